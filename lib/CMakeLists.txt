@@ -1,0 +1,8 @@
+minty_sources(sources)
+add_library(minty STATIC ${sources})
+add_library(minty::minty ALIAS minty)
+target_include_directories(minty PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_features(minty PUBLIC cxx_std_20)
+target_link_libraries(minty PUBLIC PkgConfig::PETSC MPI::MPI_CXX PRIVATE fmt::fmt)
+set_source_files_properties(minty/core/runtime.cpp
+  PROPERTIES COMPILE_DEFINITIONS MINTY_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "minty/core/error.hpp"
+
+namespace minty {
+
+/// A view of the caller's MPI communicator, which must outlive it. Every call is collective but
+/// `handle`, `rank`, `size` and `is_root`.
+class Comm {
+ public:
+  explicit Comm(MPI_Comm handle);
+  static Comm world() { return Comm(MPI_COMM_WORLD); }
+  static Comm self() { return Comm(MPI_COMM_SELF); }
+
+  MPI_Comm handle() const { return handle_; }
+  int rank() const { return rank_; }
+  int size() const { return size_; }
+  bool is_root() const { return rank_ == 0; }
+
+  double sum(double value) const;
+  std::int64_t total(std::int64_t count) const;
+  /// A NaN on any rank counts as +infinity, so that it cannot pass for a small residual.
+  double max(double value) const;
+  double min(double value) const { return -max(-value); }
+  bool any(bool value) const;
+  bool all(bool value) const { return !any(!value); }
+
+  /// Entry by entry, in place.
+  void sum(std::span<double> values) const;
+  void max(std::span<double> values) const;
+
+  /// Every rank's value, in rank order, on every rank.
+  std::vector<std::int64_t> all_gather(std::int64_t value) const;
+  void broadcast(std::string& text, int root = 0) const;
+
+  /// Hands each rank's `piece` to `consume` on rank 0, in rank order and one piece at a time, so
+  /// that rank 0 never holds the whole. An exception from `consume` reaches all ranks.
+  void funnel(const std::string& piece,
+              const std::function<void(const std::string&)>& consume) const;
+
+  /// Runs `work`, which may fail on some ranks only. If it throws anywhere, every rank throws the
+  /// lowest failing rank's Error. Other exceptions become an Error of kind `foreign`.
+  void together(const std::function<void()>& work,
+                Error::Kind foreign = Error::Kind::internal) const;
+
+ private:
+  MPI_Comm handle_;
+  int rank_ = 0;
+  int size_ = 1;
+};
+
+}  // namespace minty

@@ -1,0 +1,134 @@
+#include "minty/linalg/matrix.hpp"
+
+#include <fmt/core.h>
+#include <petscmat.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "minty/linalg/petsc.hpp"
+
+namespace minty {
+namespace {
+
+using OwnedMat = Owned<Mat, MatDestroy>;
+
+std::shared_ptr<_p_Mat> share(Mat mat) {
+  check(PetscObjectReference(reinterpret_cast<PetscObject>(mat)));
+  return {mat, [](Mat shared) { MatDestroy(&shared); }};
+}
+
+void validate(const Layout& rows, const Layout& columns, const SparseRows& local) {
+  if (local.rows() != rows.local_size()) {
+    throw Error::input(fmt::format("rank {} gave {} rows of a matrix of which it owns {}",
+                                   rows.comm().rank(), local.rows(), rows.local_size()));
+  }
+  for (Index i = 0; i < local.rows(); ++i) {
+    for (const Index j : local.columns_of(i)) {
+      if (j >= 0 && j < columns.global_size()) continue;
+      throw Error::input(fmt::format("row {} of a matrix with {} columns has an entry in column {}",
+                                     rows.begin() + i, columns.global_size(), j));
+    }
+  }
+}
+
+}  // namespace
+
+Matrix::Matrix(const Layout& rows, const Layout& columns, const SparseRows& local)
+    : rows_(rows), columns_(columns) {
+  rows.comm().together([&] { validate(rows, columns, local); });
+  const SparseRows sorted = local.canonical();
+  const std::vector<Index> start(sorted.start.begin(), sorted.start.end());
+  OwnedMat mat;
+  check(MatCreate(rows.comm().handle(), mat.out()));
+  check(MatSetSizes(mat.get(), rows.local_size(), columns.local_size(), rows.global_size(),
+                    columns.global_size()));
+  check(MatSetType(mat.get(), MATAIJ));
+  // Each call acts on its own matrix type only.
+  check(MatSeqAIJSetPreallocationCSR(mat.get(), start.data(), sorted.column.data(),
+                                     sorted.value.data()));
+  check(MatMPIAIJSetPreallocationCSR(mat.get(), start.data(), sorted.column.data(),
+                                     sorted.value.data()));
+  mat_ = share(mat.get());
+}
+
+Matrix::Matrix(Layout rows, Layout columns, Mat mat)
+    : rows_(std::move(rows)), columns_(std::move(columns)), mat_(share(mat)) {
+  Index local_rows = 0;
+  Index local_columns = 0;
+  check(MatGetLocalSize(mat, &local_rows, &local_columns));
+  if (rows_.comm().any(local_rows != rows_.local_size() || local_columns != columns_.local_size())) {
+    throw Error::input("the PETSc matrix is not split over the ranks as its layouts say");
+  }
+}
+
+Matrix Matrix::from_diagonal(const Vector& diagonal) {
+  SparseRows rows;
+  for (Index i = 0; i < diagonal.local_size(); ++i) {
+    rows.add(diagonal.layout().begin() + i, diagonal[i]);
+    rows.end_row();
+  }
+  return {diagonal.layout(), diagonal.layout(), rows};
+}
+
+void Matrix::apply(const Vector& x, Vector& y) const {
+  check(MatMult(petsc(), x.petsc(), y.petsc()));
+}
+
+void Matrix::apply_transpose(const Vector& x, Vector& y) const {
+  check(MatMultTranspose(petsc(), x.petsc(), y.petsc()));
+}
+
+Vector Matrix::diagonal() const {
+  Vector result(rows_);
+  check(MatGetDiagonal(petsc(), result.petsc()));
+  return result;
+}
+
+Matrix Matrix::transposed() const {
+  OwnedMat result;
+  check(MatTranspose(petsc(), MAT_INITIAL_MATRIX, result.out()));
+  return {columns_, rows_, result.get()};
+}
+
+Matrix Matrix::times(const Matrix& b) const {
+  OwnedMat result;
+  check(MatMatMult(petsc(), b.petsc(), MAT_INITIAL_MATRIX, PETSC_DEFAULT, result.out()));
+  return {rows_, b.columns_, result.get()};
+}
+
+Matrix Matrix::plus(double factor, const Matrix& b) const {
+  OwnedMat result;
+  check(MatDuplicate(petsc(), MAT_COPY_VALUES, result.out()));
+  check(MatAXPY(result.get(), factor, b.petsc(), DIFFERENT_NONZERO_PATTERN));
+  return {rows_, columns_, result.get()};
+}
+
+bool Matrix::is_symmetric() const {
+  if (!(rows_ == columns_)) return false;
+  const SparseRows a = local_rows();
+  const SparseRows b = transposed().local_rows();
+  bool same = a.start == b.start && a.column == b.column;
+  for (std::size_t k = 0; same && k < a.value.size(); ++k) {
+    same = std::abs(a.value[k] - b.value[k]) <= 1e-14 * std::abs(a.value[k]);
+  }
+  return rows_.comm().all(same);
+}
+
+SparseRows Matrix::local_rows() const {
+  SparseRows result;
+  result.start.reserve(rows_.local_size() + 1);
+  for (Index i = rows_.begin(); i < rows_.end(); ++i) {
+    Index count = 0;
+    const Index* columns = nullptr;
+    const double* values = nullptr;
+    check(MatGetRow(petsc(), i, &count, &columns, &values));
+    result.column.insert(result.column.end(), columns, columns + count);
+    result.value.insert(result.value.end(), values, values + count);
+    result.end_row();
+    check(MatRestoreRow(petsc(), i, &count, &columns, &values));
+  }
+  return result;
+}
+
+}  // namespace minty

@@ -1,0 +1,89 @@
+#include "minty/linalg/vector.hpp"
+
+#include <petscvec.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "minty/linalg/petsc.hpp"
+
+namespace minty {
+
+Vector::Vector(Layout layout, double value)
+    : layout_(std::move(layout)), values_(layout_.local_size(), value) {}
+
+Vector::Vector(Layout layout, std::vector<double> local)
+    : layout_(std::move(layout)), values_(std::move(local)) {
+  if (local_size() != layout_.local_size()) {
+    throw Error::input("a vector was given " + std::to_string(local_size()) +
+                       " entries where its layout has " + std::to_string(layout_.local_size()));
+  }
+}
+
+Vector& Vector::operator=(const Vector& other) {
+  if (this == &other) return *this;
+  vec_.reset();
+  layout_ = other.layout_;
+  values_ = other.values_;
+  return *this;
+}
+
+void Vector::fill(double value) { std::fill(values_.begin(), values_.end(), value); }
+
+void Vector::scale(double factor) {
+  for (double& value : values_) value *= factor;
+}
+
+void Vector::add(double factor, const Vector& other) {
+  for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += factor * other.values_[i];
+}
+
+double Vector::dot(const Vector& other) const {
+  double sum = 0;
+  for (std::size_t i = 0; i < values_.size(); ++i) sum += values_[i] * other.values_[i];
+  return comm().sum(sum);
+}
+
+double Vector::norm() const { return std::sqrt(dot(*this)); }
+
+double Vector::max_norm() const {
+  double largest = 0;
+  for (const double value : values_) {
+    largest = std::isnan(value) ? kInfinity : std::max(largest, std::abs(value));
+  }
+  return comm().max(largest);
+}
+
+std::vector<double> Vector::gather() const {
+  std::vector<double> whole(layout_.global_size());
+  std::copy(values_.begin(), values_.end(), whole.begin() + layout_.begin());
+  comm().sum(whole);
+  return whole;
+}
+
+Vec Vector::petsc() const {
+  if (!vec_) {
+    Vec created = nullptr;
+    if (comm().size() == 1) {
+      check(VecCreateSeqWithArray(comm().handle(), 1, local_size(), values_.data(), &created));
+    } else {
+      check(VecCreateMPIWithArray(comm().handle(), 1, local_size(), layout_.global_size(),
+                                  values_.data(), &created));
+    }
+    vec_.reset(created);
+  }
+  // Borrowing the array marks the Vec as changed.
+  PetscScalar* array = nullptr;
+  check(VecGetArray(vec_.get(), &array));
+  check(VecRestoreArray(vec_.get(), &array));
+  return vec_.get();
+}
+
+void Vector::Destroy::operator()(Vec vec) const { VecDestroy(&vec); }
+
+Vector moved(Vector x, double t, const Vector& d) {
+  x.add(t, d);
+  return x;
+}
+
+}  // namespace minty

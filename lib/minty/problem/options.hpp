@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "minty/linalg/vector.hpp"
+#include "minty/problem/summary.hpp"
+
+namespace minty {
+
+enum class Inner { automatic, interior_point, semismooth };
+enum class Linear { automatic, direct, krylov };
+
+/// How each linearized problem is solved.
+struct InnerOptions {
+  Inner solver = Inner::automatic;
+  Linear linear = Linear::automatic;
+  /// The prefix of the KSP's entries in PETSc's options database.
+  std::string petsc_prefix = "minty_";
+};
+
+/// The same on every rank, but for the listener.
+struct Options {
+  /// One of `methods()`.
+  std::string method = "auto";
+  /// The method's own parameters, by the names that `methods()` lists.
+  std::map<std::string, std::string> parameters;
+  InnerOptions inner;
+
+  /// The residual at or below which the problem counts as solved.
+  double tolerance = 1e-8;
+  /// By default, the method's own limit.
+  std::optional<int> max_iterations;
+  /// In seconds.
+  double time_limit = kInfinity;
+
+  /// Replaces the problem's own start.
+  std::optional<Vector> start;
+
+  /// Called on each rank that has one, after every iteration. Returning false on any rank stops
+  /// the solve as `interrupted`.
+  std::function<bool(const Iteration&)> listener;
+};
+
+}  // namespace minty

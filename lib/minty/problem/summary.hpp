@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "minty/linalg/vector.hpp"
+
+namespace minty {
+
+enum class Status {
+  solved,            ///< The residual on the caller's own problem is within the tolerance.
+  iteration_limit,   ///< `Options::max_iterations` was reached.
+  time_limit,        ///< `Options::time_limit` was reached.
+  stalled,           ///< The method can make no more progress; the message says why.
+  interrupted,       ///< The listener asked to stop.
+  evaluation_error,  ///< F or its Jacobian failed.
+  infeasible,        ///< The set is empty, or there is provably no solution.
+};
+
+/// The enumerator's own name.
+std::string to_string(Status status);
+
+/// What one iteration did. Iteration 0 is the start.
+struct Iteration {
+  int number = 0;
+  /// The kind of step, such as "newton" or "sweep".
+  std::string step;
+  double step_length = 0;
+  /// After the step.
+  double residual = kInfinity;
+  /// The method's merit function after the step, if it has one.
+  std::optional<double> merit;
+  /// Within this iteration: the inner solver's iterations or the sweeps, and Krylov iterations.
+  std::int64_t inner_iterations = 0;
+  std::int64_t linear_iterations = 0;
+  Index unknowns = 0;
+  /// Since the solve began.
+  double seconds = 0;
+};
+
+/// What a solve spent. Counts are the same on every rank; seconds are this rank's.
+struct Work {
+  std::int64_t evaluations = 0;
+  std::int64_t jacobians = 0;
+  /// Linearized problems solved.
+  std::int64_t newton_steps = 0;
+  /// Projections and other subproblems that are not linearizations of F.
+  std::int64_t projections = 0;
+  std::int64_t inner_iterations = 0;
+  std::int64_t linear_iterations = 0;
+
+  double evaluation_seconds = 0;
+  double jacobian_seconds = 0;
+  double inner_seconds = 0;
+  double generation_seconds = 0;
+};
+
+/// The account of a solve.
+struct Summary {
+  Status status = Status::stalled;
+  /// One sentence that says why the solve ended.
+  std::string message;
+  std::string method;
+  /// Of the point returned.
+  double residual = kInfinity;
+  int iterations = 0;
+  double seconds = 0;
+  Work work;
+  std::vector<Iteration> history;
+
+  bool solved() const { return status == Status::solved; }
+};
+
+/// The point of least residual, solved or not, and its account.
+struct Solution {
+  Vector x;
+  /// The multipliers of a Polyhedron's rows: positive at a lower bound, negative at an upper one.
+  /// Other sets have none.
+  Vector y;
+  Summary summary;
+};
+
+}  // namespace minty

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "minty/linalg/layout.hpp"
+
+namespace minty::traffic {
+
+/// A one-way road between two nodes, given by their positions in `Network::node_numbers`.
+struct Link {
+  Index tail = 0;
+  Index head = 0;
+  double capacity = 1;
+  double length = 0;
+  double free_flow_time = 0;
+  double b = 0;
+  double power = 0;
+  double toll = 0;
+  /// Under priority-junction costs, a link of type 0 yields to all others that enter its head.
+  int type = 1;
+};
+
+struct Network {
+  /// The numbers by which files name the nodes, in increasing order.
+  std::vector<std::int64_t> node_numbers;
+  /// In the file's order. Parallel links are all kept.
+  std::vector<Link> links;
+  /// Routes may start or end at the nodes before this position, but not pass through them.
+  Index first_thru = 0;
+
+  Index nodes() const { return static_cast<Index>(node_numbers.size()); }
+};
+
+/// The trips from one node: positive demands to distinct other nodes.
+struct OriginDemand {
+  Index origin = 0;
+  std::vector<Index> destinations;
+  std::vector<double> amounts;
+};
+
+/// One entry per origin that has trips, in increasing order of origin.
+using Demand = std::vector<OriginDemand>;
+
+}  // namespace minty::traffic
