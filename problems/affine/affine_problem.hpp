@@ -1,0 +1,29 @@
+#pragma once
+
+#include <memory>
+
+#include "minty/problem/problem.hpp"
+
+namespace minty {
+
+/// F(x) = Mx + q on any set.
+class AffineProblem final : public Problem {
+ public:
+  /// Throws unless M is square, and M, q and the set are split alike over the ranks.
+  AffineProblem(Matrix m, Vector q, std::unique_ptr<Set> set);
+
+  const Matrix& matrix() const { return m_; }
+  const Vector& constant() const { return q_; }
+
+  const Set& set() const override { return *set_; }
+  bool evaluate(const Vector& x, Vector& f) override;
+  Jacobian jacobian(const Vector& /*x*/) override { return m_; }
+  Traits traits() const override { return {.affine = true, .modulus = std::nullopt}; }
+
+ private:
+  Matrix m_;
+  Vector q_;
+  std::unique_ptr<Set> set_;
+};
+
+}  // namespace minty

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+
+#include "problems/traffic/network.hpp"
+
+// TNTP files, as docs/formats.md describes them. The readers are collective and give every rank the
+// same result. A flaw is an Error of kind `input` whose message is "FILE:LINE: cause".
+
+namespace minty::traffic {
+
+/// The nodes are those that links touch and the zones that the header declares.
+Network read_network(const Comm& comm, const std::string& path);
+
+/// The trips times `scale`, by increasing origin and destination, without those of zero or within
+/// one zone.
+Demand read_trips(const Comm& comm, const std::string& path, const Network& network,
+                  double scale = 1);
+
+/// Text that reads back exactly, if a link touches every node but the zones. The zones are the
+/// nodes numbered 1 to `zones`.
+std::string format_network(const Network& network, Index zones);
+std::string format_trips(const Network& network, const Demand& demand, Index zones);
+
+}  // namespace minty::traffic
