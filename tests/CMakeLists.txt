@@ -1,5 +1,33 @@
 find_package(GTest REQUIRED)
+find_package(ZLIB REQUIRED)
 
 minty_sources(sources)
+file(GLOB_RECURSE cli_sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)
+list(REMOVE_ITEM sources ${cli_sources} "")
 add_executable(minty_tests ${sources})
-target_link_libraries(minty_tests PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt)
+target_link_libraries(minty_tests
+  PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
+# The work happens in the library, and optimizing the tests would only slow the build.
+target_compile_options(minty_tests PRIVATE -O0)
+set_source_files_properties(support/harness.cpp
+  PROPERTIES COMPILE_DEFINITIONS MINTY_DEFAULT_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
+
+# Open MPI's settings go in the environment, which other MPIs ignore. They let it run as root and
+# with more ranks than cores.
+set(minty_test_environment
+  OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1
+  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+  OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1)
+
+foreach(ranks 1 2 3)
+  add_test(NAME unit_ranks_${ranks}
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
+            $<TARGET_FILE:minty_tests> ${MPIEXEC_POSTFLAGS})
+  set_tests_properties(unit_ranks_${ranks}
+    PROPERTIES ENVIRONMENT "${minty_test_environment}" PROCESSORS ${ranks} TIMEOUT 600)
+endforeach()
+
+if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cli/CMakeLists.txt)
+  add_subdirectory(cli)
+endif()
