@@ -3,6 +3,6 @@ add_library(minty STATIC ${sources})
 add_library(minty::minty ALIAS minty)
 target_include_directories(minty PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(minty PUBLIC cxx_std_20)
-target_link_libraries(minty PUBLIC PkgConfig::PETSC MPI::MPI_CXX PRIVATE fmt::fmt)
+target_link_libraries(minty PUBLIC PkgConfig::PETSC MPI::MPI_CXX PRIVATE fmt::fmt ZLIB::ZLIB Iconv::Iconv)
 set_source_files_properties(minty/core/runtime.cpp
   PROPERTIES COMPILE_DEFINITIONS MINTY_VERSION="${PROJECT_VERSION}")

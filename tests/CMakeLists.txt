@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(ZLIB REQUIRED)
 
 minty_sources(sources)
 file(GLOB_RECURSE cli_sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)

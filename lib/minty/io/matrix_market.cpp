@@ -1,0 +1,75 @@
+#include "minty/io/matrix_market.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "minty/io/line.hpp"
+#include "minty/io/matrix_market_parser.hpp"
+#include "minty/io/memory_limit.hpp"
+
+namespace minty {
+namespace {
+
+// About what an empty row takes in PETSc, in the copies on the way there, and in a few vectors.
+constexpr double kBytesPerRow = 100;
+
+// A few bytes of a coordinate file can describe a huge, nearly empty matrix.
+void require_memory(const std::string& path, const MatrixEntries& file) {
+  const Comm& comm = file.rows.comm();
+  const Index longest = std::max(file.rows.global_size(), file.columns);
+  const double needed = kBytesPerRow * static_cast<double>(longest) / comm.size();
+  // Anything fits this, and asking the system takes longer than reading such a file.
+  if (needed < 1e7) return;
+  const double available = memory_per_rank(comm);
+  if (needed <= available) return;
+  throw error_at(path, file.size_line,
+                 fmt::format("a size of {} by {} needs about {:.1f} GB of memory per rank, and "
+                             "there are {:.1f}",
+                             file.rows.global_size(), file.columns, needed / 1e9, available / 1e9));
+}
+
+}  // namespace
+
+Matrix read_matrix(const Comm& comm, const std::string& path) {
+  MatrixEntries file = parse_matrix_market(comm, path, Shape::matrix);
+  require_memory(path, file);
+  SparseRows local;
+  comm.together([&] { local = SparseRows::from_entries(file.rows.local_size(), file.entries); });
+  file.entries = std::vector<Entry>();  // Makes room for PETSc's copy.
+  return {file.rows, Layout::even(comm, file.columns), local};
+}
+
+Vector read_vector(const Comm& comm, const std::string& path) {
+  const MatrixEntries file = parse_matrix_market(comm, path, Shape::vector);
+  require_memory(path, file);
+  std::vector<double> local;
+  comm.together([&] {
+    local.resize(file.rows.local_size());
+    for (const Entry& entry : file.entries) {
+      local[entry.row] += entry.value;
+      if (!std::isnan(local[entry.row])) continue;
+      throw Error::input(fmt::format("{}: entry {} is given as both inf and -inf", path,
+                                     file.rows.begin() + entry.row + 1));
+    }
+  });
+  return {file.rows, std::move(local)};
+}
+
+void write_vector(OutputFile& file, const Vector& vector) {
+  std::string text;
+  vector.comm().together([&] {
+    if (vector.comm().is_root()) {
+      text = fmt::format("%%MatrixMarket matrix array real general\n{} 1\n",
+                         vector.layout().global_size());
+    }
+    for (const double value : vector.local()) {
+      fmt::format_to(std::back_inserter(text), "{:.17g}\n", value);
+    }
+  });
+  file.write(text);
+}
+
+}  // namespace minty

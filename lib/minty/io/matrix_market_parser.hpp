@@ -1,0 +1,27 @@
+#pragma once
+
+// Internal. The syntax of Matrix Market files.
+
+#include <string>
+#include <vector>
+
+#include "minty/linalg/sparse_rows.hpp"
+
+namespace minty {
+
+enum class Shape { matrix, vector };
+
+/// This rank's share of a file. A vector counts as one column, however the file has it.
+struct MatrixEntries {
+  Layout rows;
+  Index columns = 0;
+  /// With local rows and global columns. A symmetric file's mirror images are included.
+  std::vector<Entry> entries;
+  /// The line that states the size.
+  std::int64_t size_line = 0;
+};
+
+/// Collective. Its memory follows what the file holds, never what the header claims.
+MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape);
+
+}  // namespace minty

@@ -1,0 +1,162 @@
+#include "problems/affine/folder.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <filesystem>
+
+#include "minty/io/line.hpp"
+#include "minty/io/matrix_market.hpp"
+#include "minty/sets/box.hpp"
+#include "minty/sets/polyhedron.hpp"
+
+namespace minty {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kInfiniteBound = 1e20;
+
+// The path of `name` in the folder, in any letter case and perhaps gzipped, or else "". A bound
+// that was passed over for its spelling would silently change the problem.
+std::string search(const std::string& folder, const std::string& name) {
+  std::error_code failure;
+  const fs::directory_iterator files(folder, failure);
+  if (failure) {
+    throw Error::input(
+        fmt::format("{}: cannot be read as a problem folder: {}", folder, failure.message()));
+  }
+  const std::string wanted = lower_case(name);
+  std::string found;
+  for (const fs::directory_entry& file : files) {
+    const std::string spelling = lower_case(file.path().filename().string());
+    if (spelling != wanted && spelling != wanted + ".gz") continue;
+    if (!found.empty()) {
+      throw Error::input(fmt::format("{} and {} are both there to be read as {}: remove one", found,
+                                     file.path().string(), name));
+    }
+    found = file.path();
+  }
+  return found;
+}
+
+// The size that a matrix sets for the vectors that go with it.
+struct Extent {
+  Layout layout;
+  // As in "M.mtx has 3 rows".
+  std::string origin;
+};
+
+Extent rows_of(const Matrix& matrix, const std::string& path) {
+  const Layout& rows = matrix.row_layout();
+  return {rows, fmt::format("{} has {} rows", path, rows.global_size())};
+}
+
+Vector read_matching(const std::string& path, const Extent& extent) {
+  Vector vector = read_vector(extent.layout.comm(), path);
+  if (vector.layout() == extent.layout) return vector;
+  throw Error::input(fmt::format("{} has {} entries, but {}", path, vector.layout().global_size(),
+                                 extent.origin));
+}
+
+Vector read_constant(const std::string& path, const Extent& extent) {
+  Vector q = read_matching(path, extent);
+  q.comm().together([&] {
+    for (Index i = 0; i < q.local_size(); ++i) {
+      if (std::isfinite(q[i])) continue;
+      throw Error::input(fmt::format("{}: entry {} is infinite, which only a bound may be", path,
+                                     q.layout().begin() + i + 1));
+    }
+  });
+  return q;
+}
+
+Vector read_bound(const std::string& path, const Extent& extent, double absent) {
+  if (path.empty()) return Vector(extent.layout, absent);
+  Vector bound = read_matching(path, extent);
+  for (double& value : bound.local()) {
+    if (std::abs(value) >= kInfiniteBound) value = std::copysign(kInfinity, value);
+  }
+  return bound;
+}
+
+// Collective. Rank 0 alone looks, as it alone reads.
+std::string find(const Comm& comm, const std::string& folder, const std::string& name) {
+  std::string found;
+  comm.together(
+      [&] {
+        if (comm.is_root()) found = search(folder, name);
+      },
+      Error::Kind::input);
+  comm.broadcast(found);
+  return found;
+}
+
+std::string require(const Comm& comm, const std::string& folder, const std::string& name) {
+  std::string found = find(comm, folder, name);
+  if (!found.empty()) return found;
+  throw Error::input(fmt::format("{}: there is no {}, which every problem needs", folder, name));
+}
+
+// The paths of a pair of bounds, each empty if the file is absent.
+struct BoundFiles {
+  std::string lower;
+  std::string upper;
+
+  bool any() const { return !lower.empty() || !upper.empty(); }
+  std::string names() const {
+    return lower + (lower.empty() || upper.empty() ? "" : " and ") + upper;
+  }
+};
+
+// Adds the files' names to a set's complaint about crossed bounds.
+template <class Kind, class... Parts>
+std::unique_ptr<Set> make_set(const BoundFiles& files, Parts&&... parts) {
+  try {
+    return std::make_unique<Kind>(std::forward<Parts>(parts)...);
+  } catch (const Error& error) {
+    throw Error(error.kind(), files.names() + ": " + error.what());
+  }
+}
+
+std::unique_ptr<Set> read_set(const std::string& folder, const Extent& variables) {
+  const auto path = [&](const char* name) { return find(variables.layout.comm(), folder, name); };
+  const BoundFiles bounds{path("lower.mtx"), path("upper.mtx")};
+  const BoundFiles row_bounds{path("row_lower.mtx"), path("row_upper.mtx")};
+  const std::string a_path = path("A.mtx");
+  if (a_path.empty() && row_bounds.any()) {
+    throw Error::input(row_bounds.names() + ": there are bounds on rows, but no A.mtx");
+  }
+  const Vector lower = read_bound(bounds.lower, variables, -kInfinity);
+  const Vector upper = read_bound(bounds.upper, variables, kInfinity);
+  // Made in any case, so that a polyhedron is left with only its rows to complain about.
+  std::unique_ptr<Set> box = make_set<Box>(bounds, lower, upper);
+  if (a_path.empty()) return box;
+
+  const Matrix a = read_matrix(variables.layout.comm(), a_path);
+  if (!(a.column_layout() == variables.layout)) {
+    throw Error::input(fmt::format("{} has {} columns, but {}", a_path,
+                                   a.column_layout().global_size(), variables.origin));
+  }
+  const Extent rows = rows_of(a, a_path);
+  const Vector row_lower = read_bound(row_bounds.lower, rows, -kInfinity);
+  const Vector row_upper = read_bound(row_bounds.upper, rows, kInfinity);
+  return make_set<Polyhedron>(row_bounds, lower, upper, a, row_lower, row_upper);
+}
+
+}  // namespace
+
+AffineProblem read_folder(const Comm& comm, const std::string& folder) {
+  const std::string m_path = require(comm, folder, "M.mtx");
+  const std::string q_path = require(comm, folder, "q.mtx");
+  Matrix m = read_matrix(comm, m_path);
+  if (!(m.row_layout() == m.column_layout()) || m.row_layout().global_size() == 0) {
+    throw Error::input(fmt::format("{} is {} by {}, but must be square and not empty", m_path,
+                                   m.row_layout().global_size(), m.column_layout().global_size()));
+  }
+  const Extent variables = rows_of(m, m_path);
+  Vector q = read_constant(q_path, variables);
+  return {std::move(m), std::move(q), read_set(folder, variables)};
+}
+
+}  // namespace minty

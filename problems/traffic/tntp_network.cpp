@@ -1,0 +1,245 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <iterator>
+#include <limits>
+
+#include "minty/io/read_lines.hpp"
+#include "problems/traffic/tntp.hpp"
+#include "problems/traffic/tntp_header.hpp"
+
+namespace minty::traffic {
+namespace {
+
+// A header may declare this many zones or nodes that no link touches.
+constexpr std::int64_t kMostUntouched = 100'000;
+
+// A link's fields, in the file's order. Those from the speed on may be left out.
+enum Column { kTail, kHead, kCapacity, kLength, kTime, kB, kPower, kSpeed, kToll, kType, kColumns };
+constexpr std::array<std::string_view, kColumns> kNames = {
+    "the tail node", "the head node", "the capacity", "the length", "the free-flow time",
+    "B",             "the power",     "the speed",    "the toll",   "the link type"};
+
+// Why a link has no meaningful cost, if it has none.
+std::optional<std::string> find_flaw(const Link& link) {
+  const std::array<std::pair<Column, double>, 6> values = {{{kCapacity, link.capacity},
+                                                            {kLength, link.length},
+                                                            {kTime, link.free_flow_time},
+                                                            {kB, link.b},
+                                                            {kPower, link.power},
+                                                            {kToll, link.toll}}};
+  for (const auto& [column, value] : values) {
+    if (value < 0 && column != kToll) return fmt::format("{} is negative", kNames[column]);
+    if (std::isinf(value)) return fmt::format("{} is infinite", kNames[column]);
+  }
+  if (link.capacity == 0 && link.b > 0) {
+    return "the capacity is zero while B is positive, so the cost is undefined";
+  }
+  return std::nullopt;
+}
+
+// Flawed links by cause, so that one message tells all that needs mending.
+class Flaws {
+ public:
+  void add(std::int64_t line, const std::string& cause) {
+    const auto same = [&](const Flaw& flaw) { return flaw.cause == cause; };
+    const auto known = std::find_if(flaws_.begin(), flaws_.end(), same);
+    if (known != flaws_.end()) {
+      ++known->lines;
+    } else if (flaws_.size() < kMostCauses) {
+      flaws_.push_back({cause, line, 1});
+    }
+  }
+
+  void throw_if_any(const std::string& path) const {
+    std::string text;
+    for (const Flaw& flaw : flaws_) {
+      if (!text.empty()) text += fmt::format("; also, on line {}, ", flaw.first_line);
+      text += flaw.cause;
+      if (flaw.lines > 1) text += fmt::format(" (the first of {} such lines)", flaw.lines);
+    }
+    if (!flaws_.empty()) throw error_at(path, flaws_.front().first_line, text);
+  }
+
+ private:
+  static constexpr std::size_t kMostCauses = 3;
+  struct Flaw {
+    std::string cause;
+    std::int64_t first_line;
+    std::int64_t lines;
+  };
+  std::vector<Flaw> flaws_;
+};
+
+bool at_end_of_link(const Line& line) { return at_end_of_data(line) || line.at(';'); }
+
+int read_type(Line& line) {
+  const std::int64_t type = line.integer(kNames[kType]);
+  if (type != static_cast<int>(type)) throw line.error("the link type is too large");
+  return static_cast<int>(type);
+}
+
+class NetworkReader {
+ public:
+  explicit NetworkReader(std::string path) : path_(std::move(path)) {}
+
+  void read(Line& line) {
+    if (header_.read(line)) return;
+    if (line.skip("origin")) {
+      throw line.error("this is a trip table, not a network: give the network first");
+    }
+    const int fields = read_link(line);
+    const bool semicolon = line.skip(';');
+    if (!at_end_of_data(line)) {
+      throw line.error(quote(line.rest()) + " follows the semicolon that ends a link");
+    }
+    if (network_.links.size() == 1) {
+      first_fields_ = fields;
+      first_semicolon_ = semicolon;
+    }
+    if (!line.closed() && !semicolon && (first_semicolon_ || fields < first_fields_)) {
+      throw line.error("the file is cut off within a link");
+    }
+    // An empty field shifts those after it, so the values of such a line mean nothing.
+    if (fields < kSpeed) {
+      flaws_.add(line.number(), fmt::format("the link has {} fields, but needs tail, head, "
+                                            "capacity, length, free-flow time, B and power", fields));
+    } else if (fields != first_fields_) {
+      flaws_.add(line.number(), fmt::format("the link has {} fields where the first has {}", fields,
+                                            first_fields_));
+    } else if (const std::optional<std::string> flaw = find_flaw(network_.links.back())) {
+      flaws_.add(line.number(), *flaw);
+    }
+  }
+
+  Network finish(std::int64_t last_line) {
+    flaws_.throw_if_any(path_);
+    check_link_count(last_line);
+    std::vector<std::int64_t>& numbers = network_.node_numbers;
+    numbers = ends_;
+    sort_nodes();
+    check_node_count();
+    add_zones();
+    numbers.shrink_to_fit();
+    for (std::size_t a = 0; a < network_.links.size(); ++a) {
+      network_.links[a].tail = find_node(numbers, ends_[2 * a]).value();
+      network_.links[a].head = find_node(numbers, ends_[2 * a + 1]).value();
+    }
+    const std::int64_t first_thru = header_.first_thru ? header_.first_thru->value : 0;
+    network_.first_thru = static_cast<Index>(
+        std::lower_bound(numbers.begin(), numbers.end(), first_thru) - numbers.begin());
+    return std::move(network_);
+  }
+
+ private:
+  // Returns the number of fields.
+  int read_link(Line& line) {
+    Link& link = network_.links.emplace_back();
+    const std::array<double*, kColumns> reals = {
+        nullptr, nullptr,     &link.capacity, &link.length, &link.free_flow_time,
+        &link.b, &link.power, nullptr,        &link.toll,   nullptr};
+    int column = 0;
+    for (; !at_end_of_link(line); ++column) {
+      if (column <= kHead) {
+        ends_.push_back(read_node(line, kNames[column]));
+      } else if (column == kType) {
+        link.type = read_type(line);
+      } else if (column == kSpeed || column >= kColumns) {
+        line.word();
+      } else {
+        *reals[column] = line.real(kNames[column]);
+      }
+    }
+    return column;
+  }
+
+  void check_link_count(std::int64_t last_line) const {
+    const auto found = static_cast<std::int64_t>(network_.links.size());
+    if (header_.links && header_.links->value != found) {
+      throw error_at(path_, header_.links->line,
+                     fmt::format("the header says {} links, but the file has {}{}",
+                                 header_.links->value, found,
+                                 found < header_.links->value ? ": it may be cut off" : ""));
+    }
+    if (found == 0) throw error_at(path_, last_line, "the file has no links");
+    if (2 * found + kMostUntouched > std::numeric_limits<Index>::max()) {
+      throw error_at(path_, last_line, "the file has too many links for PETSc's 32-bit indices");
+    }
+  }
+
+  void sort_nodes() {
+    std::vector<std::int64_t>& numbers = network_.node_numbers;
+    std::stable_sort(numbers.begin(), numbers.end());
+    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+  }
+
+  Error miscount(const Tag<std::int64_t>& tag, std::string_view what) const {
+    return error_at(path_, tag.line,
+                    fmt::format("the header says {} {}, but the links touch {} nodes", tag.value,
+                                what, network_.nodes()));
+  }
+
+  // Some headers give the highest node number instead of a count.
+  void check_node_count() const {
+    const std::int64_t most = network_.nodes() + kMostUntouched;
+    if (const auto& tag = header_.nodes) {
+      if (tag->value < network_.nodes()) throw miscount(*tag, "nodes");
+      if (tag->value > std::max(most, network_.node_numbers.back())) throw miscount(*tag, "nodes");
+    }
+    if (header_.zones && header_.zones->value > most) throw miscount(*header_.zones, "zones");
+  }
+
+  // The zones are the nodes from 1 on, unless the links show that this file numbers them otherwise.
+  void add_zones() {
+    std::vector<std::int64_t>& numbers = network_.node_numbers;
+    const std::int64_t zones = header_.zones ? header_.zones->value : 0;
+    const auto touched = std::upper_bound(numbers.begin(), numbers.end(), zones) -
+                         std::lower_bound(numbers.begin(), numbers.end(), 1);
+    const bool numbered_from_one = touched > 0 || numbers.front() == zones + 1;
+    if (touched == zones || !numbered_from_one) return;
+    for (std::int64_t zone = 1; zone <= zones; ++zone) numbers.push_back(zone);
+    sort_nodes();
+  }
+
+  std::string path_;
+  TntpHeader header_;
+  Network network_;
+  // Each link's tail and head, by their numbers in the file.
+  std::vector<std::int64_t> ends_;
+  Flaws flaws_;
+  int first_fields_ = 0;
+  bool first_semicolon_ = false;
+};
+
+}  // namespace
+
+Network read_network(const Comm& comm, const std::string& path) {
+  NetworkReader reader(path);
+  const std::int64_t last_line = read_lines(comm, path, [&](Line& line) { reader.read(line); });
+  Network network;
+  comm.together([&] { network = reader.finish(last_line); });
+  return network;
+}
+
+std::string format_network(const Network& network, Index zones) {
+  const std::vector<std::int64_t>& number = network.node_numbers;
+  if (network.links.empty()) throw Error::input("a network needs at least one link");
+  std::string text = fmt::format(
+      "<NUMBER OF ZONES> {}\n<NUMBER OF NODES> {}\n<FIRST THRU NODE> {}\n<NUMBER OF LINKS> {}\n"
+      "<END OF METADATA>\n\n"
+      "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\ttoll\t"
+      "link_type\t;\n",
+      zones, network.nodes(),
+      network.first_thru < network.nodes() ? number[network.first_thru] : number.back() + 1,
+      network.links.size());
+  for (const Link& link : network.links) {
+    fmt::format_to(std::back_inserter(text), "\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t0\t{}\t{}\t;\n",
+                   number[link.tail], number[link.head], link.capacity, link.length,
+                   link.free_flow_time, link.b, link.power, link.toll, link.type);
+  }
+  return text;
+}
+
+}  // namespace minty::traffic
