@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "minty/methods/solve.hpp"
+
+namespace minty::catalog {
+
+/// A number that describes a solution in the problem's own terms.
+struct Figure {
+  /// For programs, such as "total_cost".
+  std::string key;
+  /// For people, such as "Total cost".
+  std::string label;
+  std::variant<double, std::int64_t> value;
+  /// The significant digits worth showing to people.
+  int digits = 12;
+};
+
+/// Which member of a family of problems to build. What is left out takes the entry's default.
+struct Request {
+  std::optional<std::int64_t> size;
+  std::uint64_t seed = 1;
+  std::map<std::string, std::string> parameters;
+};
+
+struct Instance {
+  std::unique_ptr<Problem> problem;
+  /// Collective. Describes a point of `problem`.
+  std::function<std::vector<Figure>(const Vector&)> figures;
+};
+
+struct Entry {
+  std::string name;
+  std::string description;
+  std::string size_meaning;
+  std::int64_t default_size = 0;
+  std::vector<ParameterInfo> parameters;
+  /// Collective. The request has a size and a value for every parameter.
+  std::function<Instance(const Comm&, const Request&)> make;
+};
+
+/// The built-in problems.
+std::vector<Entry> entries();
+
+/// Collective. An unknown name or parameter, or a bad value, throws an Error of kind `input`.
+Instance make(const Comm& comm, const std::string& name, Request request);
+
+}  // namespace minty::catalog

@@ -1,0 +1,127 @@
+#include "problems/obstacle/obstacle.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+namespace minty::obstacle {
+namespace {
+
+// The unit hemisphere, continued by its tangent so that it is defined on the whole square.
+double obstacle_height(double r) {
+  constexpr double kTangentFrom = 0.9;
+  if (r <= kTangentFrom) return std::sqrt(1 - r * r);
+  const double height = std::sqrt(1 - kTangentFrom * kTangentFrom);
+  return height - kTangentFrom / height * (r - kTangentFrom);
+}
+
+// Beyond the contact set the membrane is harmonic. It leaves ψ smoothly and is 0 at r = 2.
+double exact_height(double r) {
+  constexpr double kContactRadius = 0.697965148223374;
+  if (r <= kContactRadius) return obstacle_height(r);
+  return -0.680259411891719 * std::log(r) + 0.471519893402112;
+}
+
+// Interior rows and columns count from 0, so the boundary is at −1 and at `side`.
+double radius(Index side, Index row, Index column) {
+  const double spacing = 4.0 / (side + 1);
+  const double x = -2 + (column + 1) * spacing;
+  const double y = -2 + (row + 1) * spacing;
+  return std::sqrt(x * x + y * y);
+}
+
+Index interior_side(std::int64_t points) {
+  // The stencil's five entries per unknown must be countable by an Index.
+  const auto largest =
+      2 + static_cast<std::int64_t>(std::sqrt(std::numeric_limits<Index>::max() / 5));
+  if (points < 3 || points > largest) {
+    throw Error::input(
+        fmt::format("the obstacle's size must be from 3 to {} points, not {}", largest, points));
+  }
+  return static_cast<Index>(points - 2);
+}
+
+// value(row, column) at this rank's points.
+template <class Value>
+Vector tabulate(const Layout& layout, Index side, const Value& value) {
+  std::vector<double> local;
+  layout.comm().together([&] {
+    local.reserve(layout.local_size());
+    for (Index k = layout.begin(); k < layout.end(); ++k)
+      local.push_back(value(k / side, k % side));
+  });
+  return {layout, std::move(local)};
+}
+
+Box above_obstacle(const Layout& layout, Index side) {
+  const auto height = [side](Index row, Index column) {
+    return obstacle_height(radius(side, row, column));
+  };
+  return {tabulate(layout, side, height), Vector(layout, kInfinity)};
+}
+
+Matrix five_point_stencil(const Layout& layout, Index side) {
+  SparseRows rows;
+  layout.comm().together([&] {
+    rows.start.reserve(layout.local_size() + 1);
+    rows.column.reserve(5 * layout.local_size());
+    rows.value.reserve(5 * layout.local_size());
+    for (Index k = layout.begin(); k < layout.end(); ++k) {
+      if (k / side > 0) rows.add(k - side, -1);
+      if (k % side > 0) rows.add(k - 1, -1);
+      rows.add(k, 4);
+      if (k % side < side - 1) rows.add(k + 1, -1);
+      if (k / side < side - 1) rows.add(k + side, -1);
+      rows.end_row();
+    }
+  });
+  return {layout, layout, rows};
+}
+
+Vector boundary_neighbours(const Layout& layout, Index side) {
+  return tabulate(layout, side, [side](Index row, Index column) {
+    double sum = 0;
+    if (row == 0) sum += exact_height(radius(side, -1, column));
+    if (column == 0) sum += exact_height(radius(side, row, -1));
+    if (column == side - 1) sum += exact_height(radius(side, row, side));
+    if (row == side - 1) sum += exact_height(radius(side, side, column));
+    return sum;
+  });
+}
+
+}  // namespace
+
+ObstacleProblem::ObstacleProblem(const Comm& comm, std::int64_t points)
+    : side_(interior_side(points)),
+      set_(above_obstacle(Layout::even(comm, side_ * side_), side_)),
+      stencil_(five_point_stencil(set_.layout(), side_)),
+      boundary_(boundary_neighbours(set_.layout(), side_)) {}
+
+bool ObstacleProblem::evaluate(const Vector& x, Vector& f) {
+  stencil_.apply(x, f);
+  f.add(-1, boundary_);
+  return true;
+}
+
+Vector ObstacleProblem::start() const {
+  Vector x = set_.constraints()->lower;
+  for (double& value : x.local()) value = std::max(value, 0.0);
+  return x;
+}
+
+Traits ObstacleProblem::traits() const {
+  // The stencil's least eigenvalue, 4 − 4 cos(π / (side + 1)), without the cancellation.
+  const double sine = std::sin(std::numbers::pi / (2.0 * (side_ + 1)));
+  return {.affine = true, .modulus = 8 * sine * sine};
+}
+
+Vector ObstacleProblem::exact_solution() const {
+  return tabulate(set_.layout(), side_, [this](Index row, Index column) {
+    return exact_height(radius(side_, row, column));
+  });
+}
+
+}  // namespace minty::obstacle

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+
+#include "minty/problem/problem.hpp"
+#include "minty/sets/box.hpp"
+
+namespace minty::obstacle {
+
+/// A membrane over a hemisphere: u ≥ ψ on a square grid on [−2, 2]², where F is the unscaled
+/// five-point stencil, 4u minus the neighbours. The unknowns are the interior values, row by row,
+/// and the boundary takes the exact solution. PETSc's SNES tutorial ex9 is the same problem.
+class ObstacleProblem final : public Problem {
+ public:
+  /// Collective. `points` per side, the boundary included. Each rank builds only its own rows.
+  ObstacleProblem(const Comm& comm, std::int64_t points);
+
+  const Box& set() const override { return set_; }
+  bool evaluate(const Vector& x, Vector& f) override;
+  Jacobian jacobian(const Vector& /*x*/) override { return stencil_; }
+  /// max(ψ, 0)
+  Vector start() const override;
+  Traits traits() const override;
+
+  /// The solution of the continuous problem at the grid's interior points.
+  Vector exact_solution() const;
+  /// Collective. The largest distance of an entry of x from `exact_solution`.
+  double error(const Vector& x) const { return (exact_solution() - x).max_norm(); }
+
+ private:
+  /// Interior points per side.
+  Index side_;
+  Box set_;
+  Matrix stencil_;
+  /// The sum of each point's neighbours on the boundary.
+  Vector boundary_;
+};
+
+}  // namespace minty::obstacle
