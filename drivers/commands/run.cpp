@@ -1,0 +1,76 @@
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "drivers/job.hpp"
+#include "minty/io/matrix_market.hpp"
+#include "problems/catalog.hpp"
+
+namespace minty::cli {
+namespace {
+
+struct RunFlags {
+  std::string problem;
+  catalog::Request request;
+  std::string x;
+};
+
+class BuiltInJob final : public Job {
+ public:
+  explicit BuiltInJob(const RunFlags& flags) : flags_(flags) {}
+
+  std::vector<NamedPath> outputs() const override { return {{"--x", flags_.x}}; }
+
+  Problem& load(const Comm& comm, Options& /*options*/) override {
+    instance_ = catalog::make(comm, flags_.problem, flags_.request);
+    return *instance_.problem;
+  }
+
+  std::string title() const override {
+    return fmt::format("Built-in problem {}: {}", flags_.problem,
+                       counted(instance_.problem->set().layout().global_size(), "unknown"));
+  }
+
+  std::vector<Figure> figures(const Solution& solution) const override {
+    return instance_.figures(solution.x);
+  }
+
+  void write(const Solution& solution, OutputSet& files) const override {
+    files.write("--x", [&](OutputFile& file) { write_vector(file, solution.x); });
+  }
+
+ private:
+  const RunFlags& flags_;
+  catalog::Instance instance_;
+};
+
+class RunCommand final : public Command {
+ public:
+  std::string name() const override { return "run"; }
+  std::string purpose() const override { return "Solve a built-in problem"; }
+
+  void declare(Flags& flags) override {
+    constexpr std::int64_t kAny = std::numeric_limits<std::int64_t>::max();
+    flags.text("PROBLEM", "", flags_.problem, "A name from `minty list`");
+    flags.whole("--size", "N", flags_.request.size, kAny, "The size, as `minty list` defines it");
+    flags.whole("--seed", "S", flags_.request.seed, kAny, "For a random problem (default 1)");
+    flags.pairs("--param", flags_.request.parameters, "A parameter of the problem");
+    flags.text("--x", "FILE", flags_.x, "Write the solution");
+    solver_.declare(flags);
+  }
+
+  ExitCode run(const Console& console) const override {
+    BuiltInJob job(flags_);
+    return run_job(job, solver_, console);
+  }
+
+ private:
+  RunFlags flags_;
+  SolverFlags solver_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> run_command() { return std::make_unique<RunCommand>(); }
+
+}  // namespace minty::cli

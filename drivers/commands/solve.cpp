@@ -1,0 +1,94 @@
+#include <fmt/core.h>
+
+#include <optional>
+
+#include "drivers/job.hpp"
+#include "minty/io/matrix_market.hpp"
+#include "problems/affine/folder.hpp"
+
+namespace minty::cli {
+namespace {
+
+struct SolveFlags {
+  std::string input;
+  std::string start;
+  std::string x;
+  std::string y;
+};
+
+Vector read_start(const std::string& path, const Layout& layout) {
+  Vector start = read_vector(layout.comm(), path);
+  if (start.layout().global_size() != layout.global_size()) {
+    throw Error::input(fmt::format("{}: the start has {}, but the problem has {}", path,
+                                   counted(start.layout().global_size(), "value"),
+                                   counted(layout.global_size(), "unknown")));
+  }
+  if (start.max_norm() == kInfinity) throw Error::input(path + ": the start must be finite");
+  return start;
+}
+
+class FolderJob final : public Job {
+ public:
+  explicit FolderJob(const SolveFlags& flags) : flags_(flags) {}
+
+  // Absent files count too: an output under such a name would change the problem.
+  std::vector<NamedPath> inputs() const override {
+    std::vector<NamedPath> files = {{"the start", flags_.start}};
+    for (const char* stem : {"M", "q", "A", "row_lower", "row_upper", "lower", "upper"}) {
+      files.push_back({"a file of the problem", fmt::format("{}/{}.mtx", flags_.input, stem)});
+    }
+    return files;
+  }
+  std::vector<NamedPath> outputs() const override { return {{"--x", flags_.x}, {"--y", flags_.y}}; }
+
+  Problem& load(const Comm& comm, Options& options) override {
+    Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
+    if (!flags_.start.empty()) options.start = read_start(flags_.start, problem.set().layout());
+    return problem;
+  }
+
+  std::string title() const override {
+    const Set& set = problem_->set();
+    return fmt::format("Affine problem {}: {}, {}", flags_.input,
+                       counted(set.layout().global_size(), "unknown"),
+                       counted(set.constraints()->row_lower.layout().global_size(), "row"));
+  }
+
+  void write(const Solution& solution, OutputSet& files) const override {
+    files.write("--x", [&](OutputFile& file) { write_vector(file, solution.x); });
+    files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
+  }
+
+ private:
+  const SolveFlags& flags_;
+  std::optional<AffineProblem> problem_;
+};
+
+class SolveCommand final : public Command {
+ public:
+  std::string name() const override { return "solve"; }
+  std::string purpose() const override { return "Solve an affine problem from its files"; }
+
+  void declare(Flags& flags) override {
+    flags.text("INPUT", "", flags_.input, "A folder with M.mtx, q.mtx and the constraints");
+    flags.text("--start", "FILE", flags_.start, "Start from this Matrix Market vector");
+    flags.text("--x", "FILE", flags_.x, "Write the solution");
+    flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");
+    solver_.declare(flags);
+  }
+
+  ExitCode run(const Console& console) const override {
+    FolderJob job(flags_);
+    return run_job(job, solver_, console);
+  }
+
+ private:
+  SolveFlags flags_;
+  SolverFlags solver_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> solve_command() { return std::make_unique<SolveCommand>(); }
+
+}  // namespace minty::cli

@@ -1,0 +1,150 @@
+#include <fmt/core.h>
+
+#include <numeric>
+#include <optional>
+
+#include "drivers/job.hpp"
+#include "problems/traffic/costs.hpp"
+#include "problems/traffic/results.hpp"
+#include "problems/traffic/tntp.hpp"
+#include "problems/traffic/traffic_problem.hpp"
+
+namespace minty::cli {
+namespace {
+
+enum class CostModel { bpr, priority };
+
+struct TrafficFlags {
+  std::string network;
+  std::string trips;
+  CostModel model = CostModel::bpr;
+  traffic::CostOptions costs;
+  std::optional<double> minor_capacity;
+  double demand_scale = 1;
+  std::string flows;
+  std::string paths;
+};
+
+std::string describe(const traffic::Network& network, const traffic::Demand& demand) {
+  std::int64_t pairs = 0;
+  double trips = 0;
+  for (const traffic::OriginDemand& origin : demand) {
+    pairs += std::ssize(origin.amounts);
+    trips = std::accumulate(origin.amounts.begin(), origin.amounts.end(), trips);
+  }
+  return fmt::format("{}, {}, {:.9g} trips in {}", counted(network.nodes(), "node"),
+                     counted(std::ssize(network.links), "link"), trips,
+                     counted(pairs, "origin-destination pair"));
+}
+
+class TrafficJob final : public Job {
+ public:
+  explicit TrafficJob(const TrafficFlags& flags) : flags_(flags) {}
+
+  std::vector<NamedPath> inputs() const override {
+    return {{"the network", flags_.network}, {"the trip table", flags_.trips}};
+  }
+  std::vector<NamedPath> outputs() const override {
+    return {{"--flows", flags_.flows}, {"--paths", flags_.paths}};
+  }
+
+  Problem& load(const Comm& comm, Options& /*options*/) override {
+    traffic::Network network = traffic::read_network(comm, flags_.network);
+    const traffic::Demand demand =
+        traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale);
+    title_ = fmt::format("Traffic equilibrium with {} costs: {}",
+                         flags_.model == CostModel::bpr ? "BPR" : "priority-junction",
+                         describe(network, demand));
+    std::shared_ptr<const AggregateCosts> costs = make_costs(network);
+    return problem_.emplace(comm, std::move(network), demand, std::move(costs));
+  }
+
+  std::string title() const override { return title_; }
+  std::string residual_name() const override { return "Relative gap"; }
+
+  // The solver's own x covers only the pairs that have a choice of routes.
+  std::int64_t unknowns(const Solution& /*solution*/) const override {
+    return problem_->count_routes();
+  }
+
+  std::vector<Figure> figures(const Solution& /*solution*/) const override {
+    std::vector<Figure> figures = {{"total_cost", "Total cost", problem_->total_cost()}};
+    if (bpr_) {
+      const double objective = bpr_->objective(problem_->link_flows());
+      figures.push_back({"objective", "Beckmann objective", objective, 15});
+    }
+    figures.push_back({"routes", "Routes in use", problem_->count_routes()});
+    return figures;
+  }
+
+  void write(const Solution& /*solution*/, OutputSet& files) const override {
+    files.write("--flows", [&](OutputFile& file) { traffic::write_flows(file, *problem_); });
+    files.write("--paths", [&](OutputFile& file) { traffic::write_paths(file, *problem_); });
+  }
+
+ private:
+  std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& network) {
+    if (flags_.model == CostModel::priority) {
+      return std::make_shared<traffic::PriorityCosts>(network, flags_.costs,
+                                                      flags_.minor_capacity.value());
+    }
+    bpr_ = std::make_shared<traffic::BprCosts>(network, flags_.costs);
+    return bpr_;
+  }
+
+  const TrafficFlags& flags_;
+  std::string title_;
+  // Null under priority costs, which have no objective.
+  std::shared_ptr<const traffic::BprCosts> bpr_;
+  std::optional<traffic::TrafficProblem> problem_;
+};
+
+class TrafficCommand final : public Command {
+ public:
+  TrafficCommand() { solver_.options.tolerance = 1e-12; }
+
+  std::string name() const override { return "traffic"; }
+  std::string purpose() const override { return "Find the equilibrium of a road network"; }
+
+  void declare(Flags& flags) override {
+    flags.text("NET", "", flags_.network, "The network, a TNTP file");
+    flags.text("TRIPS", "", flags_.trips, "The trip table, a TNTP file");
+    flags.choice("--cost", flags_.model,
+                 {{"bpr", CostModel::bpr}, {"priority", CostModel::priority}}, "The link costs");
+    flags.real("--period", "H", flags_.costs.period, Range::positive,
+               "The hours over which the demand travels (default 1)");
+    flags.real("--minor-capacity", "C", flags_.minor_capacity, Range::positive,
+               "The hourly capacity of a link that yields, for --cost priority");
+    flags.real("--toll-weight", "W", flags_.costs.toll_weight, Range::nonnegative,
+               "The cost of a unit of toll (default 0)");
+    flags.real("--distance-weight", "W", flags_.costs.distance_weight, Range::nonnegative,
+               "The cost of a unit of length (default 0)");
+    flags.real("--demand-scale", "S", flags_.demand_scale, Range::positive,
+               "Multiply all demand by S (default 1)");
+    flags.text("--flows", "FILE", flags_.flows, "Write each link's flow and cost");
+    flags.text("--paths", "FILE", flags_.paths, "Write each route in use");
+    solver_.declare(flags);
+  }
+
+  ExitCode run(const Console& console) const override {
+    if (flags_.model == CostModel::priority && !flags_.minor_capacity) {
+      throw Error::input(
+          "--cost priority needs --minor-capacity, the hourly capacity of a link that yields");
+    }
+    if (flags_.model == CostModel::bpr && flags_.minor_capacity) {
+      throw Error::input("--minor-capacity has no effect without --cost priority");
+    }
+    TrafficJob job(flags_);
+    return run_job(job, solver_, console);
+  }
+
+ private:
+  TrafficFlags flags_;
+  SolverFlags solver_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> traffic_command() { return std::make_unique<TrafficCommand>(); }
+
+}  // namespace minty::cli

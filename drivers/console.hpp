@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstdio>
+#include <string>
+
+namespace minty::cli {
+
+/// The terminal as one rank sees it. Only rank 0 speaks, so that everything is said once.
+class Console {
+ public:
+  explicit Console(bool speaks) : prints_(speaks), complains_(speaks) {}
+
+  /// A console that keeps only the errors.
+  Console quiet() const {
+    Console copy = *this;
+    copy.prints_ = false;
+    return copy;
+  }
+
+  /// Flushed at once, so that progress shows through a pipe or a launcher.
+  void print(const std::string& text) const {
+    if (!prints_) return;
+    std::fputs(text.c_str(), stdout);
+    std::fflush(stdout);
+  }
+
+  void error(const std::string& message) const {
+    if (complains_) std::fprintf(stderr, "minty: %s\n", message.c_str());
+  }
+
+ private:
+  bool prints_;
+  bool complains_;
+};
+
+}  // namespace minty::cli

@@ -1,0 +1,94 @@
+#include "drivers/flags.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "minty/core/error.hpp"
+
+namespace minty::cli {
+namespace {
+
+Error bad_value(const std::string& name, const std::string& wanted, const std::string& word) {
+  return Error::input(fmt::format("{} must be {}, not '{}'", name, wanted, word));
+}
+
+template <class Number>
+bool parse_number(const std::string& word, Number& value) {
+  const char* end = word.data() + word.size();
+  const auto result = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
+  return result.ec == std::errc() && result.ptr == end;
+}
+
+}  // namespace
+
+void Flags::toggle(const std::string& name, bool& target, const std::string& help) {
+  const auto read = [&target](const std::string& /*word*/) { target = true; };
+  add(name, "", help, read, Count::none);
+}
+
+void Flags::text(const std::string& name, const std::string& placeholder, std::string& target,
+                 const std::string& help) {
+  add(name, placeholder, help, [name, &target](const std::string& word) {
+    if (word.empty()) throw Error::input(name + " must not be empty");
+    target = word;
+  });
+}
+
+void Flags::pairs(const std::string& name, std::map<std::string, std::string>& target,
+                  const std::string& help) {
+  const auto read = [name, &target](const std::string& word) {
+    const std::size_t equals = word.find('=');
+    if (equals == 0 || equals == std::string::npos) throw bad_value(name, "KEY=VALUE", word);
+    const std::string key = word.substr(0, equals);
+    if (!target.emplace(key, word.substr(equals + 1)).second) {
+      throw Error::input(fmt::format("{} gives '{}' twice", name, key));
+    }
+  };
+  add(name, "KEY=VALUE", help, read, Count::many);
+}
+
+void Flags::add(const std::string& name, const std::string& placeholder, const std::string& help,
+                std::function<void(const std::string&)> read, Count values) {
+  flags_.push_back({name, placeholder, help, std::move(read), values});
+}
+
+double Flags::parse_real(const std::string& name, const std::string& word, Range range) {
+  const bool positive = range == Range::positive;
+  double value = 0;
+  if (!parse_number(word, value) || !std::isfinite(value) || (positive ? value <= 0 : value < 0)) {
+    throw bad_value(name, positive ? "a finite number above 0" : "a finite number, 0 or more",
+                    word);
+  }
+  return value;
+}
+
+std::int64_t Flags::parse_whole(const std::string& name, const std::string& word,
+                                std::int64_t largest) {
+  std::int64_t value = 0;
+  if (!parse_number(word, value) || value < 0) {
+    throw bad_value(name, "a whole number, 0 or more", word);
+  }
+  if (value > largest) throw bad_value(name, fmt::format("at most {}", largest), word);
+  return value;
+}
+
+std::size_t Flags::parse_choice(const std::string& name, const std::string& word,
+                                const std::vector<std::string>& words) {
+  const auto found = std::find(words.begin(), words.end(), word);
+  if (found == words.end()) throw bad_value(name, alternatives(words), word);
+  return found - words.begin();
+}
+
+std::string Flags::alternatives(const std::vector<std::string>& words) {
+  std::string text;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    if (i > 0) text += i + 1 == words.size() ? " or " : ", ";
+    text += words[i];
+  }
+  return text;
+}
+
+}  // namespace minty::cli

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace minty::cli {
+
+/// The values that a real-valued flag admits. None admits NaN or infinity.
+enum class Range { positive, nonnegative };
+
+/// What a subcommand takes from the command line, stated without the parser's slow headers. Each
+/// call names a variable, which must outlive the parse. A name without dashes is a required word.
+class Flags {
+ public:
+  enum class Count { none, one, many };
+
+  struct Flag {
+    std::string name;
+    /// What the help calls the value.
+    std::string placeholder;
+    std::string help;
+    /// Takes one value. A bad one throws an Error that names the flag.
+    std::function<void(const std::string&)> read;
+    Count values = Count::one;
+  };
+
+  void toggle(const std::string& name, bool& target, const std::string& help);
+  /// Any text but the empty one, which is usually a script's unset variable.
+  void text(const std::string& name, const std::string& placeholder, std::string& target,
+            const std::string& help);
+  /// KEY=VALUE, any number of times.
+  void pairs(const std::string& name, std::map<std::string, std::string>& target,
+             const std::string& help);
+
+  /// The target is a double or an optional one.
+  template <class Target>
+  void real(const std::string& name, const std::string& placeholder, Target& target, Range range,
+            const std::string& help) {
+    add(name, placeholder, help,
+        [=, &target](const std::string& word) { target = parse_real(name, word, range); });
+  }
+
+  /// From 0 to `largest`. The target is an integer or an optional one.
+  template <class Target>
+  void whole(const std::string& name, const std::string& placeholder, Target& target,
+             std::int64_t largest, const std::string& help) {
+    add(name, placeholder, help,
+        [=, &target](const std::string& word) { target = parse_whole(name, word, largest); });
+  }
+
+  /// One of a few words, each of which stands for a value. The help lists them.
+  template <class Value>
+  void choice(const std::string& name, Value& target,
+              const std::vector<std::pair<std::string, Value>>& choices, const std::string& help) {
+    std::vector<std::string> words;
+    words.reserve(choices.size());
+    for (const auto& option : choices) words.push_back(option.first);
+    add(name, "NAME", help + ": " + alternatives(words), [=, &target](const std::string& word) {
+      target = choices[parse_choice(name, word, words)].second;
+    });
+  }
+
+  const std::vector<Flag>& all() const { return flags_; }
+
+ private:
+  void add(const std::string& name, const std::string& placeholder, const std::string& help,
+           std::function<void(const std::string&)> read, Count values = Count::one);
+
+  static double parse_real(const std::string& name, const std::string& word, Range range);
+  static std::int64_t parse_whole(const std::string& name, const std::string& word,
+                                  std::int64_t largest);
+  static std::size_t parse_choice(const std::string& name, const std::string& word,
+                                  const std::vector<std::string>& words);
+  static std::string alternatives(const std::vector<std::string>& words);
+
+  std::vector<Flag> flags_;
+};
+
+}  // namespace minty::cli

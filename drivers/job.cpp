@@ -1,0 +1,82 @@
+#include "drivers/job.hpp"
+
+#include <fmt/core.h>
+
+#include "drivers/iteration_table.hpp"
+#include "drivers/process.hpp"
+#include "minty/methods/solve.hpp"
+
+namespace minty::cli {
+namespace {
+
+ExitCode exit_code(Status status) {
+  if (status == Status::solved) return ExitCode::success;
+  return status == Status::infeasible ? ExitCode::infeasible : ExitCode::not_solved;
+}
+
+Solution load_and_solve(Job& job, const Comm& comm, Options options, const Console& console) {
+  Problem& problem = job.load(comm, options);
+  console.print(fmt::format("{}\nMethod {} on {}\n\n", job.title(), options.method,
+                            counted(comm.size(), "rank")));
+  IterationTable table(console);
+  options.listener = [&table](const Iteration& iteration) {
+    table.add(iteration);
+    return !stop_requested();
+  };
+  Solution solution = solve(problem, options);
+  table.finish();
+  return solution;
+}
+
+// An Error that is a verdict on the problem becomes a status. Any other passes through.
+Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, OutputSet& files,
+                        const Console& console) {
+  Outcome outcome;
+  try {
+    Solution solution = load_and_solve(job, comm, options, console);
+    if (solution.summary.status == Status::infeasible) {
+      outcome.unknowns = solution.x.layout().global_size();
+    } else {
+      outcome.unknowns = job.unknowns(solution);
+      outcome.figures = job.figures(solution);
+      job.write(solution, files);
+    }
+    outcome.summary = std::move(solution.summary);
+  } catch (const Error& error) {
+    const bool infeasible = error.kind() == Error::Kind::infeasible;
+    if (!infeasible && error.kind() != Error::Kind::evaluation) throw;
+    outcome.summary.status = infeasible ? Status::infeasible : Status::evaluation_error;
+    outcome.summary.message = error.what();
+    outcome.summary.method = options.method;
+  }
+  outcome.tolerance = options.tolerance;
+  outcome.residual_name = job.residual_name();
+  outcome.ranks = comm.size();
+  outcome.peak_memory_mb = comm.max(peak_memory_mb());
+  return outcome;
+}
+
+}  // namespace
+
+ExitCode run_job(Job& job, const SolverFlags& flags, const Console& console) {
+  const Comm comm = Comm::world();
+  const Console progress = flags.quiet ? console.quiet() : console;
+  catch_stop_signals();
+
+  std::vector<NamedPath> outputs = job.outputs();
+  outputs.push_back({"--json", flags.json});
+  OutputSet files(comm, outputs, job.inputs());
+
+  const Outcome outcome = solve_and_write(job, comm, flags.options, files, progress);
+  files.write_text("--json", [&] { return format_json(outcome); });
+
+  if (outcome.summary.solved()) {
+    progress.print(format_verdict(outcome.summary) + "\n");
+  } else {
+    console.error(format_verdict(outcome.summary));
+  }
+  progress.print(format_summary(outcome, files.written()));
+  return exit_code(outcome.summary.status);
+}
+
+}  // namespace minty::cli

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "drivers/command.hpp"
+#include "drivers/outcome.hpp"
+#include "drivers/output_set.hpp"
+#include "drivers/solver_flags.hpp"
+#include "minty/problem/problem.hpp"
+
+namespace minty::cli {
+
+/// What differs between the commands that solve: where the problem comes from, and what is said
+/// and written about its solution. Calls that take a Comm or a Solution are collective.
+class Job {
+ public:
+  virtual ~Job() = default;
+
+  virtual std::vector<NamedPath> inputs() const { return {}; }
+  virtual std::vector<NamedPath> outputs() const = 0;
+
+  /// Builds the problem, which the job keeps. It may set the start in `options`.
+  virtual Problem& load(const Comm& comm, Options& options) = 0;
+  /// Names the loaded problem and its size.
+  virtual std::string title() const = 0;
+  virtual std::string residual_name() const { return "Residual"; }
+
+  virtual std::int64_t unknowns(const Solution& solution) const {
+    return solution.x.layout().global_size();
+  }
+  virtual std::vector<Figure> figures(const Solution& /*solution*/) const { return {}; }
+  virtual void write(const Solution& solution, OutputSet& files) const = 0;
+};
+
+/// Collective. Opens the outputs, loads and solves the problem, writes the best point and reports.
+ExitCode run_job(Job& job, const SolverFlags& flags, const Console& console);
+
+}  // namespace minty::cli

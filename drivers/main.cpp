@@ -1,0 +1,80 @@
+#include <exception>
+#include <new>
+
+#include "drivers/parser.hpp"
+#include "drivers/process.hpp"
+#include "minty/core/comm.hpp"
+#include "minty/core/runtime.hpp"
+
+namespace minty::cli {
+namespace {
+
+std::vector<std::unique_ptr<Command>> all_commands() {
+  std::vector<std::unique_ptr<Command>> commands;
+  for (const auto make :
+       {traffic_command, solve_command, run_command, list_command, city_command}) {
+    commands.push_back(make());
+  }
+  return commands;
+}
+
+ExitCode exit_code(Error::Kind kind) {
+  if (kind == Error::Kind::infeasible) return ExitCode::infeasible;
+  return kind == Error::Kind::evaluation ? ExitCode::not_solved : ExitCode::bad_input;
+}
+
+std::string describe(const std::exception& error) {
+  return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
+}
+
+ExitCode carry_out(const Invocation& invocation, const Console& console) {
+  try {
+    if (!invocation.usage_error.empty()) throw Error::input(invocation.usage_error);
+    if (invocation.command != nullptr) return invocation.command->run(console);
+    console.print(invocation.reply);
+    return ExitCode::success;
+  } catch (const Error& error) {
+    console.error(error.what());
+    return exit_code(error.kind());
+  }
+}
+
+ExitCode carry_out_on_all_ranks(const Invocation& invocation) {
+  limit_blas_threads();
+  const Runtime runtime(invocation.petsc_options);
+  const Comm world = Comm::world();
+  try {
+    return carry_out(invocation, Console(world.is_root()));
+  } catch (const std::exception& error) {
+    // Unlike an Error, this may have struck one rank alone, for which the others would wait.
+    Console(true).error(describe(error));
+    if (world.size() > 1) MPI_Abort(world.handle(), static_cast<int>(ExitCode::bad_input));
+    return ExitCode::bad_input;
+  }
+}
+
+ExitCode run_program(const std::vector<std::string>& words) {
+  const std::vector<std::unique_ptr<Command>> commands = all_commands();
+  const Invocation invocation = parse(words, commands);
+  // Under a launcher even the help needs MPI, to find rank 0 and let it finish speaking.
+  if (!started_by_launcher()) {
+    if (invocation.command == nullptr || !invocation.command->needs_runtime()) {
+      return carry_out(invocation, Console(true));
+    }
+    shorten_lone_start();
+  }
+  return carry_out_on_all_ranks(invocation);
+}
+
+}  // namespace
+}  // namespace minty::cli
+
+int main(int count, char** arguments) {
+  using namespace minty::cli;
+  try {
+    return static_cast<int>(run_program({arguments + 1, arguments + count}));
+  } catch (const std::exception& error) {
+    Console(true).error(describe(error));
+    return static_cast<int>(ExitCode::bad_input);
+  }
+}

@@ -1,0 +1,73 @@
+// The only file that includes nlohmann-json, which is slow to compile.
+
+#include <nlohmann/json.hpp>
+
+#include "drivers/outcome.hpp"
+#include "minty/core/runtime.hpp"
+
+namespace minty::cli {
+namespace {
+
+// Keeps its keys in order, and writes a number that is not finite as null.
+using Json = nlohmann::ordered_json;
+
+constexpr int kFormatVersion = 1;
+
+Json describe(const Work& work) {
+  Json json;
+  json["evaluations"] = work.evaluations;
+  json["jacobians"] = work.jacobians;
+  json["newton_steps"] = work.newton_steps;
+  json["projections"] = work.projections;
+  json["inner_iterations"] = work.inner_iterations;
+  json["linear_iterations"] = work.linear_iterations;
+  json["evaluation_seconds"] = work.evaluation_seconds;
+  json["jacobian_seconds"] = work.jacobian_seconds;
+  json["inner_seconds"] = work.inner_seconds;
+  json["generation_seconds"] = work.generation_seconds;
+  return json;
+}
+
+Json describe(const Iteration& iteration) {
+  Json json;
+  json["iteration"] = iteration.number;
+  json["step"] = iteration.step;
+  json["step_length"] = iteration.step_length;
+  json["residual"] = iteration.residual;
+  json["merit"] = iteration.merit ? Json(*iteration.merit) : Json();
+  json["inner_iterations"] = iteration.inner_iterations;
+  json["linear_iterations"] = iteration.linear_iterations;
+  json["unknowns"] = iteration.unknowns;
+  json["seconds"] = iteration.seconds;
+  return json;
+}
+
+}  // namespace
+
+std::string format_json(const Outcome& outcome) {
+  const Summary& summary = outcome.summary;
+  Json json;
+  json["format_version"] = kFormatVersion;
+  json["minty_version"] = version();
+  json["status"] = to_string(summary.status);
+  json["message"] = summary.message;
+  json["method"] = summary.method;
+  json["n"] = outcome.unknowns;
+  json["ranks"] = outcome.ranks;
+  json["iterations"] = summary.iterations;
+  json["newton_steps"] = summary.work.newton_steps;
+  json["residual"] = summary.residual;
+  json["tolerance"] = outcome.tolerance;
+  json["seconds"] = summary.seconds;
+  json["peak_memory_mb"] = outcome.peak_memory_mb;
+  for (const Figure& figure : outcome.figures) {
+    std::visit([&](auto value) { json[figure.key] = value; }, figure.value);
+  }
+  json["work"] = describe(summary.work);
+  Json& history = json["history"] = Json::array();
+  for (const Iteration& iteration : summary.history) history.push_back(describe(iteration));
+  // A message may quote a file's name, which need not be valid UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace minty::cli

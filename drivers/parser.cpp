@@ -1,0 +1,89 @@
+// The only file that includes CLI11, which is slow to compile.
+
+#include "drivers/parser.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <algorithm>
+
+#include "minty/core/error.hpp"
+#include "minty/core/runtime.hpp"
+
+namespace minty::cli {
+namespace {
+
+void add_flag(CLI::App& app, const Flags::Flag& flag) {
+  const CLI::callback_t read_all = [read = flag.read](const CLI::results_t& words) {
+    for (const std::string& word : words) read(word);
+    return true;
+  };
+  CLI::Option* option = app.add_option(flag.name, read_all, flag.help);
+  option->type_name(flag.placeholder)->required(!flag.name.starts_with('-'));
+  if (flag.values == Flags::Count::none) option->expected(0)->disable_flag_override();
+  if (flag.values == Flags::Count::many) option->take_all();
+}
+
+void add_command(CLI::App& app, Command& command) {
+  CLI::App* subcommand = app.add_subcommand(command.name(), command.purpose());
+  subcommand->footer(command.needs_runtime() ? "Words after -- go to PETSc." : "");
+  Flags flags;
+  command.declare(flags);
+  for (const Flags::Flag& flag : flags.all()) add_flag(*subcommand, flag);
+}
+
+const Command* find_command(const std::vector<std::unique_ptr<Command>>& commands,
+                            const std::string& name) {
+  for (const auto& command : commands) {
+    if (command->name() == name) return command.get();
+  }
+  return nullptr;
+}
+
+std::string no_such_command(const std::vector<std::unique_ptr<Command>>& commands,
+                            const std::string& word) {
+  std::string text = word.empty() ? "no command was given" : "'" + word + "' is not a command";
+  text += "; the commands are";
+  for (const auto& command : commands) {
+    text += (command == commands.front() ? " " : ", ") + command->name();
+  }
+  return text + " (see minty --help)";
+}
+
+}  // namespace
+
+Invocation parse(const std::vector<std::string>& words,
+                 const std::vector<std::unique_ptr<Command>>& commands) {
+  CLI::App app("Minty solves large sparse variational inequalities, alone or under mpirun.",
+               "minty");
+  app.get_formatter()->column_width(28);
+  app.set_version_flag("-v,--version", "minty " + version(), "Print the version and exit");
+  app.require_subcommand(1);
+  app.footer("minty SUBCOMMAND --help lists that command's options.");
+  for (const auto& command : commands) add_command(app, *command);
+
+  Invocation invocation;
+  const auto dashes = std::find(words.begin(), words.end(), "--");
+  if (dashes != words.end()) invocation.petsc_options.assign(dashes + 1, words.end());
+  const std::string first = words.empty() ? "" : words.front();
+  const Command* command = find_command(commands, first);
+  try {
+    // CLI11 takes the words last first.
+    app.parse(std::vector<std::string>(std::make_reverse_iterator(dashes), words.rend()));
+    invocation.command = command;
+    if (command == nullptr) invocation.usage_error = no_such_command(commands, first);
+  } catch (const CLI::CallForVersion& request) {
+    invocation.reply = std::string(request.what()) + "\n";
+  } catch (const CLI::CallForHelp&) {
+    invocation.reply = app.help();
+  } catch (const CLI::ParseError& error) {
+    invocation.usage_error = command == nullptr
+                                 ? no_such_command(commands, first)
+                                 : error.what() + (" (see minty " + first + " --help)");
+  } catch (const Error& error) {
+    invocation.usage_error = error.what();
+  }
+  return invocation;
+}
+
+}  // namespace minty::cli

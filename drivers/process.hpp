@@ -1,0 +1,23 @@
+#pragma once
+
+namespace minty::cli {
+
+/// Whether mpirun, srun or another launcher started this process.
+bool started_by_launcher();
+
+/// Spares Open MPI the search for networks and devices that one process cannot use. Call it before
+/// MPI starts, and never under a launcher. Variables that the user has set are kept.
+void shorten_lone_start();
+
+/// Gives BLAS one thread, since the ranks fill the cores, unless the user has set a number.
+void limit_blas_threads();
+
+/// From now on SIGINT and SIGTERM only make `stop_requested` true, and a closed pipe is ignored.
+/// A SIGINT that comes a second or more after the first request ends the process.
+void catch_stop_signals();
+bool stop_requested();
+
+/// The most resident memory that this process has held.
+double peak_memory_mb();
+
+}  // namespace minty::cli

@@ -1,0 +1,35 @@
+#include "drivers/solver_flags.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+
+#include "minty/methods/solve.hpp"
+
+namespace minty::cli {
+
+void SolverFlags::declare(Flags& flags) {
+  std::vector<std::pair<std::string, std::string>> method_names;
+  for (const MethodInfo& method : methods()) method_names.emplace_back(method.name, method.name);
+  flags.choice("--method", options.method, method_names, "The method");
+  flags.pairs("--set", options.parameters, "A parameter of the method, from `minty list`");
+  flags.choice("--inner", options.inner.solver,
+               {{"auto", Inner::automatic},
+                {"interior-point", Inner::interior_point},
+                {"semismooth", Inner::semismooth}},
+               "The solver of linearized problems");
+  flags.choice(
+      "--linear", options.inner.linear,
+      {{"auto", Linear::automatic}, {"direct", Linear::direct}, {"krylov", Linear::krylov}},
+      "The solver of linear systems");
+  flags.real("--tol", "T", options.tolerance, Range::nonnegative,
+             fmt::format("The residual that counts as solved (default {})", options.tolerance));
+  flags.whole("--max-iter", "K", options.max_iterations, std::numeric_limits<int>::max(),
+              "Stop after K iterations (default: the method's own limit)");
+  flags.real("--time-limit", "SECONDS", options.time_limit, Range::nonnegative,
+             "Stop when the solve has run this long");
+  flags.text("--json", "FILE", json, "Write an account of the run");
+  flags.toggle("--quiet", quiet, "Print only errors and the reason of a failure");
+}
+
+}  // namespace minty::cli
