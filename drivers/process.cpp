@@ -59,8 +59,7 @@ void shorten_lone_start() {
 }
 
 void limit_blas_threads() {
-  if (any_is_set({"OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS",
-                  "OMP_NUM_THREADS"})) {
+  if (any_is_set({"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"})) {
     return;
   }
   // These libraries read their variables as they are loaded, before main, so they must be called.

@@ -17,14 +17,14 @@ constexpr std::int64_t kLargestSize = 200;
 constexpr std::int64_t kBlockMetres = 400;
 constexpr Index kBlocksPerZone = 3;
 // The vehicle-km that the trips need, as a share of what the roads can carry.
-constexpr double kLoad = 0.5;
+constexpr double kLoad = 0.7;
 
 struct RoadClass {
   double capacity;
   double metres_per_minute;
 };
 constexpr RoadClass kArterial = {2000, 1000};
-constexpr RoadClass kSideStreet = {500, 500};
+constexpr RoadClass kSideStreet = {500, 600};
 constexpr RoadClass kConnector = {50000, 400};
 
 // The standard fixes this engine's output, but not that of its distributions.
