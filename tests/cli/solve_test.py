@@ -1,0 +1,85 @@
+"""`minty solve` on problem folders."""
+
+import unittest
+
+from support import RANKS, MintyTest, error_lines
+
+OUTPUTS = ["--x", "x.mtx", "--y", "y.mtx", "--json", "out.json"]
+
+# M is asymmetric and positive definite. At X the first row is at its lower bound, the second is
+# slack and the third variable is at 0, and q = -MX + A'Y + (0, 0, 1).
+X, Y = [1, 2, 0], [3, 0]
+PLANTED = {"M": [[2, 1, 0], [-1, 2, 1], [0, -1, 2]], "q": [-1, 0, 6],
+           "A": [[1, 1, 1], [1, -1, 0]], "row_lower": [3, -5], "row_upper": [1e20, 5],
+           "lower": [0, 0, 0]}
+
+
+def matrix_market(values):
+    if not isinstance(values[0], list):
+        lines = ["%%MatrixMarket matrix array real general", f"{len(values)} 1", *map(str, values)]
+    else:
+        entries = [f"{i} {j} {value}" for i, row in enumerate(values, 1)
+                   for j, value in enumerate(row, 1) if value]
+        lines = ["%%MatrixMarket matrix coordinate real general",
+                 f"{len(values)} {len(values[0])} {len(entries)}", *entries]
+    return "\n".join(lines) + "\n"
+
+
+class SolveTest(MintyTest):
+    def write_problem(self, parts):
+        for name, values in parts.items():
+            self.write(f"problem/{name}.mtx", matrix_market(values))
+
+    def test_finds_the_planted_solution_and_multipliers(self):
+        self.write_problem(PLANTED)
+        for ranks in RANKS:
+            for inner in ("interior-point", "semismooth"):
+                with self.subTest(ranks=ranks, inner=inner):
+                    self.minty("solve", "problem", "--inner", inner, *OUTPUTS, ranks=ranks)
+                    self.assert_close(self.read_vector("x.mtx"), X, 1e-7)
+                    self.assert_close(self.read_vector("y.mtx"), Y, 1e-7)
+                    self.assertEqual(self.read_json()["n"], 3)
+
+    def test_a_start_at_the_solution_needs_no_iteration(self):
+        self.write_problem({"M": [[2, 1], [-1, 2]], "q": [-2, 4], "lower": [0, 0]})
+        self.write("start.mtx", matrix_market([1, 0]))
+        self.minty("solve", "problem", "--start", "start.mtx", *OUTPUTS, ranks=2)
+        self.assertEqual(self.read_json()["iterations"], 0)
+        self.assertEqual(self.read_vector("x.mtx"), [1, 0])
+        self.assertEqual(self.read_vector("y.mtx"), [])
+
+    def test_a_bad_start_is_refused(self):
+        self.write_problem(PLANTED)
+        for values, cause in (([1, 2], "3 unknowns"), ([1, "inf", 2], "finite")):
+            self.write("start.mtx", matrix_market(values))
+            self.refused(["solve", "problem", "--start", "start.mtx"], "start.mtx", cause)
+
+    def test_an_empty_set_is_infeasible_and_writes_only_the_json(self):
+        self.write_problem(PLANTED | {"upper": [5, 5, -1]})
+        for ranks in (1, 3):
+            run = self.minty("solve", "problem", *OUTPUTS, ranks=ranks, expect=3)
+            result = self.read_json()
+            self.assertEqual((result["status"], result["residual"], result["ranks"]),
+                             ("infeasible", None, ranks))
+            self.assertEqual(error_lines(run), ["minty: No solution exists: " + result["message"]])
+        self.assertEqual([name for name in self.files() if "/" not in name], ["out.json"])
+
+    def test_a_problem_with_no_solution_is_not_called_solved(self):
+        self.write_problem({"M": [[0, 1], [-1, 0]], "q": [-1, -1], "lower": [0, 0]})
+        with self.start("solve", "problem", *OUTPUTS) as process:
+            process.communicate()
+        self.assertIn(process.returncode, (1, 3))
+        self.assertNotEqual(self.read_json()["status"], "solved")
+
+    def test_a_malformed_file_is_named_and_earlier_results_survive(self):
+        self.write_problem(PLANTED | {"q": [-1, "zero", 6]})
+        self.write("x.mtx", "earlier")
+        before = self.files()
+        for ranks in (1, 2):
+            self.refused(["solve", "problem", *OUTPUTS], "q.mtx:4", "zero", ranks=ranks)
+        self.refused(["solve", "absent", *OUTPUTS], "absent")
+        self.assertEqual((self.files(), self.read("x.mtx")), (before, "earlier"))
+
+
+if __name__ == "__main__":
+    unittest.main()
