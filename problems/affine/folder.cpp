@@ -55,8 +55,8 @@ Extent rows_of(const Matrix& matrix, const std::string& path) {
 Vector read_matching(const std::string& path, const Extent& extent) {
   Vector vector = read_vector(extent.layout.comm(), path);
   if (vector.layout() == extent.layout) return vector;
-  throw Error::input(fmt::format("{} has {} entries, but {}", path, vector.layout().global_size(),
-                                 extent.origin));
+  throw Error::input(
+      fmt::format("{} has {} entries, but {}", path, vector.layout().global_size(), extent.origin));
 }
 
 Vector read_constant(const std::string& path, const Extent& extent) {

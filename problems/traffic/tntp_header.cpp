@@ -18,8 +18,8 @@ void store(std::optional<Tag<Number>>& tag, Number value, Line& line, const std:
     throw line.error(fmt::format("{} cannot be {}", name, value));
   }
   if (tag && tag->value != value) {
-    throw line.error(fmt::format("{} is {} here, but {} on line {}", name, value, tag->value,
-                                 tag->line));
+    throw line.error(
+        fmt::format("{} is {} here, but {} on line {}", name, value, tag->value, tag->line));
   }
   tag = {value, line.number()};
 }

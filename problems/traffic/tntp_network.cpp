@@ -19,8 +19,8 @@ constexpr std::int64_t kMostUntouched = 100'000;
 // A link's fields, in the file's order. Those from the speed on may be left out.
 enum Column { kTail, kHead, kCapacity, kLength, kTime, kB, kPower, kSpeed, kToll, kType, kColumns };
 constexpr std::array<std::string_view, kColumns> kNames = {
-    "the tail node", "the head node", "the capacity", "the length", "the free-flow time",
-    "B",             "the power",     "the speed",    "the toll",   "the link type"};
+    "the tail node", "the head node", "the capacity", "the length",   "the free-flow time", "B",
+    "the power",     "the speed",     "the toll",     "the link type"};
 
 // Why a link has no meaningful cost, if it has none.
 std::optional<std::string> find_flaw(const Link& link) {
@@ -105,7 +105,8 @@ class NetworkReader {
     // An empty field shifts those after it, so the values of such a line mean nothing.
     if (fields < kSpeed) {
       flaws_.add(line.number(), fmt::format("the link has {} fields, but needs tail, head, "
-                                            "capacity, length, free-flow time, B and power", fields));
+                                            "capacity, length, free-flow time, B and power",
+                                            fields));
     } else if (fields != first_fields_) {
       flaws_.add(line.number(), fmt::format("the link has {} fields where the first has {}", fields,
                                             first_fields_));
@@ -158,10 +159,10 @@ class NetworkReader {
   void check_link_count(std::int64_t last_line) const {
     const auto found = static_cast<std::int64_t>(network_.links.size());
     if (header_.links && header_.links->value != found) {
-      throw error_at(path_, header_.links->line,
-                     fmt::format("the header says {} links, but the file has {}{}",
-                                 header_.links->value, found,
-                                 found < header_.links->value ? ": it may be cut off" : ""));
+      throw error_at(
+          path_, header_.links->line,
+          fmt::format("the header says {} links, but the file has {}{}", header_.links->value,
+                      found, found < header_.links->value ? ": it may be cut off" : ""));
     }
     if (found == 0) throw error_at(path_, last_line, "the file has no links");
     if (2 * found + kMostUntouched > std::numeric_limits<Index>::max()) {

@@ -128,14 +128,18 @@ class TripReader {
 
   Index position(const Tag<std::int64_t>& node, std::string_view role) const {
     if (const std::optional<Index> found = find_node(numbers_, node.value)) return *found;
-    throw error_at(path_, node.line,
-                   fmt::format("{} {} has trips, but is not a node of the network", role, node.value));
+    throw error_at(
+        path_, node.line,
+        fmt::format("{} {} has trips, but is not a node of the network", role, node.value));
   }
 
   // A header may count the trips within zones, or not.
   void check_total(const Tag<double>& total) const {
     const double all = between_zones_ + within_zones_;
-    const double allowed = header_.total_unit / 2 + kTotalTolerance * total.value;
+    // A total such as 2e+006 is not as vague as its one digit says.
+    const double unit = std::min(header_.total_unit, std::max(1.0, total.value / 100));
+    // A file that looks cut off gets room for the rounding of the sum alone.
+    const double allowed = unit / 2 + (ends_within_cell_ ? 1e-9 : kTotalTolerance) * total.value;
     if (std::abs(all - total.value) <= allowed) return;
     if (std::abs(between_zones_ - total.value) <= allowed) return;
     throw error_at(path_, total.line,

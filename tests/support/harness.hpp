@@ -4,7 +4,9 @@
 // that can differ between ranks: a rank that leaves early hangs the others.
 
 #include <gtest/gtest.h>
+#include <sys/resource.h>
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
@@ -30,6 +32,23 @@ class ScratchFolder {
 
  private:
   std::string path_;
+};
+
+/// Lowers one of this process's limits while it lives.
+class ResourceCap {
+ public:
+  ResourceCap(int resource, rlim_t cap) : resource_(resource) {
+    getrlimit(resource_, &before_);
+    const rlimit lowered{std::min(cap, before_.rlim_cur), before_.rlim_max};
+    setrlimit(resource_, &lowered);
+  }
+  ResourceCap(const ResourceCap&) = delete;
+  ResourceCap& operator=(const ResourceCap&) = delete;
+  ~ResourceCap() { setrlimit(resource_, &before_); }
+
+ private:
+  int resource_;
+  rlimit before_{};
 };
 
 /// The path of `name` among the public problems in MINTY_DATA, or nothing if it is absent:

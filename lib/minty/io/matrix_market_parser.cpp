@@ -195,8 +195,9 @@ class Parser {
     }
     (entry.row > entry.column ? below_ : above_) = true;
     if (below_ && above_) {
-      throw line.error("there are entries on both sides of the diagonal: with a symmetry, list one "
-                       "triangle only, or else say general in the header");
+      throw line.error(
+          "there are entries on both sides of the diagonal: with a symmetry, list one "
+          "triangle only, or else say general in the header");
     }
     keep({entry.column, entry.row, skew ? -entry.value : entry.value});
   }

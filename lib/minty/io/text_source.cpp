@@ -150,23 +150,23 @@ bool TextSource::read_more() {
   }
   if (decoder_) text = decoder_->decode(text);
   if (text.find('\0') != std::string::npos) {
-    throw file_error(path_, "this is not text, as it holds zero bytes (of archives, only gzip is read)");
+    throw file_error(path_,
+                     "this is not text, as it holds zero bytes (of archives, only gzip is read)");
   }
-  unify_line_breaks(text);
-  pending_ += text;
+  append(text);
   return more;
 }
 
-void TextSource::unify_line_breaks(std::string& text) {
-  bool after_return = after_return_;
-  if (!after_return && text.find('\r') == std::string::npos) return;
-  char* kept = text.data();
-  for (const char c : text) {
-    if (c != '\n' || !after_return) *kept++ = c == '\r' ? '\n' : c;
-    after_return = c == '\r';
+void TextSource::append(std::string_view text) {
+  while (!text.empty()) {
+    if (after_return_ && text.front() == '\n') text.remove_prefix(1);
+    const std::size_t length = text.find('\r');
+    pending_ += text.substr(0, length);
+    after_return_ = length != std::string_view::npos;
+    if (!after_return_) return;
+    pending_ += '\n';
+    text.remove_prefix(length + 1);
   }
-  text.resize(kept - text.data());
-  after_return_ = after_return;
 }
 
 }  // namespace minty

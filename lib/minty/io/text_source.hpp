@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 
 namespace minty {
 
@@ -21,9 +22,10 @@ class TextSource {
   class Bytes;
   class Decoder;
 
-  /// Appends to `pending_`. False at the end of the file.
+  /// Adds a block to `pending_`. False at the end of the file.
   bool read_more();
-  void unify_line_breaks(std::string& text);
+  /// Appends with each "\r\n" or "\r" as "\n".
+  void append(std::string_view text);
 
   std::string path_;
   std::unique_ptr<Bytes> bytes_;
