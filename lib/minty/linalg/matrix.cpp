@@ -62,6 +62,17 @@ Matrix::Matrix(Layout rows, Layout columns, Mat mat)
   }
 }
 
+Matrix Matrix::from_whole(const Layout& rows, const Layout& columns, const SparseRows& whole) {
+  SparseRows own;
+  for (Index i = rows.begin(); i < rows.end(); ++i) {
+    for (std::size_t k = whole.start[i]; k < whole.start[i + 1]; ++k) {
+      own.add(whole.column[k], whole.value_at(k));
+    }
+    own.end_row();
+  }
+  return {rows, columns, own};
+}
+
 Matrix Matrix::from_diagonal(const Vector& diagonal) {
   SparseRows rows;
   for (Index i = 0; i < diagonal.local_size(); ++i) {

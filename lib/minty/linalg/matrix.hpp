@@ -17,6 +17,8 @@ class Matrix {
   Matrix(const Layout& rows, const Layout& columns, const SparseRows& local);
   /// Shares an assembled PETSc AIJ matrix whose ownership ranges match the layouts.
   Matrix(Layout rows, Layout columns, _p_Mat* mat);
+  /// From all the rows, which every rank holds.
+  static Matrix from_whole(const Layout& rows, const Layout& columns, const SparseRows& whole);
   static Matrix from_diagonal(const Vector& diagonal);
 
   const Layout& row_layout() const { return rows_; }

@@ -46,15 +46,9 @@ Vector Factored::spread(std::span<const double> u) const {
 
 Matrix Factored::assemble() const {
   const Layout aggregates = Layout::even(diagonal.comm(), coupling.rows());
-  SparseRows own;
-  for (Index a = aggregates.begin(); a < aggregates.end(); ++a) {
-    for (std::size_t k = coupling.start[a]; k < coupling.start[a + 1]; ++k) {
-      own.add(coupling.column[k], coupling.value_at(k));
-    }
-    own.end_row();
-  }
+  const Matrix k = Matrix::from_whole(aggregates, aggregates, coupling);
   const Matrix b_transpose(diagonal.layout(), aggregates, *columns);
-  return b_transpose.times(Matrix(aggregates, aggregates, own).times(b_transpose.transposed()))
+  return b_transpose.times(k.times(b_transpose.transposed()))
       .plus(1, Matrix::from_diagonal(diagonal));
 }
 

@@ -1,0 +1,159 @@
+#include <petscmat.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "minty/inner/kkt_backend.hpp"
+#include "minty/linalg/equilibration.hpp"
+#include "minty/linalg/linear_solver.hpp"
+#include "minty/linalg/petsc.hpp"
+
+namespace minty {
+namespace {
+
+// Below this size a factorization is cheap whatever its fill.
+constexpr Index kAlwaysDirect = 20000;
+
+// The Krylov technique that the rows call for, if they promise fast convergence: strict diagonal
+// dominance needs little, and weak dominance is the mark of an elliptic operator.
+std::optional<Technique> promising_krylov(const SparseRows& rows, const Layout& layout) {
+  double worst = 0;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    double diagonal = 0;
+    double others = 0;
+    for (std::size_t k = rows.start[i]; k < rows.start[i + 1]; ++k) {
+      if (rows.column[k] == layout.begin() + i) {
+        diagonal = rows.value[k];
+      } else {
+        others += std::abs(rows.value[k]);
+      }
+    }
+    worst = std::max(worst, diagonal > 0 ? others / diagonal : kInfinity);
+  }
+  worst = layout.comm().max(worst);
+  if (worst < 0.95) return Technique::incomplete;
+  if (worst < 2) return Technique::multigrid;
+  return std::nullopt;
+}
+
+class AssembledBackend final : public KktBackend {
+ public:
+  explicit AssembledBackend(InnerContext& context) : context_(context) {}
+
+  bool set_matrix(const Set& /*set*/, const KktMatrix& matrix) override {
+    const Jacobian& jacobian = *matrix.jacobian();
+    const bool direct = context_.options.linear == Linear::direct;
+    if (jacobian.assembled() == nullptr && !(direct && jacobian.factored() != nullptr)) return false;
+    const Matrix j =
+        jacobian.assembled() != nullptr ? *jacobian.assembled() : jacobian.factored()->assemble();
+    variables_ = matrix.variables();
+    SparseRows rows = matrix.symmetric_form(j);
+    Symmetry symmetry = Symmetry::none;
+    if (j.is_symmetric()) {
+      symmetry = matrix.rows() == nullptr ? Symmetry::definite : Symmetry::indefinite;
+    }
+    const bool same = system_ && system_->row_layout() == matrix.layout() &&
+                      symmetry == symmetry_ && rows.start == pattern_.start &&
+                      rows.column == pattern_.column;
+    if (context_.comm.all(same)) {
+      overwrite(rows);
+    } else {
+      symmetry_ = symmetry;
+      system_.emplace(matrix.layout(), matrix.layout(), rows);
+      use(first_technique(rows));
+    }
+    diagonal_ = system_->diagonal();
+    equilibration_ = equilibrate(*system_);
+    rows.value = {};
+    pattern_ = std::move(rows);
+    return true;
+  }
+
+  Vector equilibration() const override { return *equilibration_; }
+
+  bool factor(const Vector& theta) override {
+    check(MatDiagonalSet(system_->petsc(), moved(*diagonal_, 1, negate_rows(theta)).petsc(),
+                         INSERT_VALUES));
+    if (solver_->set_up(*system_)) return true;
+    // Some packages do not recover from a failed factorization.
+    use(technique_);
+    return false;
+  }
+
+  Vector solve(const Vector& b, double tolerance) override {
+    Vector w(b.layout());
+    solver_->solve(negate_rows(b), w, tolerance, context_.work.linear_iterations);
+    return w;
+  }
+
+  bool is_direct() const override { return solver_->is_direct(); }
+
+  bool escalate() override {
+    if (technique_ == Technique::pivoted) return false;
+    if (technique_ == Technique::cholesky) {
+      use(Technique::pivoted);
+      return true;
+    }
+    if (context_.options.linear == Linear::krylov) return false;
+    use(first_direct());
+    return true;
+  }
+
+ private:
+  Technique first_direct() const {
+    return symmetry_ == Symmetry::none ? Technique::pivoted : Technique::cholesky;
+  }
+
+  Technique first_technique(const SparseRows& rows) const {
+    const Layout& layout = system_->row_layout();
+    const Linear wanted = context_.options.linear;
+    if (wanted == Linear::krylov) {
+      return promising_krylov(rows, layout).value_or(Technique::incomplete);
+    }
+    if (wanted == Linear::direct || layout.global_size() <= kAlwaysDirect) return first_direct();
+    return promising_krylov(rows, layout).value_or(first_direct());
+  }
+
+  void use(Technique technique) {
+    technique_ = technique;
+    // An incomplete factorization of a definite matrix need not be definite, as CG requires.
+    const Symmetry symmetry = technique == Technique::incomplete ? Symmetry::none : symmetry_;
+    solver_.emplace(context_.comm, context_.options.petsc_prefix, technique, symmetry);
+  }
+
+  void overwrite(const SparseRows& rows) {
+    Mat mat = system_->petsc();
+    for (Index i = 0; i < rows.rows(); ++i) {
+      const Index row = system_->row_layout().begin() + i;
+      const std::span<const Index> columns = rows.columns_of(i);
+      check(MatSetValues(mat, 1, &row, static_cast<Index>(columns.size()), columns.data(),
+                         rows.value.data() + rows.start[i], INSERT_VALUES));
+    }
+    check(MatAssemblyBegin(mat, MAT_FINAL_ASSEMBLY));
+    check(MatAssemblyEnd(mat, MAT_FINAL_ASSEMBLY));
+  }
+
+  // From N to its symmetric form.
+  Vector negate_rows(Vector v) const {
+    for (Index i = variables_; i < v.local_size(); ++i) v[i] = -v[i];
+    return v;
+  }
+
+  InnerContext& context_;
+  Index variables_ = 0;
+  Symmetry symmetry_ = Symmetry::none;
+  Technique technique_ = Technique::pivoted;
+  SparseRows pattern_;
+  std::optional<Matrix> system_;
+  std::optional<Vector> diagonal_;
+  std::optional<Vector> equilibration_;
+  std::optional<LinearSolver> solver_;
+};
+
+}  // namespace
+
+std::unique_ptr<KktBackend> assembled_backend(InnerContext& context) {
+  return std::make_unique<AssembledBackend>(context);
+}
+
+}  // namespace minty

@@ -1,0 +1,215 @@
+#include "minty/inner/interior_point.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "minty/inner/semismooth.hpp"
+#include "minty/sets/bounds.hpp"
+
+namespace minty {
+namespace {
+
+constexpr int kMostIterations = 200;
+constexpr int kPatience = 15;
+constexpr double kAccuracy = 1e-2;
+
+// One finite bound of a pair. At the solution, slack = sign (value − bound), the pair's force is
+// the sum of sign · dual over its bounds, and slack · dual = 0.
+struct Bound {
+  Index pair;
+  double sign;
+  double at;
+  double slack = 1;
+  double dual = 1;
+  double slack_step = 0;
+  double dual_step = 0;
+};
+
+class InteriorPoint {
+ public:
+  explicit InteriorPoint(KktProblem& problem)
+      : problem_(problem),
+        comm_(problem.layout().comm()),
+        w_(problem.start()),
+        step_(problem.layout()),
+        theta_(problem.layout()),
+        pairs_(problem.evaluate(w_)) {
+    for (Index i = 0; i < w_.local_size(); ++i) {
+      if (is_equation(i)) continue;
+      if (problem.lower()[i] > -kInfinity) bounds_.push_back({i, 1, problem.lower()[i]});
+      if (problem.upper()[i] < kInfinity) bounds_.push_back({i, -1, problem.upper()[i]});
+    }
+    count_ = comm_.sum(static_cast<double>(bounds_.size()));
+  }
+
+  const Vector& point() const { return w_; }
+
+  // Slacks and duals as large as the residual, which is about how far they have to move.
+  void start_warm() {
+    Vector residual(w_.layout());
+    for (Index i = 0; i < w_.local_size(); ++i) {
+      residual[i] =
+          bound_residual(pairs_.value[i], pairs_.force[i], problem_.lower()[i], problem_.upper()[i]);
+    }
+    centre(10 * residual.max_norm());
+  }
+
+  // Mehrotra's start: solve with each bounded value tied to its nearest feasible value by a unit
+  // spring, and see how far the result is from satisfying the signs.
+  void start_cold() {
+    Vector pull(w_.layout());
+    for (Index i = 0; i < w_.local_size(); ++i) {
+      const double value = pairs_.value[i];
+      const double gap = std::clamp(value, problem_.lower()[i], problem_.upper()[i]) - value;
+      const bool bounded = problem_.lower()[i] > -kInfinity || problem_.upper()[i] < kInfinity;
+      theta_[i] = bounded ? 1 : 0;
+      pull[i] = is_equation(i) ? gap : gap - pairs_.force[i];
+    }
+    if (factor()) {
+      if (const std::optional<Vector> step = problem_.solve(pull, kAccuracy)) w_.add(1, *step);
+    }
+    pairs_ = problem_.evaluate(w_);
+    double violation = 0;
+    for (const Bound& b : bounds_) violation = std::max(violation, -distance(b));
+    for (Index i = 0; i < w_.local_size(); ++i) {
+      if (!is_equation(i)) violation = std::max(violation, std::abs(pairs_.force[i]));
+    }
+    centre(comm_.max(violation));
+  }
+
+  // Returns the length of the step taken, or 0 on a breakdown.
+  double iterate() {
+    theta_.fill(0);
+    for (const Bound& b : bounds_) theta_[b.pair] += b.dual / b.slack;
+    if (!factor() || !direction(0, 0)) return 0;
+    if (count_ > 0) {
+      const double mu = complementarity(0);
+      const double reach = std::min(1.0, longest_step());
+      const double centring = std::pow(std::min(1.0, complementarity(reach) / mu), 3);
+      // After a short predictor, its second-order term overstates the curvature.
+      if (!direction(centring * mu, reach < 0.1 ? reach : 1)) return 0;
+    }
+    const double length = std::min(1.0, 0.995 * longest_step());
+    w_.add(length, step_);
+    for (Bound& b : bounds_) {
+      b.slack += length * b.slack_step;
+      b.dual += length * b.dual_step;
+    }
+    pairs_ = problem_.evaluate(w_);
+    return length;
+  }
+
+  // The mean of slack · dual after a step of this length.
+  double complementarity(double length) const {
+    double sum = 0;
+    for (const Bound& b : bounds_) {
+      sum += (b.slack + length * b.slack_step) * (b.dual + length * b.dual_step);
+    }
+    return comm_.sum(sum) / std::max(count_, 1.0);
+  }
+
+ private:
+  bool is_equation(Index i) const { return problem_.lower()[i] == problem_.upper()[i]; }
+  double distance(const Bound& b) const { return b.sign * (pairs_.value[b.pair] - b.at); }
+
+  // Puts every bound on the central path at μ = size², changing the smaller of slack and dual most.
+  void centre(double size) {
+    size = std::max(size, 1e-14);
+    for (Bound& b : bounds_) {
+      const double excess = distance(b) - b.sign * pairs_.force[b.pair];
+      const double larger = (std::abs(excess) + std::hypot(excess, 2 * size)) / 2;
+      b.slack = excess > 0 ? larger : size * size / larger;
+      b.dual = size * size / b.slack;
+    }
+  }
+
+  bool factor() {
+    Vector a = theta_;
+    Vector b(w_.layout(), 1.0);
+    for (Index i = 0; i < w_.local_size(); ++i) {
+      if (!is_equation(i)) continue;
+      a[i] = 1;
+      b[i] = 0;
+    }
+    return problem_.factor(a, b, 0);
+  }
+
+  // Newton's step towards slack · dual = target, with this share of the last direction's
+  // second-order term. Eliminating slacks and duals leaves θ Δvalue + Δforce = r for each pair.
+  bool direction(double target, double second_order) {
+    const auto wanted = [&](const Bound& b) {
+      return target - b.slack * b.dual - second_order * b.slack_step * b.dual_step;
+    };
+    Vector r(w_.layout());
+    for (Index i = 0; i < r.local_size(); ++i) {
+      r[i] = is_equation(i) ? problem_.lower()[i] - pairs_.value[i] : -pairs_.force[i];
+    }
+    for (const Bound& b : bounds_) {
+      r[b.pair] += b.sign * (b.dual + (wanted(b) - b.dual * (distance(b) - b.slack)) / b.slack);
+    }
+    std::optional<Vector> step = problem_.solve(r, kAccuracy);
+    if (!step) return false;
+    step_ = std::move(*step);
+    for (Bound& b : bounds_) {
+      // A row's change comes from its own equation, so that the solve's error cannot swamp a
+      // small slack.
+      const Index i = b.pair;
+      const double change = problem_.is_variable(i) ? step_[i] : (r[i] - step_[i]) / theta_[i];
+      const double slack_step = b.sign * change + distance(b) - b.slack;
+      b.dual_step = (wanted(b) - b.dual * slack_step) / b.slack;
+      b.slack_step = slack_step;
+    }
+    return true;
+  }
+
+  double longest_step() const {
+    double inverse = 0;
+    for (const Bound& b : bounds_) {
+      inverse = std::max({inverse, -b.slack_step / b.slack, -b.dual_step / b.dual});
+    }
+    return 1 / comm_.max(inverse);
+  }
+
+  KktProblem& problem_;
+  Comm comm_;
+  std::vector<Bound> bounds_;
+  double count_ = 0;
+  Vector w_;
+  Vector step_;
+  Vector theta_;
+  Pairs pairs_;
+};
+
+}  // namespace
+
+void interior_point(KktProblem& problem, double tolerance, bool warm) {
+  InteriorPoint method(problem);
+  if (problem.offer(method.point()) <= tolerance) return;
+  warm ? method.start_warm() : method.start_cold();
+  const double first_mu = method.complementarity(0);
+  double polish_below = 1e-12 * first_mu;
+  double least = kInfinity;
+  double least_mu = kInfinity;
+  for (int k = 0, idle = 0; k < kMostIterations && idle < kPatience; ++k) {
+    if (problem.context().out_of_time()) return;
+    ++problem.context().work.inner_iterations;
+    const double length = method.iterate();
+    const double residual = problem.offer(method.point());
+    if (residual <= tolerance) return;
+    const double mu = method.complementarity(0);
+    if (length < 1e-10 || !std::isfinite(residual) || mu < 1e-40 * first_mu) break;
+    // Where a value and its force both vanish, the residual falls only like the root of μ.
+    if (mu < polish_below) {
+      polish_below = 1e-4 * mu;
+      polish(problem, method.point(), tolerance);
+      if (problem.best_residual() <= tolerance) return;
+    }
+    idle = residual < 0.9 * least || mu < 0.9 * least_mu ? 0 : idle + 1;
+    least = std::min(least, residual);
+    least_mu = std::min(least_mu, mu);
+  }
+  polish(problem, method.point(), tolerance);
+}
+
+}  // namespace minty

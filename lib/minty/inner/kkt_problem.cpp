@@ -1,0 +1,180 @@
+#include "minty/inner/kkt_problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "minty/sets/bounds.hpp"
+#include "minty/sets/simplices.hpp"
+
+namespace minty {
+namespace {
+
+// Added to the equilibrated diagonal, so that a factorization in a fixed order exists even with
+// dependent rows or a singular J. Refinement takes it out again.
+constexpr double kRegularization = 1e-10;
+// A pair with q = 0 is masked by a huge diagonal entry, which keeps the matrix's pattern.
+constexpr double kLeastQ = 1e-24;
+constexpr double kDirectAccuracy = 1e-9;
+constexpr int kMostRefinements = 6;
+
+}  // namespace
+
+void KktProblem::set_jacobian(const LinearizedVi& vi) {
+  auto matrix = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
+  if (!backend_ || !backend_->set_matrix(vi.set, *matrix)) {
+    for (const auto make : {aggregate_backend, assembled_backend, matrix_free_backend}) {
+      backend_ = make(context_);
+      if (backend_->set_matrix(vi.set, *matrix)) break;
+    }
+  }
+  matrix_ = std::move(matrix);
+  scale_ = backend_->equilibration();
+}
+
+void KktProblem::set(const LinearizedVi& vi) {
+  vi_ = &vi;
+  if (!matrix_ || matrix_->jacobian() != vi.jacobian) set_jacobian(vi);
+  const Constraints& c = *vi.set.constraints();
+  Vector activity(c.row_lower.layout());
+  if (c.rows) c.rows->apply(vi.x, activity);
+  constant_ = matrix_->join(vi.f, Vector(activity.layout()));
+  lower_ = matrix_->join(c.lower - vi.x, c.row_lower - activity);
+  upper_ = matrix_->join(c.upper - vi.x, c.row_upper - activity);
+  for (Index i = 0; i < layout().local_size(); ++i) {
+    const double s = (*scale_)[i];
+    (*constant_)[i] *= s;
+    for (Vector* bound : {&*lower_, &*upper_}) (*bound)[i] *= is_variable(i) ? 1 / s : s;
+  }
+  best_.reset();
+  best_residual_ = kInfinity;
+}
+
+Vector KktProblem::start() const {
+  Vector w = matrix_->join(Vector(vi_->x.layout()), vi_->y);
+  if (const auto* simplices = dynamic_cast<const Simplices*>(&vi_->set)) {
+    // A simplex's multiplier is its least force.
+    const auto f = vi_->f.local().begin();
+    const std::span<const Index> starts = simplices->starts();
+    for (Index b = 0; b < simplices->local_blocks(); ++b) {
+      w[matrix_->variables() + b] = *std::min_element(f + starts[b], f + starts[b + 1]);
+    }
+  }
+  for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
+  return w;
+}
+
+Vector KktProblem::apply(const Vector& w) const {
+  Vector unscaled = w;
+  for (Index i = 0; i < w.local_size(); ++i) unscaled[i] *= (*scale_)[i];
+  Vector result = matrix_->apply(unscaled);
+  for (Index i = 0; vi_->shift != nullptr && is_variable(i); ++i) {
+    result[i] += (*vi_->shift)[i] * unscaled[i];
+  }
+  for (Index i = 0; i < w.local_size(); ++i) result[i] *= (*scale_)[i];
+  return result;
+}
+
+Pairs KktProblem::evaluate(const Vector& w) const {
+  Pairs pairs = {w, moved(apply(w), 1, *constant_)};
+  for (Index i = matrix_->variables(); i < w.local_size(); ++i) {
+    std::swap(pairs.value[i], pairs.force[i]);
+  }
+  return pairs;
+}
+
+bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
+  p_ = q_ = norm_ = Vector(layout());
+  for (Index i = 0; i < a.local_size(); ++i) {
+    const double q = is_variable(i) ? b[i] : a[i];
+    const double p = (is_variable(i) ? a[i] : b[i]) + proximal * q;
+    (*norm_)[i] = p + q;
+    (*p_)[i] = p / (p + q);
+    (*q_)[i] = std::max(q / (p + q), kLeastQ);
+  }
+  return factor_backend();
+}
+
+bool KktProblem::factor_backend() {
+  Vector theta(layout());
+  for (Index i = 0; i < theta.local_size(); ++i) {
+    const double s = (*scale_)[i];
+    theta[i] = ((*p_)[i] / (*q_)[i] + kRegularization) / (s * s);
+    if (vi_->shift != nullptr && is_variable(i)) theta[i] += (*vi_->shift)[i];
+  }
+  while (!backend_->factor(theta)) {
+    if (!backend_->escalate()) return false;
+  }
+  return true;
+}
+
+std::pair<Vector, double> KktProblem::refine(const Vector& r, double accuracy) {
+  Vector step(layout());
+  const double size = r.max_norm();
+  Vector residual = r;
+  double error = size > 0 ? 1 : 0;
+  for (int pass = 0; pass < kMostRefinements && error > accuracy; ++pass) {
+    for (Index i = 0; i < r.local_size(); ++i) residual[i] /= (*q_)[i] * (*scale_)[i];
+    Vector trial = backend_->solve(residual, std::min(0.1, 0.3 * accuracy / error));
+    for (Index i = 0; i < r.local_size(); ++i) trial[i] = step[i] + trial[i] / (*scale_)[i];
+    residual = apply(trial);
+    for (Index i = 0; i < r.local_size(); ++i) {
+      residual[i] = r[i] - (*p_)[i] * trial[i] - (*q_)[i] * residual[i];
+    }
+    const double previous = pass == 0 ? kInfinity : error;
+    const double reached = residual.max_norm() / size;
+    if (reached >= previous) break;
+    step = std::move(trial);
+    error = reached;
+    if (reached > 0.2 * previous) break;
+  }
+  return {std::move(step), error};
+}
+
+std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
+  Vector normalized = r;
+  for (Index i = 0; i < r.local_size(); ++i) normalized[i] /= (*norm_)[i];
+  if (!std::isfinite(normalized.max_norm())) return std::nullopt;
+  while (true) {
+    auto [step, error] = refine(normalized, backend_->is_direct() ? kDirectAccuracy : accuracy);
+    // A singular system leaves an error of up to 1, which no other technique would remove.
+    const double acceptable = backend_->is_direct() ? 2 : 0.5;
+    if (error <= acceptable) return std::move(step);
+    if (!backend_->escalate()) return error < 1 ? std::optional(std::move(step)) : std::nullopt;
+    if (!factor_backend()) return std::nullopt;
+  }
+}
+
+double KktProblem::offer(const Vector& w) {
+  Vector point = w;
+  for (Index i = 0; is_variable(i); ++i) point[i] = std::clamp(w[i], lower()[i], upper()[i]);
+  const Pairs pairs = evaluate(point);
+  Vector residual(layout());
+  for (Index i = 0; i < w.local_size(); ++i) {
+    const double unit = is_variable(i) ? (*scale_)[i] : 1 / (*scale_)[i];
+    residual[i] = unit * bound_residual(pairs.value[i], pairs.force[i] / (unit * unit), lower()[i],
+                                        upper()[i]);
+  }
+  const double size = residual.max_norm();
+  if (size < best_residual_ || !best_) {
+    best_ = std::move(point);
+    best_residual_ = size;
+  }
+  return size;
+}
+
+InnerSolution KktProblem::best() const {
+  Vector w = *best_;
+  for (Index i = 0; i < w.local_size(); ++i) w[i] *= (*scale_)[i];
+  Vector d = matrix_->head(w);
+  // A variable at a bound lands on it exactly, whatever the scaling rounded.
+  const Constraints& c = *vi_->set.constraints();
+  for (Index i = 0; is_variable(i); ++i) {
+    if ((*best_)[i] == lower()[i]) d[i] = c.lower[i] - vi_->x[i];
+    if ((*best_)[i] == upper()[i]) d[i] = c.upper[i] - vi_->x[i];
+  }
+  if (!vi_->set.has_projection()) return {std::move(d), matrix_->tail(w), best_residual_};
+  d.scale(-1);
+  return {vi_->set.projection_step(vi_->x, d, Vector(d.layout(), 1.0)), vi_->y, best_residual_};
+}
+
+}  // namespace minty

@@ -1,0 +1,78 @@
+#pragma once
+
+// Internal.
+
+#include "minty/inner/kkt_backend.hpp"
+
+namespace minty {
+
+/// Each variable and each row as a value and the force on it: (d, f + Jd − Aᵀy) for a variable,
+/// and (Ad, y) for a row.
+struct Pairs {
+  Vector value;
+  Vector force;
+};
+
+/// A linearized VI on a polyhedron, as an equilibrated complementarity problem in w = (d, y): each
+/// value lies within its bounds, and its force is positive only at the lower bound and negative
+/// only at the upper one.
+///
+/// Both inner solvers see the problem in this form, and both take Newton steps by asking of each
+/// pair that a Δvalue + b Δforce = r. Calls are collective.
+class KktProblem {
+ public:
+  explicit KktProblem(InnerContext& context) : context_(context) {}
+
+  /// `vi` must outlive its use here. Factorizations are kept where its Jacobian allows.
+  void set(const LinearizedVi& vi);
+
+  InnerContext& context() const { return context_; }
+  const Layout& layout() const { return matrix_->layout(); }
+  bool is_variable(Index i) const { return i < matrix_->variables(); }
+  const Vector& lower() const { return *lower_; }
+  const Vector& upper() const { return *upper_; }
+
+  /// d = 0 with the given multipliers.
+  Vector start() const;
+  Pairs evaluate(const Vector& w) const;
+
+  /// Prepares Newton steps for a, b ≥ 0 with a + b > 0. `proximal` is added to the diagonal of N.
+  bool factor(const Vector& a, const Vector& b, double proximal);
+  /// Δw, to a relative residual of `accuracy` or better. Nothing if the system cannot be solved.
+  std::optional<Vector> solve(const Vector& r, double accuracy);
+
+  /// Returns the unscaled natural residual of w once its variables are within their bounds, and
+  /// keeps the best such point since `set`.
+  double offer(const Vector& w);
+  double best_residual() const { return best_residual_; }
+  InnerSolution best() const;
+
+ private:
+  void set_jacobian(const LinearizedVi& vi);
+  /// The equilibrated (N + shift) w.
+  Vector apply(const Vector& w) const;
+  bool factor_backend();
+  /// Δw by iterative refinement, and its relative residual.
+  std::pair<Vector, double> refine(const Vector& r, double accuracy);
+
+  InnerContext& context_;
+  const LinearizedVi* vi_ = nullptr;
+  std::unique_ptr<KktMatrix> matrix_;
+  std::unique_ptr<KktBackend> backend_;
+
+  /// The unscaled w is scale · w, and the unscaled (N w + constant) is that of w over scale.
+  std::optional<Vector> scale_;
+  std::optional<Vector> constant_;
+  std::optional<Vector> lower_;
+  std::optional<Vector> upper_;
+
+  /// The Newton system is p Δw + q N Δw = r / norm, with p + q = 1.
+  std::optional<Vector> p_;
+  std::optional<Vector> q_;
+  std::optional<Vector> norm_;
+
+  std::optional<Vector> best_;
+  double best_residual_ = kInfinity;
+};
+
+}  // namespace minty

@@ -1,0 +1,209 @@
+#include "minty/linalg/linear_solver.hpp"
+
+#include <petscksp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <optional>
+
+#include "minty/linalg/petsc.hpp"
+
+namespace minty {
+namespace {
+
+constexpr Index kMostKrylovIterations = 2000;
+constexpr Index kRestart = 100;
+
+// A matrix known by its product. An exception cannot cross PETSc's C frames, so it waits here.
+struct Shell {
+  LinearSolver::Product product;
+  Vector diagonal;
+  Vector in;
+  Vector out;
+  std::exception_ptr failure;
+};
+
+Shell& shell_of(Mat mat) {
+  Shell* shell = nullptr;
+  MatShellGetContext(mat, &shell);
+  return *shell;
+}
+
+PetscErrorCode copy_out(const Vector& from, Vec to) {
+  PetscScalar* array = nullptr;
+  if (const PetscErrorCode code = VecGetArrayWrite(to, &array)) return code;
+  std::copy(from.local().begin(), from.local().end(), array);
+  return VecRestoreArrayWrite(to, &array);
+}
+
+PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
+  Shell& shell = shell_of(mat);
+  try {
+    check(VecCopy(x, shell.in.petsc()));
+    shell.product(shell.in, shell.out);
+  } catch (...) {
+    // Not-a-number ends the Krylov method on every rank.
+    shell.failure = std::current_exception();
+    shell.out.fill(std::nan(""));
+  }
+  return copy_out(shell.out, y);
+}
+
+PetscErrorCode shell_diagonal(Mat mat, Vec y) { return copy_out(shell_of(mat).diagonal, y); }
+
+bool available(MatSolverType package, MatType type, MatFactorType kind) {
+  PetscBool has_package = PETSC_FALSE;
+  PetscBool has_type = PETSC_FALSE;
+  PetscErrorCode (*create)(Mat, MatFactorType, Mat*) = nullptr;
+  check(MatInitializePackage());
+  check(MatSolverTypeGet(package, type, kind, &has_package, &has_type, &create));
+  return create != nullptr;
+}
+
+// Takes the first package that this PETSc was built with.
+void choose_factorization(PC pc, bool serial, Technique technique, Symmetry symmetry) {
+  std::vector<std::pair<MatSolverType, MatFactorType>> wanted;
+  if (serial && technique == Technique::cholesky) {
+    if (symmetry == Symmetry::definite) wanted.emplace_back(MATSOLVERCHOLMOD, MAT_FACTOR_CHOLESKY);
+    wanted.emplace_back(MATSOLVERPETSC, MAT_FACTOR_CHOLESKY);
+  }
+  if (serial) wanted.emplace_back(MATSOLVERUMFPACK, MAT_FACTOR_LU);
+  if (technique == Technique::cholesky) wanted.emplace_back(MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY);
+  for (const MatSolverType package : {MATSOLVERMUMPS, MATSOLVERSUPERLU_DIST, MATSOLVERPETSC}) {
+    wanted.emplace_back(package, MAT_FACTOR_LU);
+  }
+  for (const auto& [package, kind] : wanted) {
+    if (!available(package, serial ? MATSEQAIJ : MATMPIAIJ, kind)) continue;
+    check(PCSetType(pc, kind == MAT_FACTOR_LU ? PCLU : PCCHOLESKY));
+    check(PCFactorSetMatSolverType(pc, package));
+    if (std::string(package) == MATSOLVERPETSC) {
+      check(PCFactorSetZeroPivot(pc, 1e-300));
+#ifdef PETSC_HAVE_SUITESPARSE
+      check(PCFactorSetMatOrderingType(pc, MATORDERINGAMD));
+#endif
+    }
+    return;
+  }
+  throw Error::input("a direct solve on several ranks needs a PETSc with MUMPS or SuperLU_DIST");
+}
+
+void choose_preconditioner(PC pc, Technique technique) {
+  if (technique != Technique::multigrid) {
+    check(PCSetType(pc, technique == Technique::jacobi ? PCJACOBI : PCBJACOBI));
+    return;
+  }
+#ifdef PETSC_HAVE_HYPRE
+  check(PCSetType(pc, PCHYPRE));
+  check(PCHYPRESetType(pc, "boomeramg"));
+#else
+  check(PCSetType(pc, PCGAMG));
+#endif
+}
+
+// MUMPS sizes its work space before it pivots, and Newton matrices pivot far more than it expects.
+void give_mumps_room([[maybe_unused]] PC pc) {
+#ifdef PETSC_HAVE_MUMPS
+  MatSolverType package = nullptr;
+  check(PCFactorGetMatSolverType(pc, &package));
+  if (package == nullptr || std::string(package) != MATSOLVERMUMPS) return;
+  Mat factor = nullptr;
+  check(PCFactorSetUpMatSolverType(pc));
+  check(PCFactorGetMatrix(pc, &factor));
+  check(MatMumpsSetIcntl(factor, 14, 300));
+#endif
+}
+
+}  // namespace
+
+struct LinearSolver::State {
+  Technique technique = Technique::jacobi;
+  Symmetry symmetry = Symmetry::none;
+  std::optional<Shell> shell;
+  Owned<Mat, MatDestroy> shell_matrix;
+  Owned<KSP, KSPDestroy> ksp;
+  PC pc = nullptr;
+  bool fresh = true;
+  /// Set where the user's own option overrides ours.
+  std::optional<double> tolerance;
+};
+
+LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Technique technique,
+                           Symmetry symmetry)
+    : state_(std::make_unique<State>()) {
+  State& s = *state_;
+  s.technique = technique;
+  s.symmetry = symmetry;
+  check(KSPCreate(comm.handle(), s.ksp.out()));
+  KSP ksp = s.ksp.get();
+  check(KSPSetOptionsPrefix(ksp, prefix.c_str()));
+  check(KSPGetPC(ksp, &s.pc));
+  if (is_direct()) {
+    check(KSPSetType(ksp, KSPPREONLY));
+    choose_factorization(s.pc, comm.size() == 1, technique, symmetry);
+  } else {
+    check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : KSPGMRES));
+    check(KSPGMRESSetRestart(ksp, kRestart));
+    choose_preconditioner(s.pc, technique);
+  }
+  constexpr double kUnset = 0.123;
+  check(KSPSetTolerances(ksp, kUnset, 0, 1e30, kMostKrylovIterations));
+  check(KSPSetFromOptions(ksp));
+  double tolerance = 0;
+  check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
+  if (tolerance != kUnset) s.tolerance = tolerance;
+}
+
+LinearSolver::~LinearSolver() = default;
+
+bool LinearSolver::is_direct() const {
+  return state_->technique == Technique::cholesky || state_->technique == Technique::pivoted;
+}
+
+bool LinearSolver::set_up(const Matrix& a) {
+  State& s = *state_;
+  if (s.symmetry != Symmetry::none) {
+    check(MatSetOption(a.petsc(), MAT_SYMMETRIC, PETSC_TRUE));
+    check(MatSetOption(a.petsc(), MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
+  }
+  check(KSPSetOperators(s.ksp.get(), a.petsc(), a.petsc()));
+  if (std::exchange(s.fresh, false)) give_mumps_room(s.pc);
+  PCFailedReason reason = PC_NOERROR;
+  const bool failed = KSPSetUp(s.ksp.get()) != 0;
+  if (!failed) check(PCGetFailedReason(s.pc, &reason));
+  return a.row_layout().comm().all(!failed && reason == PC_NOERROR);
+}
+
+void LinearSolver::set_up(Product product, const Vector& diagonal) {
+  State& s = *state_;
+  const Layout& layout = diagonal.layout();
+  if (s.shell && !(s.shell->diagonal.layout() == layout)) check(KSPReset(s.ksp.get()));
+  s.shell.emplace(Shell{std::move(product), diagonal, Vector(layout), Vector(layout), nullptr});
+  check(MatCreateShell(layout.comm().handle(), layout.local_size(), layout.local_size(),
+                       layout.global_size(), layout.global_size(), &*s.shell,
+                       s.shell_matrix.out()));
+  Mat mat = s.shell_matrix.get();
+  check(MatShellSetOperation(mat, MATOP_MULT, reinterpret_cast<void (*)()>(shell_multiply)));
+  check(MatShellSetOperation(mat, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
+  check(KSPSetOperators(s.ksp.get(), mat, mat));
+}
+
+bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations) {
+  State& s = *state_;
+  KSP ksp = s.ksp.get();
+  check(KSPSetTolerances(ksp, s.tolerance.value_or(tolerance), PETSC_DEFAULT, PETSC_DEFAULT,
+                         PETSC_DEFAULT));
+  const PetscErrorCode code = KSPSolve(ksp, b.petsc(), x.petsc());
+  if (s.shell && s.shell->failure) std::rethrow_exception(std::exchange(s.shell->failure, nullptr));
+  check(code);
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  Index count = 0;
+  check(KSPGetConvergedReason(ksp, &reason));
+  check(KSPGetIterationNumber(ksp, &count));
+  if (!is_direct()) iterations += count;
+  if (std::isfinite(x.max_norm())) return reason > 0;
+  x.fill(0);
+  return false;
+}
+
+}  // namespace minty

@@ -1,0 +1,49 @@
+#pragma once
+
+// Internal. PETSc's KSP, set up for the kinds of system that the inner solvers meet.
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "minty/linalg/matrix.hpp"
+
+namespace minty {
+
+enum class Technique {
+  cholesky,    ///< LDLᵀ in a fixed order, for definite and quasi-definite matrices.
+  pivoted,     ///< A factorization with pivoting, for any matrix.
+  multigrid,   ///< Krylov with algebraic multigrid.
+  incomplete,  ///< Krylov with an incomplete factorization of each rank's block.
+  jacobi,      ///< Krylov with the diagonal.
+};
+
+/// What is known of a matrix.
+enum class Symmetry { none, indefinite, definite };
+
+/// Solves A x = b. While A keeps its pattern, symbolic factorizations and work vectors are kept.
+/// Options with the prefix override every choice made here. Calls are collective.
+class LinearSolver {
+ public:
+  using Product = std::function<void(const Vector&, Vector&)>;
+
+  LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry);
+  ~LinearSolver();
+
+  bool is_direct() const;
+
+  /// Factors A or builds its preconditioner. False on a breakdown.
+  bool set_up(const Matrix& a);
+  /// For an A known by its product, preconditioned by `diagonal`.
+  void set_up(Product product, const Vector& diagonal);
+
+  /// Starts from x = 0, and aims at a relative residual of `tolerance`. False if it falls short;
+  /// x then holds the last iterate, or zeros. Adds Krylov iterations to `iterations`.
+  bool solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations);
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace minty

@@ -1,0 +1,20 @@
+#include "minty/methods/auto.hpp"
+
+namespace minty {
+namespace {
+
+std::unique_ptr<Method> make(Run& run, const Parameters& /*parameters*/) {
+  if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
+    return sweeps_then_newton(run, *problem);
+  }
+  return safeguarded_newton(run);
+}
+
+}  // namespace
+
+MethodEntry auto_method() {
+  return {{"auto", "Picks and combines steps by the problem's structure and progress", 1000, {}},
+          make};
+}
+
+}  // namespace minty

@@ -1,0 +1,105 @@
+#include <algorithm>
+#include <cstdlib>
+
+#include "minty/methods/auto.hpp"
+#include "minty/methods/block_sweeps.hpp"
+
+namespace minty {
+namespace {
+
+double knob(const char* name, double value) {
+  const char* text = std::getenv(name);
+  return text ? std::atof(text) : value;
+}
+
+// Progress is judged per sweep rather than per second, so that a run can be repeated exactly.
+class SweepsThenNewton final : public Method {
+ public:
+  SweepsThenNewton(Run& run, const AggregateProblem& problem) : run_(run), problem_(problem) {}
+
+  Step step(Point& at) override {
+    const double reached = sweep(at, knob("RED", 0.03), knob("SW", 20));
+    if (reached <= knob("CRAWL", 0.1)) return {"sweep"};
+    const double length = newton(at);
+    if (length == 0) return {"sweep"};
+    sweep(at, 0, knob("POST", 3));
+    return {"newton", length};
+  }
+
+ private:
+  double sweep(Point& at, double reduction, int most) {
+    Vector x = at.x;
+    const double reached = BlockSweeps(run_, problem_, x).run(reduction, most);
+    std::optional<Vector> f = run_.evaluate(x);
+    if (!f) throw Stall("a sweep led to costs that are not finite");
+    at = {std::move(x), std::move(*f), at.y};
+    return reached;
+  }
+
+  // Each option's force less its block's least, which keeps the digits that matter.
+  Vector reduced(Vector f) const {
+    const Simplices& set = problem_.set();
+    for (Index b = 0; b < set.local_blocks(); ++b) {
+      const auto block = f.local().subspan(set.starts()[b], set.starts()[b + 1] - set.starts()[b]);
+      const double least = *std::min_element(block.begin(), block.end());
+      for (double& value : block) value -= least;
+    }
+    return f;
+  }
+
+  // A proximal step, since x need not be unique: moving a block's whole total takes a force of
+  // `stiffness_` times the mean excess force. Returns the length taken.
+  double newton(Point& at) {
+    const Simplices& set = problem_.set();
+    const Vector excess = reduced(at.f);
+    const double mean = excess.dot(at.x) / at.x.dot(Vector(at.x.layout(), 1.0));
+    if (!(mean > 0)) return 0;
+    Vector shift(at.x.layout());
+    for (Index b = 0; b < set.local_blocks(); ++b) {
+      const double total = set.totals()[b] > 0 ? set.totals()[b] : 1;
+      for (Index j = set.starts()[b]; j < set.starts()[b + 1]; ++j) {
+        shift[j] = stiffness_ * mean / total;
+      }
+    }
+    const std::int64_t before = run_.context().work.inner_iterations;
+    const double tolerance = knob("FORCE", 0.05) * run_.residual(at);
+    const InnerSolution newton =
+        run_.newton_step({at.x, excess, at.y}, run_.jacobian(at.x), &shift, tolerance, knob("MOST", 12));
+    const std::int64_t spent = run_.context().work.inner_iterations - before;
+    const double length = search(at, newton.step, excess.dot(newton.step));
+    if (std::getenv("DBG")) printf("   stiff %g spent %ld res/tol %g len %g\n", stiffness_, spent, newton.residual / tolerance, length);
+    if (newton.residual > tolerance || length < 0.3) {
+      stiffness_ *= 4;
+    } else if (spent <= knob("EASY", 6)) {
+      stiffness_ /= 4;
+    }
+    return length;
+  }
+
+  // Moves along d until ⟨F, d⟩, which starts at `slope`, has about risen to zero.
+  double search(Point& at, const Vector& d, double slope) {
+    double length = 1;
+    for (int k = 0; k < 10 && slope < 0; ++k) {
+      std::optional<Point> trial = run_.move(at, length, d);
+      const double there = trial ? reduced(trial->f).dot(d) : kInfinity;
+      if (there <= -slope / 2) {
+        at = std::move(*trial);
+        return length;
+      }
+      length *= std::max(0.2, slope / (slope - there));
+    }
+    return 0;
+  }
+
+  Run& run_;
+  const AggregateProblem& problem_;
+  double stiffness_ = knob("STIFF", 10);
+};
+
+}  // namespace
+
+std::unique_ptr<Method> sweeps_then_newton(Run& run, const AggregateProblem& problem) {
+  return std::make_unique<SweepsThenNewton>(run, problem);
+}
+
+}  // namespace minty

@@ -1,0 +1,120 @@
+#include <algorithm>
+
+#include "minty/methods/block_sweeps.hpp"
+#include "minty/methods/gap_search.hpp"
+#include "minty/methods/method.hpp"
+
+namespace minty {
+namespace {
+
+class AggregateDescent final : public Method {
+ public:
+  AggregateDescent(Run& run, const AggregateProblem& problem, const Parameters& parameters)
+      : run_(run), problem_(problem), sweeps_(parameters.count("sweeps", 1)) {}
+
+  Step step(Point& at) override {
+    Vector x = at.x;
+    BlockSweeps(run_, problem_, x).run(0.03, sweeps_);
+    std::optional<Vector> f = run_.evaluate(x);
+    if (!f) throw Stall("a sweep led to costs that are not finite");
+    at = {std::move(x), std::move(*f), at.y};
+    return {"sweep"};
+  }
+
+ private:
+  Run& run_;
+  const AggregateProblem& problem_;
+  int sweeps_;
+};
+
+// Cyclic decomposition (Larsson and Patriksson, section 6) for any F on a Cartesian product. A move
+// costs an evaluation of F, so the blocks are dealt into a few groups, the same on any number of
+// ranks. Each group in turn descends on the regularized gap with the others fixed. If a whole cycle
+// gains too little, all blocks move at once, which descends whenever F is strongly monotone.
+class BlockDescent final : public Method {
+ public:
+  BlockDescent(Run& run, const Parameters& parameters)
+      : run_(run),
+        groups_(parameters.count("groups", 1)),
+        metric_(parameters.number_or_auto("metric")),
+        alpha_(parameters.number("alpha", 0, 1)),
+        beta_(parameters.number("beta", 0, 1)) {}
+
+  Step step(Point& at) override {
+    const std::optional<std::vector<Index>> starts = run_.set().block_starts();
+    if (!starts) {
+      throw Error::input("block-descent needs a set that is a Cartesian product, such as a box or "
+                         "simplices, and rows tie this one together; try auto");
+    }
+    if (!metric_) metric_ = typical_curvature(at);
+    const RegularizedGap gap(run_.set(), run_.projector(), Vector(at.x.layout(), *metric_));
+    const Layout blocks(at.x.comm(), static_cast<Index>(starts->size()) - 1);
+    Gap here = gap.evaluate(at.x, at.f);
+    const double before = here.value;
+    const double enough = alpha_ * *metric_ * here.step.dot(here.step);
+    for (Index group = 0; group < std::min<Index>(groups_, blocks.global_size()); ++group) {
+      Vector d(at.x.layout());
+      for (Index b = 0; b < blocks.local_size(); ++b) {
+        if ((blocks.begin() + b) % groups_ != group) continue;
+        for (Index j = (*starts)[b]; j < (*starts)[b + 1]; ++j) d[j] = here.step[j];
+      }
+      descend(gap, at, here, d, 0.1);
+    }
+    if (before - here.value >= enough) return {"sweep", 1, here.value};
+    const double length = descend(gap, at, here, Vector(here.step), 0);
+    if (here.value < before) return {"descent", length, here.value};
+    throw Stall("no block's direction lowers the regularized gap: either rounding is the limit, or "
+                "F is not strongly monotone, as block-descent assumes; try auto");
+  }
+
+ private:
+  // Armijo's rule (3.5), given up below the length `shortest`. Returns the length taken.
+  double descend(const RegularizedGap& gap, Point& at, Gap& here, const Vector& d,
+                 double shortest) {
+    const double wanted = alpha_ * *metric_ * d.dot(d);
+    if (wanted == 0) return 0;
+    std::optional<Trial> trial = backtrack(run_, gap, at, d, beta_, [&](double t, const Gap& there) {
+      return t < shortest || there.value <= here.value - t * wanted;
+    });
+    if (!trial || trial->length < shortest) return 0;
+    at = std::move(trial->point);
+    here = std::move(trial->gap);
+    return trial->length;
+  }
+
+  // The largest diagonal entry of J, which makes a unit step about a Gauss-Seidel step.
+  double typical_curvature(const Point& at) {
+    const std::optional<Vector> diagonal = run_.jacobian(at.x)->diagonal();
+    const double largest = diagonal ? diagonal->max_norm() : 0;
+    return largest > 0 ? largest : 1;
+  }
+
+  Run& run_;
+  int groups_;
+  std::optional<double> metric_;
+  double alpha_;
+  double beta_;
+};
+
+std::unique_ptr<Method> make(Run& run, const Parameters& parameters) {
+  if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
+    return std::make_unique<AggregateDescent>(run, *problem, parameters);
+  }
+  return std::make_unique<BlockDescent>(run, parameters);
+}
+
+}  // namespace
+
+MethodEntry block_descent_method() {
+  return {{"block-descent",
+           "Cyclic decomposition over the blocks of a Cartesian product (Larsson and Patriksson)",
+           100000,
+           {{"sweeps", "30", "most sweeps per iteration, for costs of aggregates as in traffic"},
+            {"groups", "8", "groups of blocks that move in turn, for any other F"},
+            {"metric", "auto", "g in G = g I"},
+            {"alpha", "1e-6", "fall of the gap that the line search asks, per unit of g |d|^2"},
+            {"beta", "0.5", "factor by which the step is cut"}}},
+          make};
+}
+
+}  // namespace minty

@@ -1,0 +1,172 @@
+#include "minty/methods/block_sweeps.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <cmath>
+
+namespace minty {
+
+BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
+    : run_(run),
+      set_(problem.set()),
+      costs_(problem.costs()),
+      columns_(problem.columns()),
+      x_(x),
+      v_(problem.aggregates(x)),
+      cost_(v_.size()),
+      slope_(v_.size()),
+      mark_(v_.size()) {
+  x.comm().together([&] { costs_.update_all(v_, cost_, slope_); }, Error::Kind::evaluation);
+}
+
+double BlockSweeps::run(double reduction, int most) {
+  const ScopedTimer timer(run_.context().work.inner_seconds);
+  // Summing more often keeps ranks from all making the same move.
+  const Index parts = x_.comm().size() == 1 ? 1 : 4;
+  double first = 0;
+  double excess = 0;
+  for (int k = 0; k < most; ++k) {
+    ++run_.context().work.inner_iterations;
+    excess = 0;
+    for (Index part = 0; part < parts; ++part) excess += sweep(part, parts);
+    excess = x_.comm().sum(excess);
+    if (k == 0) first = excess;
+    if (excess <= reduction * first || run_.context().out_of_time()) break;
+  }
+  return first > 0 ? excess / first : 0;
+}
+
+double BlockSweeps::sweep(Index part, Index parts) {
+  const std::int64_t blocks = set_.local_blocks();
+  const auto begin = static_cast<Index>(blocks * part / parts);
+  const auto end = static_cast<Index>(blocks * (part + 1) / parts);
+  double excess = 0;
+  const auto relax_all = [&] {
+    for (Index b = begin; b < end; ++b) excess += relax(b);
+  };
+  if (x_.comm().size() == 1) {
+    x_.comm().together(relax_all, Error::Kind::evaluation);
+    return excess;
+  }
+  const std::vector<double> x_before(x_.local().begin() + set_.starts()[begin],
+                                     x_.local().begin() + set_.starts()[end]);
+  const std::vector<double> v_before = v_;
+  const std::vector<double> cost_before = cost_;
+  x_.comm().together(relax_all, Error::Kind::evaluation);
+  combine(x_before, v_before, cost_before, begin, end);
+  return excess;
+}
+
+// Returns the block's excess before the step.
+double BlockSweeps::relax(Index block) {
+  const Index begin = set_.starts()[block];
+  const Index end = set_.starts()[block + 1];
+  Index cheapest = begin;
+  double least = kInfinity;
+  double excess = 0;
+  double seen = 0;
+  for (Index j = begin; j < end; ++j) {
+    const double cost = columns_->dot(j, cost_);
+    if (cost < least) {
+      if (seen > 0) excess += seen * (least - cost);
+      least = cost;
+      cheapest = j;
+    }
+    excess += x_[j] * (cost - least);
+    seen += x_[j];
+  }
+  for (Index j = begin; j < end && excess > 0; ++j) {
+    if (j != cheapest && x_[j] > 0) equalize(j, cheapest);
+  }
+  return excess;
+}
+
+void BlockSweeps::equalize(Index from, Index to) {
+  differing_.clear();
+  for (const Index a : columns_->columns_of(to)) mark_[a] = 1;
+  for (const Index a : columns_->columns_of(from)) {
+    if (std::exchange(mark_[a], 0) == 0) differing_.push_back(a);
+  }
+  losing_ = differing_.size();
+  for (const Index a : columns_->columns_of(to)) {
+    if (std::exchange(mark_[a], 0) == 1) differing_.push_back(a);
+  }
+  const double excess = excess_cost();
+  if (!(excess > 0)) return;
+  double curvature = 0;
+  for (const Index a : differing_) curvature += slope_[a];
+  double amount = curvature > 0 ? std::min(x_[from], excess / curvature) : x_[from];
+  shift(amount);
+  // A steep cost makes the Newton step overshoot: come back along the secant.
+  for (int k = 0; k < 8; ++k) {
+    const double after = excess_cost();
+    if (after >= -excess / 2) break;
+    const double shorter = amount * std::max(0.1, excess / (excess - after));
+    shift(shorter - amount);
+    amount = shorter;
+  }
+  x_[from] -= amount;
+  x_[to] += amount;
+}
+
+double BlockSweeps::excess_cost() const {
+  double dearer = 0;
+  double cheaper = 0;
+  for (std::size_t k = 0; k < losing_; ++k) dearer += cost_[differing_[k]];
+  for (std::size_t k = losing_; k < differing_.size(); ++k) cheaper += cost_[differing_[k]];
+  return dearer - cheaper;
+}
+
+void BlockSweeps::shift(double amount) {
+  for (std::size_t k = 0; k < losing_; ++k) v_[differing_[k]] -= amount;
+  for (std::size_t k = losing_; k < differing_.size(); ++k) v_[differing_[k]] += amount;
+  costs_.update(differing_, v_, cost_, slope_);
+}
+
+// Finds the t ≤ 1 at which ⟨F(x + tΔx), Δx⟩ stops being negative, for the sum Δx of all changes.
+void BlockSweeps::combine(std::span<const double> x_before, const std::vector<double>& v_before,
+                          const std::vector<double>& cost_before, Index first_block,
+                          Index end_block) {
+  const Index first = set_.starts()[first_block];
+  // The slope at t = 0 travels as the last entry. Costs count from each block's first, since the
+  // slope is far below their rounding.
+  std::vector<double> change(v_.size() + 1);
+  for (Index b = first_block; b < end_block; ++b) {
+    const double base = columns_->dot(set_.starts()[b], cost_before);
+    for (Index j = set_.starts()[b]; j < set_.starts()[b + 1]; ++j) {
+      const double dx = x_[j] - x_before[j - first];
+      if (dx == 0) continue;
+      columns_->scatter(j, dx, change);
+      change.back() += dx * (columns_->dot(j, cost_before) - base);
+    }
+  }
+  x_.comm().sum(change);
+  std::vector<Index> moved;
+  for (std::size_t a = 0; a < v_.size(); ++a) {
+    if (change[a] != 0 || v_[a] != v_before[a]) moved.push_back(static_cast<Index>(a));
+  }
+  const auto slope_at = [&](double t) {
+    for (const Index a : moved) v_[a] = v_before[a] + t * change[a];
+    costs_.update(moved, v_, cost_, slope_);
+    double slope = change.back();
+    for (const Index a : moved) slope += (cost_[a] - cost_before[a]) * change[a];
+    return slope;
+  };
+  // The mean of the ranks' moves is always safe when there is a convex objective.
+  const double safe = 1.0 / x_.comm().size();
+  const double descent = std::max(0.0, -change.back());
+  double t = 1;
+  x_.comm().together(
+      [&] {
+        for (double slope = slope_at(t); slope > 0.3 * descent && t > safe; slope = slope_at(t)) {
+          t = std::max(safe, t * descent / (descent + slope));
+        }
+      },
+      Error::Kind::evaluation);
+  for (std::size_t k = 0; t < 1 && k < x_before.size(); ++k) {
+    double& x = x_[first + static_cast<Index>(k)];
+    x = x_before[k] + t * (x - x_before[k]);
+  }
+}
+
+}  // namespace minty

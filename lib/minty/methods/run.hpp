@@ -1,0 +1,63 @@
+#pragma once
+
+// Internal.
+
+#include "minty/inner/projector.hpp"
+#include "minty/problem/problem.hpp"
+
+namespace minty {
+
+/// An iterate: x, F(x), and the multipliers of a Polyhedron's rows.
+struct Point {
+  Vector x;
+  Vector f;
+  Vector y;
+};
+
+/// What every method works with during one solve. It calls the user's problem, so that its
+/// failures reach all ranks and its work is counted. Calls are collective but the accessors.
+class Run {
+ public:
+  Run(Problem& problem, const Options& options);
+
+  Problem& problem() const { return problem_; }
+  const Set& set() const { return problem_.set(); }
+  const Options& options() const { return options_; }
+  const Traits& traits() const { return traits_; }
+  InnerContext& context() { return context_; }
+  Projector& projector() { return projector_; }
+
+  /// F(x), or nothing if the problem refuses x.
+  std::optional<Vector> evaluate(const Vector& x);
+
+  /// The point x + t d, with the multipliers of `from`. Nothing if the problem refuses it.
+  std::optional<Point> move(const Point& from, double t, const Vector& d);
+
+  std::shared_ptr<const Jacobian> jacobian(const Vector& x);
+
+  /// The Josephy-Newton step from `at` for the Jacobian J + diag(shift), where `shift` may be null.
+  InnerSolution newton_step(const Point& at, const std::shared_ptr<const Jacobian>& jacobian,
+                            const Vector* shift, double tolerance, int most_iterations = 1000);
+
+  /// The natural residual.
+  double residual(const Point& at) const;
+
+  /// How well to solve the linearized problem at `at`: to `forcing` times the residual, and tighter
+  /// as that falls, which keeps the quadratic rate, but no tighter than the answer needs.
+  double inner_tolerance(const Point& at, double forcing);
+
+  /// Runs the problem's column generation, and returns the residual that it reports.
+  double regenerate(Vector& x);
+
+ private:
+  Problem& problem_;
+  const Options& options_;
+  Traits traits_;
+  InnerContext context_;
+  InnerSolver inner_;
+  Projector projector_;
+  std::shared_ptr<const Jacobian> constant_jacobian_;
+  double largest_residual_ = 0;
+};
+
+}  // namespace minty

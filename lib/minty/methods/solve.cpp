@@ -1,0 +1,181 @@
+#include "minty/methods/solve.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "minty/linalg/petsc.hpp"
+#include "minty/methods/method.hpp"
+
+namespace minty {
+namespace {
+
+void validate(const Problem& problem, const Options& options) {
+  if (!(options.tolerance > 0 && options.tolerance < kInfinity)) {
+    throw Error::input(fmt::format("the tolerance must be positive, not {}", options.tolerance));
+  }
+  if (options.max_iterations.value_or(0) < 0) {
+    throw Error::input("the iteration limit must not be negative");
+  }
+  if (!(options.time_limit >= 0)) throw Error::input("the time limit must not be negative");
+  if (!problem.set().has_projection() && problem.set().constraints() == nullptr) {
+    throw Error::input("the set offers neither a projection nor linear constraints");
+  }
+  if (const std::optional<double> modulus = problem.traits().modulus; modulus && !(*modulus > 0)) {
+    throw Error::input(fmt::format("the problem's modulus must be positive, not {}", *modulus));
+  }
+}
+
+// The loop that all methods share: measure, record, decide whether to stop, step.
+class Driver {
+ public:
+  Driver(Problem& problem, const Options& options, const MethodEntry& entry)
+      : run_(problem, options),
+        options_(options),
+        generation_(problem.column_generation()),
+        method_(entry.make(run_, Parameters(entry.info, options.parameters))),
+        max_iterations_(options.max_iterations.value_or(entry.info.max_iterations)),
+        best_{Vector(problem.set().layout()), no_multipliers(problem.set()), {}},
+        summary_(best_.summary) {
+    summary_.method = entry.info.name;
+  }
+
+  Solution solve() && {
+    try {
+      Point at = start();
+      Step step = {"start", 0};
+      while (record(at, step)) step = method_->step(at);
+    } catch (const Stall& stall) {
+      if (!out_of_time()) end(Status::stalled, stall.what());
+    } catch (const Error& error) {
+      if (error.kind() == Error::Kind::infeasible) {
+        end(Status::infeasible, error.what());
+      } else if (error.kind() == Error::Kind::evaluation) {
+        end(Status::evaluation_error, std::string("the problem's code failed: ") + error.what());
+      } else {
+        throw;
+      }
+    }
+    if (generation_ != nullptr && !summary_.history.empty()) generation_->restore_best(best_.x);
+    summary_.work = run_.context().work;
+    summary_.seconds = run_.context().clock.seconds();
+    return std::move(best_);
+  }
+
+ private:
+  Point start() {
+    const Set& set = run_.set();
+    std::optional<Vector> x = options_.start;
+    if (!x) {
+      run_.context().comm.together([&] { x = run_.problem().start(); }, Error::Kind::evaluation);
+    }
+    if (!(x->layout() == set.layout())) {
+      throw Error::input(fmt::format(
+          "the start's {} entries do not match the {} variables in number or in their split over "
+          "ranks",
+          x->layout().global_size(), set.layout().global_size()));
+    }
+    if (!std::isfinite(x->max_norm())) throw Error::input("the start has an entry that is not finite");
+    best_.x = advance(set, *x, 0, *x);
+    if (set.has_projection() || method_->needs_feasible_start()) {
+      best_.x = run_.projector().nearest(set, *x);
+    }
+    return {best_.x, force(best_.x), best_.y};
+  }
+
+  Vector force(const Vector& x) {
+    std::optional<Vector> f = run_.evaluate(x);
+    if (f) return std::move(*f);
+    throw Error(Error::Kind::evaluation, summary_.history.empty()
+                                             ? "F is undefined or not finite at the start"
+                                             : "F is undefined or not finite on the new variables");
+  }
+
+  double measure(Point& at) {
+    if (generation_ == nullptr) return run_.residual(at);
+    const double residual = run_.regenerate(at.x);
+    at.f = force(at.x);
+    at.y = no_multipliers(run_.set());
+    method_->forget();
+    return residual;
+  }
+
+  // Returns whether to go on.
+  bool record(Point& at, const Step& step) {
+    const double residual = measure(at);
+    const Work& work = run_.context().work;
+    summary_.iterations = static_cast<int>(summary_.history.size());
+    summary_.history.push_back({summary_.iterations, step.kind, step.length, residual, step.merit,
+                                work.inner_iterations - counted_.inner_iterations,
+                                work.linear_iterations - counted_.linear_iterations,
+                                at.x.layout().global_size(), run_.context().clock.seconds()});
+    counted_ = work;
+    if (residual < summary_.residual) {
+      summary_.residual = residual;
+      best_.x = at.x;
+      best_.y = at.y;
+      last_progress_ = summary_.iterations;
+    }
+    if (step.merit && *step.merit < least_merit_) {
+      least_merit_ = *step.merit;
+      last_progress_ = summary_.iterations;
+    }
+    bool wanted = true;
+    run_.context().comm.together(
+        [&] { wanted = !options_.listener || options_.listener(summary_.history.back()); });
+    return !stops(run_.context().comm.all(wanted));
+  }
+
+  bool stops(bool wanted) {
+    const int patience = std::max(50, last_progress_);
+    if (summary_.residual <= options_.tolerance) {
+      return end(Status::solved, fmt::format("the residual {:.2e} is within the tolerance {:.2e}",
+                                             summary_.residual, options_.tolerance));
+    }
+    if (!wanted) return end(Status::interrupted, "the solve was asked to stop");
+    if (summary_.iterations >= max_iterations_) {
+      return end(Status::iteration_limit,
+                 fmt::format("the limit of {} iterations was reached", max_iterations_));
+    }
+    if (summary_.iterations - last_progress_ > patience) {
+      return end(Status::stalled,
+                 fmt::format("the residual has not fallen below {:.2e} in {} iterations: the "
+                             "tolerance may be below rounding, or the method unsuited to F",
+                             summary_.residual, patience));
+    }
+    return out_of_time();
+  }
+
+  bool out_of_time() {
+    return run_.context().out_of_time() &&
+           end(Status::time_limit,
+               fmt::format("the time limit of {} seconds was reached", options_.time_limit));
+  }
+
+  bool end(Status status, std::string message) {
+    summary_.status = status;
+    summary_.message = std::move(message);
+    return true;
+  }
+
+  Run run_;
+  const Options& options_;
+  ColumnGeneration* generation_;
+  std::unique_ptr<Method> method_;
+  int max_iterations_;
+  Solution best_;
+  Summary& summary_;
+  Work counted_;
+  double least_merit_ = kInfinity;
+  int last_progress_ = 0;
+};
+
+}  // namespace
+
+Solution solve(Problem& problem, const Options& options) {
+  const QuietPetsc quiet;
+  problem.set().layout().comm().together([&] { validate(problem, options); });
+  return Driver(problem, options, find_method(options.method)).solve();
+}
+
+}  // namespace minty
