@@ -22,7 +22,7 @@ void SolverFlags::declare(Flags& flags) {
       "--linear", options.inner.linear,
       {{"auto", Linear::automatic}, {"direct", Linear::direct}, {"krylov", Linear::krylov}},
       "The solver of linear systems");
-  flags.real("--tol", "T", options.tolerance, Range::nonnegative,
+  flags.real("--tol", "T", options.tolerance, Range::positive,
              fmt::format("The residual that counts as solved (default {})", options.tolerance));
   flags.whole("--max-iter", "K", options.max_iterations, std::numeric_limits<int>::max(),
               "Stop after K iterations (default: the method's own limit)");

@@ -9,7 +9,7 @@ from support import RANKS, MintyTest, error_lines
 
 OUTPUTS = ["--x", "x.mtx", "--json", "out.json"]
 # Each sweep gains little on so fine a grid, so this runs until it is stopped.
-ENDLESS = ["run", "obstacle", "--size", "257", "--method", "block-descent", "--tol", "0"]
+ENDLESS = ["run", "obstacle", "--size", "257", "--method", "block-descent"]
 
 
 def psi(r):
