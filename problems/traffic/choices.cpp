@@ -2,16 +2,9 @@
 
 #include <algorithm>
 
+#include "minty/core/scramble.hpp"
+
 namespace minty::traffic {
-namespace {
-
-// Spreads a number over 64 bits. Sums of these name a set whatever its order.
-std::uint64_t scramble(std::uint64_t value) {
-  value = (value + 1) * 0x9e3779b97f4a7c15U;
-  return (value ^ (value >> 31)) * 0xbf58476d1ce4e5b9U;
-}
-
-}  // namespace
 
 void ChoiceBuilder::clear() {
   options_.clear();

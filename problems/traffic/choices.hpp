@@ -45,6 +45,7 @@ class ChoiceBuilder {
     std::size_t begin;
     std::size_t end;
     double share;
+    /// A sum over the links, so that their order does not matter.
     std::uint64_t hash;
   };
 

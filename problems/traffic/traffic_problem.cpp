@@ -90,7 +90,7 @@ class TrafficProblem::State {
       x = present();
     }
     Loading now = load();
-    Prices prices = pricing_->price(store, now.costs, margin(now));
+    Prices prices = pricing_->price(store, now.costs, margin());
     const double least_cost = comm.sum(static_cast<double>(prices.least_cost));
     now.gap = now.total_cost > 0 ? std::abs(now.total_cost - least_cost) / now.total_cost : 0;
     if (now.gap < (best_ ? best_->second.gap : loading.gap)) {
@@ -144,7 +144,9 @@ class TrafficProblem::State {
     return result;
   }
 
-  double margin(const Loading& /*now*/) const { return 4e-15; }
+  // A route that saves little beside the last gap can wait, and one that saves only rounding is no
+  // better.
+  double margin() const { return std::max(4e-15, 0.3 * std::min(0.3, loading.gap)); }
 
   std::unique_ptr<Pricing> pricing_;
   // Absent while the current point is the best.

@@ -23,7 +23,8 @@ class AggregateBackend final : public KktBackend {
   bool factor(const Vector& theta) override {
     weight_ = moved(matrix_->head(theta), 1, factors_->diagonal);
     for (double& w : weight_->local()) w = 1 / w;
-    return system_.set_up(*factors_, simplices_, *weight_);
+    system_.set_up(*factors_, simplices_, *weight_);
+    return true;
   }
 
   Vector solve(const Vector& b, double tolerance) override {
@@ -44,7 +45,7 @@ class AggregateBackend final : public KktBackend {
  private:
   // The d with d / w − Aᵀy = force and A d = sums. Replaces `sums` by y.
   Vector eliminate(const Vector& force, Vector& sums) const {
-    Vector d = system_.weigh(force);
+    Vector d = weigh(simplices_, *weight_, force);
     if (simplices_ == nullptr) return d;
     const Vector& w = *weight_;
     const std::span<const Index> starts = simplices_->starts();

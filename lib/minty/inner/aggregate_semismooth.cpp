@@ -11,11 +11,11 @@ namespace {
 
 class AggregateSemismooth {
  public:
-  AggregateSemismooth(const LinearizedVi& vi, InnerContext& context)
+  AggregateSemismooth(const LinearizedVi& vi, AggregateSystem& system)
       : vi_(vi),
         factors_(*vi.jacobian->factored()),
         simplices_(dynamic_cast<const Simplices*>(&vi.set)),
-        system_(context),
+        system_(system),
         own_metric_(vi.shift != nullptr ? moved(factors_.diagonal, 1, *vi.shift) : factors_.diagonal),
         metric_(own_metric_),
         force_(vi.f),
@@ -47,13 +47,25 @@ class AggregateSemismooth {
       force_[j] -= (metric_[j] - own_metric_[j]) * centre[j];
       added = added || metric_[j] > own_metric_[j];
     }
-    move_to(vi_.set.projection_step(vi_.x, force_, metric_));
+    d_ = centre;
     return d_.comm().any(added);
+  }
+
+  // A first u, from the face on which the centre lies. The face of d(u) at the centre's own u is
+  // far off, since a small metric magnifies every force.
+  void predict(double accuracy) {
+    const Vector weight = free_weights();
+    system_.set_up(factors_, simplices_, weight);
+    Vector pull = force_;
+    for (Index j = 0; j < d_.local_size(); ++j) pull[j] += metric_[j] * d_[j];
+    const std::vector<double> du =
+        system_.solve(factors_.aggregate(weigh(simplices_, weight, pull)), accuracy);
+    move_by(-1, du, factors_.spread(du));
   }
 
   // Returns the length of the step taken, or 0.
   double newton_step(double accuracy) {
-    if (!system_.set_up(factors_, simplices_, free_weights())) return 0;
+    system_.set_up(factors_, simplices_, free_weights());
     const std::vector<double> du = system_.solve(mismatch(), accuracy);
     const Vector dforce = factors_.spread(du);
     // ⟨KΔu, u − B d(u)⟩ grows along the line. It is a convex function's slope if K is symmetric.
@@ -76,15 +88,15 @@ class AggregateSemismooth {
       (there > 0 ? high : low) = length;
       length = low == 0 ? high / 3 : (low + high) / 2;
     }
-    for (std::size_t a = 0; a < du.size(); ++a) u_[a] += length * du[a];
-    force_.add(length, dforce);
-    move_to(vi_.set.projection_step(vi_.x, force_, metric_));
+    move_by(length, du, dforce);
     return length;
   }
 
  private:
-  void move_to(Vector d) {
-    d_ = std::move(d);
+  void move_by(double length, const std::vector<double>& du, const Vector& dforce) {
+    for (std::size_t a = 0; a < du.size(); ++a) u_[a] += length * du[a];
+    force_.add(length, dforce);
+    d_ = vi_.set.projection_step(vi_.x, force_, metric_);
     change_ = factors_.aggregate(d_);
   }
 
@@ -126,7 +138,7 @@ class AggregateSemismooth {
   const LinearizedVi& vi_;
   const Factored& factors_;
   const Simplices* simplices_;
-  AggregateSystem system_;
+  AggregateSystem& system_;
   Vector own_metric_;
   Vector metric_;
   /// f + BᵀKu, with the pull towards the centre.
@@ -145,10 +157,10 @@ bool reduces_to_aggregates(const LinearizedVi& vi) {
 }
 
 InnerSolution aggregate_semismooth(const LinearizedVi& vi, double tolerance, int most_iterations,
-                                   InnerContext& context) {
+                                   AggregateSystem& system, InnerContext& context) {
   constexpr int kLongestRound = 25;
   constexpr int kMostIdleRounds = 4;
-  AggregateSemismooth method(vi, context);
+  AggregateSemismooth method(vi, system);
   InnerSolution best = {method.step(), vi.y, method.residual()};
   double stiffness = 1e-2 * best.residual;
   int k = 0;
@@ -156,6 +168,8 @@ InnerSolution aggregate_semismooth(const LinearizedVi& vi, double tolerance, int
     const double before = best.residual;
     const bool proximal = method.recentre(best.step, stiffness);
     const double goal = proximal ? std::max(0.01 * before, tolerance / 2) : tolerance / 2;
+    ++context.work.inner_iterations;
+    method.predict(1e-4);
     double error = method.error();
     int steps = 0;
     while (true) {
@@ -167,7 +181,8 @@ InnerSolution aggregate_semismooth(const LinearizedVi& vi, double tolerance, int
       ++k;
       ++steps;
       ++context.work.inner_iterations;
-      if (method.newton_step(std::clamp(0.1 * goal / error, 1e-2, 0.1)) == 0) break;
+      const double length = method.newton_step(std::clamp(0.1 * goal / error, 1e-2, 0.1));
+      if (length == 0) break;
       error = method.error();
     }
     stiffness *= error > goal ? 30 : 0.1;

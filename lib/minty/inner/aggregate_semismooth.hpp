@@ -2,7 +2,7 @@
 
 // Internal.
 
-#include "minty/inner/linearized_vi.hpp"
+#include "minty/inner/aggregate_system.hpp"
 
 namespace minty {
 
@@ -17,6 +17,6 @@ bool reduces_to_aggregates(const LinearizedVi& vi);
 /// and the equation to solve is u = B d(u). Where G is too small for that, a proximal loop adds to
 /// it. Every iterate is feasible. Collective.
 InnerSolution aggregate_semismooth(const LinearizedVi& vi, double tolerance, int most_iterations,
-                                   InnerContext& context);
+                                   AggregateSystem& system, InnerContext& context);
 
 }  // namespace minty

@@ -1,240 +1,172 @@
 #include "minty/inner/aggregate_system.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <unordered_map>
+
+#include "minty/core/scramble.hpp"
 
 namespace minty {
 namespace {
 
-Index heaviest(const Vector& weight, Index begin, Index end) {
-  const auto first = weight.local().begin();
-  return static_cast<Index>(std::max_element(first + begin, first + end) - first);
-}
+// About what a factorization costs, in Krylov iterations.
+constexpr Index kKrylovBudget = 200;
 
-// Appends row j less row `pivot`. `work` is all zeros before and after.
-void append_difference(const SparseRows& columns, Index j, Index pivot, std::vector<double>& work,
-                       SparseRows& result) {
-  columns.scatter(j, 1, work);
-  columns.scatter(pivot, -1, work);
-  for (const Index row : {j, pivot}) {
-    for (const Index a : columns.columns_of(row)) {
-      if (work[a] != 0) result.add(a, std::exchange(work[a], 0));
+// The largest entry of K in each aggregate's row or column.
+std::vector<double> sizes(const SparseRows& k) {
+  std::vector<double> largest(k.rows());
+  for (Index a = 0; a < k.rows(); ++a) {
+    for (std::size_t e = k.start[a]; e < k.start[a + 1]; ++e) {
+      for (const Index i : {a, k.column[e]}) {
+        largest[i] = std::max(largest[i], std::abs(k.value_at(e)));
+      }
     }
   }
-  result.end_row();
+  return largest;
 }
 
 }  // namespace
 
-void AggregateSystem::collect_directions(const Factored& jacobian) {
-  const SparseRows& columns = *jacobian.columns;
-  const Vector& w = *weight_;
-  directions_ = {};
-  direction_weights_.clear();
-  groups_.clear();
-  if (simplices_ == nullptr) {
-    for (Index j = 0; j < w.local_size(); ++j) {
-      if (w[j] == 0) continue;
-      for (std::size_t k = columns.start[j]; k < columns.start[j + 1]; ++k) {
-        directions_.add(columns.column[k], columns.value_at(k));
-      }
-      directions_.end_row();
-      direction_weights_.push_back(w[j]);
-      groups_.push_back({directions_.rows(), kInfinity});
-    }
-    return;
-  }
-  std::vector<double> work(jacobian.coupling.rows());
-  const std::span<const Index> starts = simplices_->starts();
-  for (Index b = 0; b < simplices_->local_blocks(); ++b) {
-    const Index pivot = heaviest(w, starts[b], starts[b + 1]);
-    const Index before = directions_.rows();
-    double sum = 0;
-    for (Index j = starts[b]; j < starts[b + 1]; ++j) {
-      sum += w[j];
-      if (j == pivot || w[j] == 0) continue;
-      append_difference(columns, j, pivot, work, directions_);
-      direction_weights_.push_back(w[j]);
-    }
-    if (directions_.rows() > before) groups_.push_back({directions_.rows(), sum});
-  }
-}
-
-// Keeps the aggregates that a direction moves or that such an aggregate's cost reads, unless K
-// ignores them, and renumbers and scales E and K to match.
-void AggregateSystem::select_aggregates(const SparseRows& k) {
-  const Index m = k.rows();
-  std::vector<double> moved(m);
-  for (const Index a : directions_.column) moved[a] = 1;
-  context_.comm.sum(moved);
-  std::vector<double> own(m);
-  std::vector<double> largest(m);
-  for (Index a = 0; a < m; ++a) {
-    for (std::size_t e = k.start[a]; moved[a] > 0 && e < k.start[a + 1]; ++e) {
-      const double size = std::abs(k.value_at(e));
-      if (k.column[e] == a) own[a] += size;
-      for (const Index i : {a, k.column[e]}) largest[i] = std::max(largest[i], size);
-    }
-  }
-  std::vector<Index> position(m, -1);
-  active_.clear();
-  root_.clear();
-  for (Index a = 0; a < m; ++a) {
-    if (largest[a] == 0) continue;
-    position[a] = static_cast<Index>(active_.size());
-    active_.push_back(a);
-    root_.push_back(std::sqrt(std::max(own[a], largest[a])));
-  }
-
-  SparseRows scaled;
-  bool identity = true;
-  for (std::size_t i = 0; i < active_.size(); ++i) {
-    const Index a = active_[i];
-    for (std::size_t e = k.start[a]; moved[a] > 0 && e < k.start[a + 1]; ++e) {
-      if (k.value_at(e) == 0) continue;
-      const Index j = position[k.column[e]];
-      scaled.add(j, k.value_at(e) / (root_[i] * root_[j]));
-      identity = identity && k.column[e] == a && k.value_at(e) > 0;
-    }
-    scaled.end_row();
-  }
-  coupling_.reset();
-  if (!identity) coupling_ = std::move(scaled);
-
-  std::size_t kept = 0;
-  std::size_t e = 0;
-  for (Index row = 0; row < directions_.rows(); ++row) {
-    for (; e < directions_.start[row + 1]; ++e) {
-      const Index i = position[directions_.column[e]];
-      if (i < 0) continue;
-      directions_.column[kept] = i;
-      directions_.value[kept++] = directions_.value[e] * root_[i];
-    }
-    directions_.start[row + 1] = kept;
-  }
-  directions_.column.resize(kept);
-  directions_.value.resize(kept);
-}
-
-bool AggregateSystem::set_up(const Factored& jacobian, const Simplices* simplices,
+void AggregateSystem::set_up(const Factored& jacobian, const Simplices* simplices,
                              const Vector& weight) {
-  simplices_ = simplices;
-  weight_ = weight;
-  collect_directions(jacobian);
-  select_aggregates(jacobian.coupling);
-  layout_ = Layout::even(context_.comm, static_cast<Index>(active_.size()));
-  if (active_.empty()) return true;
+  k_ = &jacobian.coupling;
+  directions_.emplace(jacobian, simplices, weight);
+  merge_aggregates();
+  scale();
+  layout_ = Layout::even(context_.comm, static_cast<Index>(root_.size()));
+  if (!root_.empty()) prepare_solver();
+}
+
+// Columns of E that are equal up to sign have equal products with a random vector. Its entries are
+// whole numbers, so that the order of summation does not matter.
+void AggregateSystem::merge_aggregates() {
+  const SparseRows& e = directions_->rows();
+  const std::uint64_t seed = scramble(context_.comm.rank());
+  std::vector<double> signature(k_->rows());
+  for (Index r = 0; r < e.rows(); ++r) {
+    e.scatter(r, static_cast<double>(scramble(seed + r) >> 20), signature);
+  }
+  context_.comm.sum(signature);
+  const std::vector<double> size = sizes(*k_);
+  std::unordered_map<double, Index> unknown_of;
+  unknown_.assign(k_->rows(), -1);
+  sign_.assign(k_->rows(), 0);
+  leader_.clear();
+  root_.clear();
+  for (Index a = 0; a < k_->rows(); ++a) {
+    if (signature[a] == 0 || size[a] == 0) continue;
+    const auto [found, is_new] =
+        unknown_of.try_emplace(std::abs(signature[a]), static_cast<Index>(root_.size()));
+    if (is_new) {
+      leader_.push_back(a);
+      root_.push_back(0);
+    }
+    unknown_[a] = found->second;
+    sign_[a] = std::copysign(1.0, signature[a]);
+    root_[unknown_[a]] += size[a];
+  }
+  for (double& root : root_) root = std::sqrt(root);
+}
+
+void AggregateSystem::scale() {
+  std::vector<double> factor(k_->rows());
+  for (std::size_t i = 0; i < root_.size(); ++i) factor[leader_[i]] = sign_[leader_[i]] * root_[i];
+  directions_->transform(unknown_, factor);
+
+  std::vector<Entry> entries;
+  for (Index a = 0; a < k_->rows(); ++a) {
+    for (std::size_t e = k_->start[a]; unknown_[a] >= 0 && e < k_->start[a + 1]; ++e) {
+      const Index b = k_->column[e];
+      if (unknown_[b] < 0) continue;
+      const double value = sign_[a] * sign_[b] * k_->value_at(e);
+      entries.push_back({unknown_[a], unknown_[b], value / root_[unknown_[a]] / root_[unknown_[b]]});
+    }
+  }
+  coupling_ = SparseRows::from_entries(static_cast<Index>(root_.size()), entries).canonical();
+  bool identity = coupling_->column.size() == root_.size();
+  for (Index i = 0; identity && i < coupling_->rows(); ++i) {
+    identity = coupling_->start[i] == static_cast<std::size_t>(i) && coupling_->column[i] == i &&
+               std::abs(coupling_->value[i] - 1) < 1e-12;
+  }
+  if (identity) coupling_.reset();
+}
+
+bool AggregateSystem::can_factor() const {
+  constexpr Index kMostUnknowns = 20000;
+  constexpr double kMostProducts = 5e8;
+  const SparseRows& e = directions_->rows();
+  double products = 0;
+  for (Index r = 0; r < e.rows(); ++r) products += std::pow(e.columns_of(r).size(), 2);
+  return context_.comm.sum(products) <= kMostProducts && layout_->global_size() <= kMostUnknowns;
+}
+
+void AggregateSystem::prepare_solver() {
   const std::string& prefix = context_.options.petsc_prefix;
-  if (is_direct()) {
-    solver_.emplace(context_.comm, prefix, Technique::pivoted, Symmetry::none);
-    return solver_->set_up(assemble());
+  const Symmetry symmetry = coupling_ ? Symmetry::none : Symmetry::definite;
+  const bool may_factor = context_.options.linear == Linear::direct ||
+                          (context_.options.linear == Linear::automatic && can_factor());
+  direct_ = direct_ && may_factor;
+  const Vector ones(*layout_, 1.0);
+  if (direct_) {
+    solver_.reset();
+    Matrix system = directions_->assemble(*layout_);
+    if (coupling_) system = system.times(Matrix::from_whole(*layout_, *layout_, *coupling_));
+    system = system.plus(1, Matrix::from_diagonal(ones));
+    solver_.emplace(context_.comm, prefix, coupling_ ? Technique::pivoted : Technique::cholesky,
+                    symmetry);
+    if (solver_->set_up(system)) return;
   }
-  solver_.emplace(context_.comm, prefix, Technique::jacobi,
-                  coupling_ ? Symmetry::none : Symmetry::definite);
-  solver_->set_up([this](const Vector& p, Vector& result) { multiply(p, result); }, diagonal());
-  return true;
-}
-
-Vector AggregateSystem::diagonal() const {
-  std::vector<double> sums(active_.size());
-  Index row = 0;
-  for (const Group& group : groups_) {
-    for (; row < group.end; ++row) {
-      const double w = direction_weights_[row] * (1 - direction_weights_[row] / group.weight);
-      for (std::size_t e = directions_.start[row]; e < directions_.start[row + 1]; ++e) {
-        sums[directions_.column[e]] += w * directions_.value[e] * directions_.value[e];
-      }
+  solver_.emplace(context_.comm, prefix, Technique::plain, symmetry);
+  if (may_factor && !direct_) solver_->limit_iterations(kKrylovBudget);
+  const auto product = [this](const Vector& p, Vector& result) {
+    std::vector<double> force = p.gather();
+    if (coupling_) {
+      const std::vector<double> whole = force;
+      for (Index i = 0; i < coupling_->rows(); ++i) force[i] = coupling_->dot(i, whole);
     }
-  }
-  context_.comm.sum(sums);
-  Vector result(*layout_);
-  for (Index i = 0; i < result.local_size(); ++i) result[i] = 1 + sums[layout_->begin() + i];
-  return result;
+    result = moved(response(force), 1, p);
+  };
+  solver_->set_up(product, ones);
 }
 
-void AggregateSystem::multiply(const Vector& p, Vector& result) {
-  std::vector<double> force = p.gather();
-  if (coupling_) {
-    const std::vector<double> whole = force;
-    for (Index i = 0; i < coupling_->rows(); ++i) force[i] = coupling_->dot(i, whole);
-  }
+Vector AggregateSystem::response(std::span<const double> force) const {
   std::vector<double> sums(force.size());
-  std::vector<double> along;
-  Index row = 0;
-  for (const Group& group : groups_) {
-    along.clear();
-    double mean = 0;
-    for (Index r = row; r < group.end; ++r) {
-      along.push_back(directions_.dot(r, force));
-      mean += direction_weights_[r] * along.back();
-    }
-    mean /= group.weight;
-    for (const double value : along) {
-      directions_.scatter(row, direction_weights_[row] * (value - mean), sums);
-      ++row;
-    }
-  }
+  directions_->apply(force, sums);
   context_.comm.sum(sums);
-  for (Index i = 0; i < p.local_size(); ++i) result[i] = p[i] + sums[layout_->begin() + i];
+  return {*layout_,
+          std::vector<double>(sums.begin() + layout_->begin(), sums.begin() + layout_->end())};
 }
 
-Matrix AggregateSystem::assemble() const {
-  const Layout rows(context_.comm, directions_.rows());
-  SparseRows weights;
-  Index begin = 0;
-  for (const Group& group : groups_) {
-    for (Index r = begin; r < group.end; ++r) {
-      for (Index s = begin; s < group.end; ++s) {
-        const double own = r == s ? 1 : 0;
-        weights.add(rows.begin() + s,
-                    direction_weights_[r] * (own - direction_weights_[s] / group.weight));
-      }
-      weights.end_row();
-    }
-    begin = group.end;
-  }
-  const Matrix e(rows, *layout_, directions_);
-  Matrix product = e.transposed().times(Matrix(rows, rows, weights).times(e));
-  if (coupling_) product = product.times(Matrix::from_whole(*layout_, *layout_, *coupling_));
-  return product.plus(1, Matrix::from_diagonal(Vector(*layout_, 1.0)));
-}
-
+// b is a part that moves merged aggregates alike, and a rest that S cannot answer. The rest passes
+// into u as it is, and its force joins the right-hand side.
 std::vector<double> AggregateSystem::solve(std::vector<double> b, double tolerance) {
-  if (active_.empty()) return b;
-  Vector scaled(*layout_);
-  for (Index i = layout_->begin(); i < layout_->end(); ++i) {
-    scaled[i - layout_->begin()] = root_[i] * b[active_[i]];
+  if (root_.empty()) return b;
+  std::vector<double> alike(root_.size());
+  for (std::size_t i = 0; i < root_.size(); ++i) alike[i] = sign_[leader_[i]] * b[leader_[i]];
+  for (Index a = 0; a < k_->rows(); ++a) {
+    if (unknown_[a] >= 0) b[a] -= sign_[a] * alike[unknown_[a]];
   }
-  Vector p(*layout_);
-  solver_->solve(scaled, p, tolerance, context_.work.linear_iterations);
-  const std::vector<double> whole = p.gather();
-  for (std::size_t i = 0; i < active_.size(); ++i) b[active_[i]] = whole[i] / root_[i];
-  return b;
-}
+  std::vector<double> force(root_.size());
+  for (Index a = 0; a < k_->rows(); ++a) {
+    if (unknown_[a] >= 0) force[unknown_[a]] += sign_[a] * k_->dot(a, b) / root_[unknown_[a]];
+  }
+  Vector rhs = response(force);
+  for (Index i = 0; i < rhs.local_size(); ++i) {
+    rhs[i] = root_[layout_->begin() + i] * alike[layout_->begin() + i] - rhs[i];
+  }
 
-Vector AggregateSystem::weigh(const Vector& r) const {
-  const Vector& w = *weight_;
-  Vector result(r.layout());
-  if (simplices_ == nullptr) {
-    for (Index j = 0; j < r.local_size(); ++j) result[j] = w[j] * r[j];
-    return result;
+  Vector p(*layout_);
+  const bool solved = solver_->solve(rhs, p, tolerance, context_.work.linear_iterations);
+  if (!solved && !direct_ && context_.options.linear == Linear::automatic && can_factor()) {
+    direct_ = true;
+    prepare_solver();
+    solver_->solve(rhs, p, tolerance, context_.work.linear_iterations);
   }
-  const std::span<const Index> starts = simplices_->starts();
-  for (Index b = 0; b < simplices_->local_blocks(); ++b) {
-    // Counted from the heaviest entry, whose weight would magnify any rounding.
-    const double base = r[heaviest(w, starts[b], starts[b + 1])];
-    double sum = 0;
-    double mean = 0;
-    for (Index j = starts[b]; j < starts[b + 1]; ++j) {
-      sum += w[j];
-      mean += w[j] * (r[j] - base);
-    }
-    for (Index j = starts[b]; sum > 0 && j < starts[b + 1]; ++j) {
-      result[j] = w[j] * (r[j] - base - mean / sum);
-    }
+  const std::vector<double> whole = p.gather();
+  for (Index a = 0; a < k_->rows(); ++a) {
+    if (unknown_[a] >= 0) b[a] += sign_[a] * whole[unknown_[a]] / root_[unknown_[a]];
   }
-  return result;
+  return b;
 }
 
 }  // namespace minty

@@ -13,7 +13,7 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance, int m
   const Inner wanted = context_.options.solver;
   if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
   if (wanted != Inner::interior_point && reduces_to_aggregates(vi)) {
-    return aggregate_semismooth(vi, tolerance, most_iterations, context_);
+    return aggregate_semismooth(vi, tolerance, most_iterations, aggregates_, context_);
   }
   kkt_.set(vi);
   const auto open = [&] { return kkt_.best_residual() > tolerance; };

@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/inner/aggregate_system.hpp"
 #include "minty/inner/kkt_problem.hpp"
 
 namespace minty {
@@ -10,7 +11,7 @@ namespace minty {
 /// from one call to the next.
 class InnerSolver {
  public:
-  explicit InnerSolver(InnerContext& context) : context_(context), kkt_(context) {}
+  explicit InnerSolver(InnerContext& context) : context_(context), kkt_(context), aggregates_(context) {}
 
   /// Collective. Aims at a natural residual of `tolerance`, and returns the best step it found.
   /// `most_iterations` bounds the semismooth solver, for a caller with a cheaper way out.
@@ -19,6 +20,7 @@ class InnerSolver {
  private:
   InnerContext& context_;
   KktProblem kkt_;
+  AggregateSystem aggregates_;
 };
 
 }  // namespace minty

@@ -89,10 +89,9 @@ void choose_factorization(PC pc, bool serial, Technique technique, Symmetry symm
 }
 
 void choose_preconditioner(PC pc, Technique technique) {
-  if (technique != Technique::multigrid) {
-    check(PCSetType(pc, technique == Technique::jacobi ? PCJACOBI : PCBJACOBI));
-    return;
-  }
+  if (technique == Technique::plain) return check(PCSetType(pc, PCNONE));
+  if (technique == Technique::jacobi) return check(PCSetType(pc, PCJACOBI));
+  if (technique == Technique::incomplete) return check(PCSetType(pc, PCBJACOBI));
 #ifdef PETSC_HAVE_HYPRE
   check(PCSetType(pc, PCHYPRE));
   check(PCHYPRESetType(pc, "boomeramg"));
@@ -142,7 +141,8 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
     check(KSPSetType(ksp, KSPPREONLY));
     choose_factorization(s.pc, comm.size() == 1, technique, symmetry);
   } else {
-    check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : KSPGMRES));
+    const KSPType general = technique == Technique::plain ? KSPBCGS : KSPGMRES;
+    check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));
     check(KSPGMRESSetRestart(ksp, kRestart));
     choose_preconditioner(s.pc, technique);
   }
@@ -158,6 +158,10 @@ LinearSolver::~LinearSolver() = default;
 
 bool LinearSolver::is_direct() const {
   return state_->technique == Technique::cholesky || state_->technique == Technique::pivoted;
+}
+
+void LinearSolver::limit_iterations(Index most) {
+  check(KSPSetTolerances(state_->ksp.get(), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, most));
 }
 
 bool LinearSolver::set_up(const Matrix& a) {

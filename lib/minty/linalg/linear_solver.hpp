@@ -16,6 +16,7 @@ enum class Technique {
   multigrid,   ///< Krylov with algebraic multigrid.
   incomplete,  ///< Krylov with an incomplete factorization of each rank's block.
   jacobi,      ///< Krylov with the diagonal.
+  plain,       ///< Krylov with short recurrences and no preconditioner.
 };
 
 /// What is known of a matrix.
@@ -31,6 +32,7 @@ class LinearSolver {
   ~LinearSolver();
 
   bool is_direct() const;
+  void limit_iterations(Index most);
 
   /// Factors A or builds its preconditioner. False on a breakdown.
   bool set_up(const Matrix& a);

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <cstdlib>
 
 #include "minty/methods/auto.hpp"
 #include "minty/methods/block_sweeps.hpp"
@@ -7,35 +6,26 @@
 namespace minty {
 namespace {
 
-double knob(const char* name, double value) {
-  const char* text = std::getenv(name);
-  return text ? std::atof(text) : value;
-}
+constexpr int kMostSweeps = 20;
+constexpr int kMostInnerIterations = 14;
+constexpr int kEasyInnerIterations = 7;
 
-// Progress is judged per sweep rather than per second, so that a run can be repeated exactly.
+// A Newton step follows whenever a round of sweeps fails to cut the excess tenfold. Progress is
+// judged per sweep rather than per second, so that a run can be repeated exactly.
 class SweepsThenNewton final : public Method {
  public:
   SweepsThenNewton(Run& run, const AggregateProblem& problem) : run_(run), problem_(problem) {}
 
   Step step(Point& at) override {
-    const double reached = sweep(at, knob("RED", 0.03), knob("SW", 20));
-    if (reached <= knob("CRAWL", 0.1)) return {"sweep"};
+    if (sweep_blocks(run_, problem_, at, kMostSweeps) <= 0.1) return {"sweep"};
     const double length = newton(at);
     if (length == 0) return {"sweep"};
-    sweep(at, 0, knob("POST", 3));
+    // A few sweeps clear the error that the linearization leaves in steep costs.
+    sweep_blocks(run_, problem_, at, 3);
     return {"newton", length};
   }
 
  private:
-  double sweep(Point& at, double reduction, int most) {
-    Vector x = at.x;
-    const double reached = BlockSweeps(run_, problem_, x).run(reduction, most);
-    std::optional<Vector> f = run_.evaluate(x);
-    if (!f) throw Stall("a sweep led to costs that are not finite");
-    at = {std::move(x), std::move(*f), at.y};
-    return reached;
-  }
-
   // Each option's force less its block's least, which keeps the digits that matter.
   Vector reduced(Vector f) const {
     const Simplices& set = problem_.set();
@@ -62,15 +52,14 @@ class SweepsThenNewton final : public Method {
       }
     }
     const std::int64_t before = run_.context().work.inner_iterations;
-    const double tolerance = knob("FORCE", 0.05) * run_.residual(at);
+    const double tolerance = 0.05 * run_.residual(at);
     const InnerSolution newton =
-        run_.newton_step({at.x, excess, at.y}, run_.jacobian(at.x), &shift, tolerance, knob("MOST", 12));
+        run_.newton_step({at.x, excess, at.y}, run_.jacobian(at.x), &shift, tolerance, kMostInnerIterations);
     const std::int64_t spent = run_.context().work.inner_iterations - before;
     const double length = search(at, newton.step, excess.dot(newton.step));
-    if (std::getenv("DBG")) printf("   stiff %g spent %ld res/tol %g len %g\n", stiffness_, spent, newton.residual / tolerance, length);
     if (newton.residual > tolerance || length < 0.3) {
       stiffness_ *= 4;
-    } else if (spent <= knob("EASY", 6)) {
+    } else if (spent <= kEasyInnerIterations) {
       stiffness_ /= 4;
     }
     return length;
@@ -93,7 +82,7 @@ class SweepsThenNewton final : public Method {
 
   Run& run_;
   const AggregateProblem& problem_;
-  double stiffness_ = knob("STIFF", 10);
+  double stiffness_ = 10;
 };
 
 }  // namespace

@@ -13,11 +13,7 @@ class AggregateDescent final : public Method {
       : run_(run), problem_(problem), sweeps_(parameters.count("sweeps", 1)) {}
 
   Step step(Point& at) override {
-    Vector x = at.x;
-    BlockSweeps(run_, problem_, x).run(0.03, sweeps_);
-    std::optional<Vector> f = run_.evaluate(x);
-    if (!f) throw Stall("a sweep led to costs that are not finite");
-    at = {std::move(x), std::move(*f), at.y};
+    sweep_blocks(run_, problem_, at, sweeps_);
     return {"sweep"};
   }
 

@@ -4,7 +4,42 @@
 #include <utility>
 #include <cmath>
 
+#include "minty/core/stall.hpp"
+
 namespace minty {
+namespace {
+
+class BlockSweeps {
+ public:
+  // Works on x in place.
+  BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x);
+
+  double run(double reduction, int most);
+
+ private:
+  double sweep(Index part, Index parts);
+  double relax(Index block);
+  void equalize(Index from, Index to);
+  double excess_cost() const;
+  void shift(double amount);
+  void combine(std::span<const double> x_before, const std::vector<double>& v_before,
+               const std::vector<double>& cost_before, Index first_block, Index end_block);
+
+  Run& run_;
+  const Simplices& set_;
+  const AggregateCosts& costs_;
+  std::shared_ptr<const SparseRows> columns_;
+  Vector& x_;
+
+  std::vector<double> v_;
+  std::vector<double> cost_;
+  std::vector<double> slope_;
+
+  // The aggregates on which two options differ: the first `losing_` belong to the dearer one.
+  std::vector<Index> differing_;
+  std::size_t losing_ = 0;
+  std::vector<char> mark_;
+};
 
 BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
     : run_(run),
@@ -167,6 +202,18 @@ void BlockSweeps::combine(std::span<const double> x_before, const std::vector<do
     double& x = x_[first + static_cast<Index>(k)];
     x = x_before[k] + t * (x - x_before[k]);
   }
+}
+
+}  // namespace
+
+double sweep_blocks(Run& run, const AggregateProblem& problem, Point& at, int most) {
+  Vector x = at.x;
+  const double left = BlockSweeps(run, problem, x).run(0.03, most);
+  std::optional<Vector> f = run.evaluate(x);
+  if (!f) throw Stall("a sweep led to costs that are not finite");
+  at.x = std::move(x);
+  at.f = std::move(*f);
+  return left;
 }
 
 }  // namespace minty
