@@ -69,7 +69,8 @@ void ChoiceBuilder::sort_and_merge_options() {
   std::size_t last = 0;
   for (std::size_t k = 1; k < options_.size(); ++k) {
     const Option& option = options_[k];
-    if (option.hash == options_[last].hash && same_links(links_of(option), links_of(options_[last]))) {
+    if (option.hash == options_[last].hash &&
+        same_links(links_of(option), links_of(options_[last]))) {
       options_[last].share += option.share;
     } else {
       options_[++last] = option;

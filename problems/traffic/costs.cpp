@@ -45,8 +45,9 @@ BprCosts::BprCosts(const Network& network, const CostOptions& options) {
                  1 / (options.period * link.capacity), link.power};
     if (term.power == 0 || term.factor == 0) term = {term.fixed + term.factor, 0, 0, 1};
     if (!(term.fixed >= 0 && term.fixed < kInfinity)) {
-      throw Error::input(fmt::format("{} costs {} when empty: costs must be finite and not negative",
-                                     describe(network, link), term.fixed));
+      throw Error::input(
+          fmt::format("{} costs {} when empty: costs must be finite and not negative",
+                      describe(network, link), term.fixed));
     }
     if (!(term.factor >= 0 && term.power > 0 && term.per_capacity >= 0) ||
         !std::isfinite(term.factor + term.power + term.per_capacity)) {

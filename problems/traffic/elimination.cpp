@@ -31,7 +31,8 @@ std::optional<Elimination> eliminate(const Network& network, double most_triangl
   std::array<double, AMD_INFO> info = {};
   if (amd_order(n, start.data(), column.data(), order.data(), nullptr, info.data()) < AMD_OK ||
       info[AMD_NMULTSUBS_LDL] > most_triangles ||
-      info[AMD_LNZ] > std::min(kMostEdges, kMostEdgesPerLink * static_cast<double>(entries.size()))) {
+      info[AMD_LNZ] >
+          std::min(kMostEdges, kMostEdgesPerLink * static_cast<double>(entries.size()))) {
     return std::nullopt;
   }
 

@@ -71,7 +71,8 @@ class Hierarchy final : public ShortestPaths {
       const int tail = graph_.place[link.tail];
       const int head = arrival(link.head);
       int arc = -1;
-      if (tail != head) arc = tail < head ? up(graph_.edge(tail, head)) : down(graph_.edge(head, tail));
+      if (tail != head)
+        arc = tail < head ? up(graph_.edge(tail, head)) : down(graph_.edge(head, tail));
       link_arc_.push_back(arc);
       link_head_.push_back(head);
     }
@@ -227,7 +228,8 @@ class Hierarchy final : public ShortestPaths {
 }  // namespace
 
 std::unique_ptr<ShortestPaths> hierarchy_paths(const Network& network,
-                                               std::span<const OriginDemand> demand, double budget) {
+                                               std::span<const OriginDemand> demand,
+                                               double budget) {
   std::optional<Elimination> graph = eliminate(network, budget);
   if (!graph) return nullptr;
   return std::make_unique<Hierarchy>(network, demand, std::move(*graph));

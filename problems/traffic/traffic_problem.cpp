@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 #include "problems/traffic/pricing.hpp"
 
@@ -31,16 +31,18 @@ void validate(const Network& network, const Demand& demand, const AggregateCosts
               trips.amounts[k] > 0 && trips.amounts[k] < kInfinity;
     }
     if (sound) continue;
-    throw Error::input(fmt::format("entry {} of the demand needs positive, finite trips from a node "
-                                   "of the network to others",
-                                   &trips - demand.data() + 1));
+    throw Error::input(
+        fmt::format("entry {} of the demand needs positive, finite trips from a node "
+                    "of the network to others",
+                    &trips - demand.data() + 1));
   }
 }
 
 // This rank's run of origins. An origin's work is its search, and then its pairs' routes.
 Demand own_share(const Comm& comm, const Network& network, const Demand& demand) {
   const auto work = [&](const OriginDemand& trips) {
-    return static_cast<double>(network.links.size()) / 100 + static_cast<double>(trips.amounts.size());
+    return static_cast<double>(network.links.size()) / 100 +
+           static_cast<double>(trips.amounts.size());
   };
   double total = 0;
   for (const OriginDemand& trips : demand) total += work(trips);
@@ -223,7 +225,8 @@ void TrafficProblem::for_each_route(const std::function<void(const Route&)>& vis
       }
       for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
         route.flow = trips.amounts[k] * (choices.flows[j] / choices.demands[c]);
-        if (choices.flows[j] > 0) emit(route, routes.trunks.columns_of(k), choices.links->columns_of(j));
+        if (choices.flows[j] > 0)
+          emit(route, routes.trunks.columns_of(k), choices.links->columns_of(j));
       }
     }
   }

@@ -8,8 +8,8 @@
 namespace minty {
 
 /// The matrix S = B W Bᵀ of one rank's variables, as Eᵀ W' E. W = diag(w) on a box. On a simplex it
-/// is diag(w) − wwᵀ / Σw, which keeps the block's sum, so only differences of columns enter: E has a
-/// row for each free variable, less its block's heaviest column.
+/// is diag(w) − wwᵀ / Σw, which keeps the block's sum, so only differences of columns enter: E has
+/// a row for each free variable, less its block's heaviest column.
 class AggregateDirections {
  public:
   /// `simplices` is null for a box. A weight of zero fixes its variable.

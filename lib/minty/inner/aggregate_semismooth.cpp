@@ -16,7 +16,8 @@ class AggregateSemismooth {
         factors_(*vi.jacobian->factored()),
         simplices_(dynamic_cast<const Simplices*>(&vi.set)),
         system_(system),
-        own_metric_(vi.shift != nullptr ? moved(factors_.diagonal, 1, *vi.shift) : factors_.diagonal),
+        own_metric_(vi.shift != nullptr ? moved(factors_.diagonal, 1, *vi.shift)
+                                        : factors_.diagonal),
         metric_(own_metric_),
         force_(vi.f),
         d_(vi.x.layout()),
@@ -128,8 +129,8 @@ class AggregateSemismooth {
     Vector weight(d_.layout());
     for (Index j = 0; j < d_.local_size(); ++j) {
       const double x = vi_.x[j];
-      const bool free = box == nullptr ? d_[j] > -x
-                                       : d_[j] > box->lower[j] - x && d_[j] < box->upper[j] - x;
+      const bool free =
+          box == nullptr ? d_[j] > -x : d_[j] > box->lower[j] - x && d_[j] < box->upper[j] - x;
       weight[j] = free ? 1 / metric_[j] : 0;
     }
     return weight;

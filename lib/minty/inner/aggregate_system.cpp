@@ -79,7 +79,8 @@ void AggregateSystem::scale() {
       const Index b = k_->column[e];
       if (unknown_[b] < 0) continue;
       const double value = sign_[a] * sign_[b] * k_->value_at(e);
-      entries.push_back({unknown_[a], unknown_[b], value / root_[unknown_[a]] / root_[unknown_[b]]});
+      entries.push_back(
+          {unknown_[a], unknown_[b], value / root_[unknown_[a]] / root_[unknown_[b]]});
     }
   }
   coupling_ = SparseRows::from_entries(static_cast<Index>(root_.size()), entries).canonical();

@@ -43,7 +43,8 @@ class AssembledBackend final : public KktBackend {
   bool set_matrix(const Set& /*set*/, const KktMatrix& matrix) override {
     const Jacobian& jacobian = *matrix.jacobian();
     const bool direct = context_.options.linear == Linear::direct;
-    if (jacobian.assembled() == nullptr && !(direct && jacobian.factored() != nullptr)) return false;
+    if (jacobian.assembled() == nullptr && !(direct && jacobian.factored() != nullptr))
+      return false;
     const Matrix j =
         jacobian.assembled() != nullptr ? *jacobian.assembled() : jacobian.factored()->assemble();
     variables_ = matrix.variables();

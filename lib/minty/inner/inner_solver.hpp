@@ -11,7 +11,8 @@ namespace minty {
 /// from one call to the next.
 class InnerSolver {
  public:
-  explicit InnerSolver(InnerContext& context) : context_(context), kkt_(context), aggregates_(context) {}
+  explicit InnerSolver(InnerContext& context)
+      : context_(context), kkt_(context), aggregates_(context) {}
 
   /// Collective. Aims at a natural residual of `tolerance`, and returns the best step it found.
   /// `most_iterations` bounds the semismooth solver, for a caller with a cheaper way out.

@@ -49,8 +49,8 @@ class InteriorPoint {
   void start_warm() {
     Vector residual(w_.layout());
     for (Index i = 0; i < w_.local_size(); ++i) {
-      residual[i] =
-          bound_residual(pairs_.value[i], pairs_.force[i], problem_.lower()[i], problem_.upper()[i]);
+      residual[i] = bound_residual(pairs_.value[i], pairs_.force[i], problem_.lower()[i],
+                                   problem_.upper()[i]);
     }
     centre(10 * residual.max_norm());
   }

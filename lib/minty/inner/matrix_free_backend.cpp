@@ -39,8 +39,9 @@ class MatrixFreeBackend final : public KktBackend {
 
   bool set_matrix(const Set& set, const KktMatrix& matrix) override {
     if (context_.options.linear == Linear::direct) {
-      throw Error::input("a direct linear solver needs the Jacobian's entries, and this problem's "
-                         "is matrix-free: use the Krylov solver");
+      throw Error::input(
+          "a direct linear solver needs the Jacobian's entries, and this problem's "
+          "is matrix-free: use the Krylov solver");
     }
     matrix_ = &matrix;
     sizes_ = diagonal_sizes(*matrix.jacobian(), set.layout());

@@ -23,9 +23,10 @@ InnerSolution Projector::step(const Set& set, const Vector& x, const Vector& for
   InnerSolution result = solver_.solve({set, matrix_, x, force, y, nullptr, y_.has_value()},
                                        std::max(wanted, 1e-15 * size));
   if (!(result.residual <= 1e-6 * size)) {
-    throw Stall(fmt::format("a projection onto the set failed with a residual of {:.1e}: the set "
-                            "may be empty or badly scaled",
-                            result.residual));
+    throw Stall(
+        fmt::format("a projection onto the set failed with a residual of {:.1e}: the set "
+                    "may be empty or badly scaled",
+                    result.residual));
   }
   y_ = result.y;
   return result;

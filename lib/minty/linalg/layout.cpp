@@ -13,8 +13,9 @@ std::vector<Index> slice_starts(const std::vector<std::int64_t>& sizes) {
     if (size < 0) throw Error::input("a vector cannot have " + std::to_string(size) + " entries");
     total += size;
     if (total > std::numeric_limits<Index>::max()) {
-      throw Error::input("the problem is too large for PETSc's 32-bit indices: use a PETSc "
-                         "configured with --with-64-bit-indices");
+      throw Error::input(
+          "the problem is too large for PETSc's 32-bit indices: use a PETSc "
+          "configured with --with-64-bit-indices");
     }
     starts.push_back(static_cast<Index>(total));
   }

@@ -188,7 +188,8 @@ void LinearSolver::set_up(Product product, const Vector& diagonal) {
                        s.shell_matrix.out()));
   Mat mat = s.shell_matrix.get();
   check(MatShellSetOperation(mat, MATOP_MULT, reinterpret_cast<void (*)()>(shell_multiply)));
-  check(MatShellSetOperation(mat, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
+  check(
+      MatShellSetOperation(mat, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
   check(KSPSetOperators(s.ksp.get(), mat, mat));
 }
 

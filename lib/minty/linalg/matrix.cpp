@@ -57,7 +57,8 @@ Matrix::Matrix(Layout rows, Layout columns, Mat mat)
   Index local_rows = 0;
   Index local_columns = 0;
   check(MatGetLocalSize(mat, &local_rows, &local_columns));
-  if (rows_.comm().any(local_rows != rows_.local_size() || local_columns != columns_.local_size())) {
+  if (rows_.comm().any(local_rows != rows_.local_size() ||
+                       local_columns != columns_.local_size())) {
     throw Error::input("the PETSc matrix is not split over the ranks as its layouts say");
   }
 }

@@ -36,9 +36,10 @@ class SafeguardedNewton final : public Method {
       if (proximal_ == 0) unit_ = curvature(at, *jacobian);
       proximal_ = std::max(10 * proximal_, 1e-3 * unit_);
     }
-    throw Stall(fmt::format("no Newton or proximal step lowers the residual from {:.2e}: rounding "
-                            "may be the limit, F may not be monotone, or there may be no solution",
-                            run_.residual(at)));
+    throw Stall(
+        fmt::format("no Newton or proximal step lowers the residual from {:.2e}: rounding "
+                    "may be the limit, F may not be monotone, or there may be no solution",
+                    run_.residual(at)));
   }
 
  private:

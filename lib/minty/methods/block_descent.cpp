@@ -39,8 +39,9 @@ class BlockDescent final : public Method {
   Step step(Point& at) override {
     const std::optional<std::vector<Index>> starts = run_.set().block_starts();
     if (!starts) {
-      throw Error::input("block-descent needs a set that is a Cartesian product, such as a box or "
-                         "simplices, and rows tie this one together; try auto");
+      throw Error::input(
+          "block-descent needs a set that is a Cartesian product, such as a box or "
+          "simplices, and rows tie this one together; try auto");
     }
     if (!metric_) metric_ = typical_curvature(at);
     const RegularizedGap gap(run_.set(), run_.projector(), Vector(at.x.layout(), *metric_));
@@ -59,8 +60,9 @@ class BlockDescent final : public Method {
     if (before - here.value >= enough) return {"sweep", 1, here.value};
     const double length = descend(gap, at, here, Vector(here.step), 0);
     if (here.value < before) return {"descent", length, here.value};
-    throw Stall("no block's direction lowers the regularized gap: either rounding is the limit, or "
-                "F is not strongly monotone, as block-descent assumes; try auto");
+    throw Stall(
+        "no block's direction lowers the regularized gap: either rounding is the limit, or "
+        "F is not strongly monotone, as block-descent assumes; try auto");
   }
 
  private:
@@ -69,9 +71,10 @@ class BlockDescent final : public Method {
                  double shortest) {
     const double wanted = alpha_ * *metric_ * d.dot(d);
     if (wanted == 0) return 0;
-    std::optional<Trial> trial = backtrack(run_, gap, at, d, beta_, [&](double t, const Gap& there) {
-      return t < shortest || there.value <= here.value - t * wanted;
-    });
+    std::optional<Trial> trial =
+        backtrack(run_, gap, at, d, beta_, [&](double t, const Gap& there) {
+          return t < shortest || there.value <= here.value - t * wanted;
+        });
     if (!trial || trial->length < shortest) return 0;
     at = std::move(trial->point);
     here = std::move(trial->gap);

@@ -1,8 +1,8 @@
 #include "minty/methods/block_sweeps.hpp"
 
 #include <algorithm>
-#include <utility>
 #include <cmath>
+#include <utility>
 
 #include "minty/core/stall.hpp"
 

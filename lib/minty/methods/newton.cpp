@@ -43,9 +43,10 @@ class Newton final : public Method {
       if (trial->length == 1) at.y = newton.y;
       return {"newton", trial->length, trial->gap.value};
     }
-    throw Stall("the Newton direction does not lower the regularized gap: newton assumes that F "
-                "is strongly monotone with a modulus above metric / 2; try a smaller metric, "
-                "newton-proximal or auto");
+    throw Stall(
+        "the Newton direction does not lower the regularized gap: newton assumes that F "
+        "is strongly monotone with a modulus above metric / 2; try a smaller metric, "
+        "newton-proximal or auto");
   }
 
  private:
@@ -54,7 +55,7 @@ class Newton final : public Method {
     const Gap here = gap.evaluate(at.x, at.f);
     const double slope = gap.slope(at.f, jacobian, here, d);
     return backtrack(run_, gap, at, d, slope < 0 ? beta_ : 0, [&](double length, const Gap& there) {
-      if (length == 1 && there.value <= gamma_ * here.value) return true;           // Step 2a.
+      if (length == 1 && there.value <= gamma_ * here.value) return true;        // Step 2a.
       return slope < 0 && here.value - there.value >= -sigma_ * length * slope;  // Step 2b.
     });
   }

@@ -59,8 +59,9 @@ class NewtonProximal final : public Method {
       }
       if (lambda == lowest) break;
     }
-    throw Stall("no hyperplane separates the iterate from the solutions: either rounding is the "
-                "limit, or F is not monotone, as newton-proximal assumes; try auto");
+    throw Stall(
+        "no hyperplane separates the iterate from the solutions: either rounding is the "
+        "limit, or F is not monotone, as newton-proximal assumes; try auto");
   }
 
  private:

@@ -26,7 +26,8 @@ class Parameters {
   /// A whole number of at least `least`.
   int count(const std::string& name, int least) const;
   /// One of `allowed`.
-  std::string choice(const std::string& name, std::initializer_list<std::string_view> allowed) const;
+  std::string choice(const std::string& name,
+                     std::initializer_list<std::string_view> allowed) const;
 
  private:
   [[noreturn]] void reject(const std::string& name, const std::string& wanted) const;

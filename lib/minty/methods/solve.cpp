@@ -75,7 +75,8 @@ class Driver {
           "ranks",
           x->layout().global_size(), set.layout().global_size()));
     }
-    if (!std::isfinite(x->max_norm())) throw Error::input("the start has an entry that is not finite");
+    if (!std::isfinite(x->max_norm()))
+      throw Error::input("the start has an entry that is not finite");
     best_.x = advance(set, *x, 0, *x);
     if (set.has_projection() || method_->needs_feasible_start()) {
       best_.x = run_.projector().nearest(set, *x);

@@ -58,7 +58,8 @@ void Jacobian::validate(const Layout& layout) const {
     require_layout(matrix->column_layout(), layout, "columns");
   } else if (const MatrixFree* products = matrix_free()) {
     require_layout(products->layout, layout, "rows");
-    if (products->diagonal) require_layout(products->diagonal->layout(), layout, "diagonal entries");
+    if (products->diagonal)
+      require_layout(products->diagonal->layout(), layout, "diagonal entries");
     if (!products->apply) throw Error::input("a matrix-free Jacobian needs its product, `apply`");
   } else {
     const Factored& f = *factored();
@@ -67,8 +68,9 @@ void Jacobian::validate(const Layout& layout) const {
     const bool sound = f.columns && f.columns->rows() == layout.local_size() &&
                        columns_below(*f.columns, m) && columns_below(f.coupling, m);
     if (layout.comm().max(sound ? m : kInfinity) != layout.comm().min(m)) {
-      throw Error::input("a factored Jacobian needs one row of `columns` per variable, and the "
-                         "same square `coupling` on every rank, with a row for every aggregate");
+      throw Error::input(
+          "a factored Jacobian needs one row of `columns` per variable, and the "
+          "same square `coupling` on every rank, with a row for every aggregate");
     }
   }
 }
