@@ -1,5 +1,5 @@
-minty_sources(sources)
-add_library(minty STATIC ${sources})
+add_library(minty STATIC)
+minty_add_sources(minty)
 add_library(minty::minty ALIAS minty)
 target_include_directories(minty PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_features(minty PUBLIC cxx_std_20)

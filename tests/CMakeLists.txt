@@ -1,15 +1,13 @@
 find_package(GTest REQUIRED)
 
-minty_sources(sources)
-file(GLOB_RECURSE cli_sources ${CMAKE_CURRENT_SOURCE_DIR}/cli/*.cpp)
-list(REMOVE_ITEM sources ${cli_sources} "")
-add_executable(minty_tests ${sources})
+add_executable(minty_tests)
+minty_add_sources(minty_tests)
 target_link_libraries(minty_tests
   PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
 # The work happens in the library, and optimizing the tests would only slow the build.
 target_compile_options(minty_tests PRIVATE -O0)
-set_source_files_properties(support/harness.cpp
-  PROPERTIES COMPILE_DEFINITIONS MINTY_DEFAULT_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
+target_compile_definitions(minty_tests
+  PRIVATE MINTY_DEFAULT_DATA="${PROJECT_SOURCE_DIR}/../shared/data")
 
 # Open MPI's settings go in the environment, which other MPIs ignore. They let it run as root and
 # with more ranks than cores.

@@ -21,8 +21,6 @@
 namespace minty::traffic {
 namespace {
 
-constexpr int kBatch = ShortestPaths::kBatch;
-
 struct alignas(64) Lanes {
   std::array<double, kBatch> distance;
 };

@@ -7,8 +7,6 @@
 namespace minty::traffic {
 namespace {
 
-constexpr std::size_t kBatch = ShortestPaths::kBatch;
-
 struct Unrouted {
   Index origin;
   Index destination;

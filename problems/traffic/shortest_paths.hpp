@@ -8,12 +8,13 @@
 
 namespace minty::traffic {
 
+/// The most origins in one search.
+inline constexpr std::size_t kBatch = 8;
+
 /// Shortest routes from a batch of origins to every destination, for costs that are not negative.
 /// No route passes through a node before `Network::first_thru`.
 class ShortestPaths {
  public:
-  static constexpr int kBatch = 8;
-
   virtual ~ShortestPaths() = default;
 
   /// The costs must outlive the searches that use them.

@@ -57,6 +57,8 @@ Demand own_share(const Comm& comm, const Network& network, const Demand& demand)
   return own;
 }
 
+}  // namespace
+
 // Link flows and costs, and how far they are from equilibrium.
 struct Loading {
   std::vector<double> flows;
@@ -64,8 +66,6 @@ struct Loading {
   double total_cost = 0;
   double gap = kInfinity;
 };
-
-}  // namespace
 
 // The solver's variables are the flows on the options of the store's choices. The trunks' flows are
 // the offset.

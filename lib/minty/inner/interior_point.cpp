@@ -12,7 +12,7 @@ namespace {
 
 constexpr int kMostIterations = 200;
 constexpr int kPatience = 15;
-constexpr double kAccuracy = 1e-2;
+constexpr double kStepAccuracy = 1e-2;
 
 // One finite bound of a pair. At the solution, slack = sign (value − bound), the pair's force is
 // the sum of sign · dual over its bounds, and slack · dual = 0.
@@ -67,7 +67,7 @@ class InteriorPoint {
       pull[i] = is_equation(i) ? gap : gap - pairs_.force[i];
     }
     if (factor()) {
-      if (const std::optional<Vector> step = problem_.solve(pull, kAccuracy)) w_.add(1, *step);
+      if (const std::optional<Vector> step = problem_.solve(pull, kStepAccuracy)) w_.add(1, *step);
     }
     pairs_ = problem_.evaluate(w_);
     double violation = 0;
@@ -148,7 +148,7 @@ class InteriorPoint {
     for (const Bound& b : bounds_) {
       r[b.pair] += b.sign * (b.dual + (wanted(b) - b.dual * (distance(b) - b.slack)) / b.slack);
     }
-    std::optional<Vector> step = problem_.solve(r, kAccuracy);
+    std::optional<Vector> step = problem_.solve(r, kStepAccuracy);
     if (!step) return false;
     step_ = std::move(*step);
     for (Bound& b : bounds_) {

@@ -10,10 +10,6 @@
 #include "minty/linalg/petsc.hpp"
 
 namespace minty {
-namespace {
-
-constexpr Index kMostKrylovIterations = 2000;
-constexpr Index kRestart = 100;
 
 // A matrix known by its product. An exception cannot cross PETSc's C frames, so it waits here.
 struct Shell {
@@ -23,6 +19,11 @@ struct Shell {
   Vector out;
   std::exception_ptr failure;
 };
+
+namespace {
+
+constexpr Index kMostKrylovIterations = 2000;
+constexpr Index kRestart = 100;
 
 Shell& shell_of(Mat mat) {
   Shell* shell = nullptr;

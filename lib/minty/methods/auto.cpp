@@ -3,7 +3,7 @@
 namespace minty {
 namespace {
 
-std::unique_ptr<Method> make(Run& run, const Parameters& /*parameters*/) {
+std::unique_ptr<Method> make_auto(Run& run, const Parameters& /*parameters*/) {
   if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
     return sweeps_then_newton(run, *problem);
   }
@@ -14,7 +14,7 @@ std::unique_ptr<Method> make(Run& run, const Parameters& /*parameters*/) {
 
 MethodEntry auto_method() {
   return {{"auto", "Picks and combines steps by the problem's structure and progress", 1000, {}},
-          make};
+          make_auto};
 }
 
 }  // namespace minty

@@ -95,7 +95,7 @@ class BlockDescent final : public Method {
   double beta_;
 };
 
-std::unique_ptr<Method> make(Run& run, const Parameters& parameters) {
+std::unique_ptr<Method> make_block_descent(Run& run, const Parameters& parameters) {
   if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
     return std::make_unique<AggregateDescent>(run, *problem, parameters);
   }
@@ -113,7 +113,7 @@ MethodEntry block_descent_method() {
             {"metric", "auto", "g in G = g I"},
             {"alpha", "1e-6", "fall of the gap that the line search asks, per unit of g |d|^2"},
             {"beta", "0.5", "factor by which the step is cut"}}},
-          make};
+          make_block_descent};
 }
 
 }  // namespace minty
