@@ -94,9 +94,12 @@ Link make_link(const City& city, Index tail, Index head, const RoadClass& road) 
           .power = 4};
 }
 
-void add_street(City& city, const Grid& grid, Index a, Index b, bool arterial) {
+// Speeds vary from street to street, or the grid would be full of routes that tie exactly.
+void add_street(City& city, const Grid& grid, Index a, Index b, bool arterial, Dice& dice) {
+  RoadClass road = arterial ? kArterial : kSideStreet;
+  road.metres_per_minute *= static_cast<double>(dice.roll(8000, 12000)) / 10000;
   for (const auto& [tail, head] : {std::pair(a, b), std::pair(b, a)}) {
-    Link link = make_link(city, tail, head, arterial ? kArterial : kSideStreet);
+    Link link = make_link(city, tail, head, road);
     if (!arterial && grid.on_arterial(head)) link.type = 0;
     city.network.links.push_back(link);
   }
@@ -109,10 +112,10 @@ void lay_streets(City& city, const Grid& grid, Dice& dice) {
       const Index here = grid.junction(row, column);
       const bool gap = !Grid::is_arterial(row) && dice.roll(1, 100) <= 15;
       if (column + 1 < grid.side && !gap) {
-        add_street(city, grid, here, here + 1, Grid::is_arterial(row));
+        add_street(city, grid, here, here + 1, Grid::is_arterial(row), dice);
       }
       if (row + 1 < grid.side) {
-        add_street(city, grid, here, here + grid.side, Grid::is_arterial(column));
+        add_street(city, grid, here, here + grid.side, Grid::is_arterial(column), dice);
       }
     }
   }

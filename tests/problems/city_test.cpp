@@ -1,6 +1,7 @@
 #include "problems/traffic/city.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "minty/methods/solve.hpp"
@@ -16,7 +17,10 @@ std::uint64_t fingerprint(const City& city) {
   std::uint64_t hash = 0;
   const auto mix = [&hash](std::int64_t value) { hash = hash * 1000003 + value; };
   for (const Position& position : city.positions) mix(position.x * 100000 + position.y);
-  for (const Link& link : city.network.links) mix(link.tail * 2 + link.type);
+  for (const Link& link : city.network.links) {
+    mix(link.tail * 2 + link.type);
+    mix(std::bit_cast<std::int64_t>(link.free_flow_time));
+  }
   for (const OriginDemand& origin : city.demand) {
     for (const double amount : origin.amounts) mix(std::llround(10 * amount));
   }
@@ -38,7 +42,7 @@ std::vector<bool> reached_from(const Network& network, Index origin) {
 }
 
 TEST(City, ASeedNamesTheSameCityOnEveryPlatform) {
-  EXPECT_EQ(fingerprint(generate_city({.size = 12, .seed = 7})), 778247154599973593U);
+  EXPECT_EQ(fingerprint(generate_city({.size = 12, .seed = 7})), 1891603208487320415U);
   EXPECT_NE(fingerprint(generate_city({.size = 12, .seed = 8})),
             fingerprint(generate_city({.size = 12, .seed = 7})));
 }
