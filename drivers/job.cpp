@@ -34,7 +34,8 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
   Outcome outcome;
   try {
     Solution solution = load_and_solve(job, comm, options, console);
-    if (solution.summary.status == Status::infeasible) {
+    // With no history, not even the start could be measured, so there is no point to write.
+    if (solution.summary.status == Status::infeasible || solution.summary.history.empty()) {
       outcome.unknowns = solution.x.layout().global_size();
     } else {
       outcome.unknowns = job.unknowns(solution);

@@ -143,6 +143,9 @@ class TrafficProblem::State {
     long double total = 0;
     for (std::size_t a = 0; a < offset.size(); ++a) total += result.flows[a] * result.costs[a];
     result.total_cost = static_cast<double>(total);
+    if (!std::isfinite(result.total_cost)) {
+      throw Error(Error::Kind::evaluation, "the total cost overflows: the demand is far too large");
+    }
     return result;
   }
 

@@ -15,8 +15,8 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
   arguments_.push_back(nullptr);
   int count = static_cast<int>(words_.size());
   char** arguments = arguments_.data();
-  check(PetscInitialize(&count, &arguments, nullptr, nullptr));
   check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
+  check(PetscInitialize(&count, &arguments, nullptr, nullptr));
   owns_petsc_ = true;
 }
 

@@ -5,16 +5,34 @@
 #include "minty/inner/semismooth.hpp"
 
 namespace minty {
+namespace {
 
-InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance, int most_iterations) {
+constexpr int kMostSemismooth = 1000;
+
+}  // namespace
+
+InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
+                                 std::optional<int> budget) {
+  const ScopedTimer timer(context_.work.inner_seconds);
+  if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
+  const auto* simplices = dynamic_cast<const Simplices*>(&vi.set);
+  const Vector f = simplices != nullptr ? simplices->reduced(vi.f) : vi.f;
+  const LinearizedVi reduced = {vi.set, vi.jacobian, vi.x, f, vi.y, vi.shift, vi.warm};
+  const Inner wanted = context_.options.solver;
+  const int most = budget.value_or(kMostSemismooth);
+  if (wanted == Inner::interior_point || !reduces_to_aggregates(vi)) {
+    return solve_kkt(reduced, wanted, tolerance, most);
+  }
+  InnerSolution first = aggregate_semismooth(reduced, tolerance, most, aggregates_, context_);
+  if (first.residual <= tolerance || wanted == Inner::semismooth || budget) return first;
+  InnerSolution second = solve_kkt(reduced, Inner::interior_point, tolerance, most);
+  return second.residual < first.residual ? second : first;
+}
+
+InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
+                                     int most_iterations) {
   // Near the answer the active set is nearly known, and a few semismooth steps find it.
   constexpr int kWarmAttempt = 6;
-  const ScopedTimer timer(context_.work.inner_seconds);
-  const Inner wanted = context_.options.solver;
-  if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
-  if (wanted != Inner::interior_point && reduces_to_aggregates(vi)) {
-    return aggregate_semismooth(vi, tolerance, most_iterations, aggregates_, context_);
-  }
   kkt_.set(vi);
   const auto open = [&] { return kkt_.best_residual() > tolerance; };
   if (wanted == Inner::automatic && vi.warm) semismooth(kkt_, tolerance, kWarmAttempt);

@@ -15,10 +15,14 @@ class InnerSolver {
       : context_(context), kkt_(context), aggregates_(context) {}
 
   /// Collective. Aims at a natural residual of `tolerance`, and returns the best step it found.
-  /// `most_iterations` bounds the semismooth solver, for a caller with a cheaper way out.
-  InnerSolution solve(const LinearizedVi& vi, double tolerance, int most_iterations = 1000);
+  /// A caller with a cheaper way out may give the semismooth solver a `budget` of iterations.
+  InnerSolution solve(const LinearizedVi& vi, double tolerance,
+                      std::optional<int> budget = std::nullopt);
 
  private:
+  InnerSolution solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
+                          int most_iterations);
+
   InnerContext& context_;
   KktProblem kkt_;
   AggregateSystem aggregates_;

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "minty/sets/bounds.hpp"
-#include "minty/sets/simplices.hpp"
 
 namespace minty {
 namespace {
@@ -50,15 +49,8 @@ void KktProblem::set(const LinearizedVi& vi) {
 }
 
 Vector KktProblem::start() const {
+  // The multipliers of simplices are not kept: with reduced forces, zero is the right guess.
   Vector w = matrix_->join(Vector(vi_->x.layout()), vi_->y);
-  if (const auto* simplices = dynamic_cast<const Simplices*>(&vi_->set)) {
-    // A simplex's multiplier is its least force.
-    const auto f = vi_->f.local().begin();
-    const std::span<const Index> starts = simplices->starts();
-    for (Index b = 0; b < simplices->local_blocks(); ++b) {
-      w[matrix_->variables() + b] = *std::min_element(f + starts[b], f + starts[b + 1]);
-    }
-  }
   for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
   return w;
 }

@@ -26,22 +26,11 @@ class SweepsThenNewton final : public Method {
   }
 
  private:
-  // Each option's force less its block's least, which keeps the digits that matter.
-  Vector reduced(Vector f) const {
-    const Simplices& set = problem_.set();
-    for (Index b = 0; b < set.local_blocks(); ++b) {
-      const auto block = f.local().subspan(set.starts()[b], set.starts()[b + 1] - set.starts()[b]);
-      const double least = *std::min_element(block.begin(), block.end());
-      for (double& value : block) value -= least;
-    }
-    return f;
-  }
-
   // A proximal step, since x need not be unique: moving a block's whole total takes a force of
   // `stiffness_` times the mean excess force. Returns the length taken.
   double newton(Point& at) {
     const Simplices& set = problem_.set();
-    const Vector excess = reduced(at.f);
+    const Vector excess = set.reduced(at.f);
     const double mean = excess.dot(at.x) / at.x.dot(Vector(at.x.layout(), 1.0));
     if (!(mean > 0)) return 0;
     Vector shift(at.x.layout());
@@ -53,7 +42,7 @@ class SweepsThenNewton final : public Method {
     }
     const std::int64_t before = run_.context().work.inner_iterations;
     const double tolerance = 0.05 * run_.residual(at);
-    const InnerSolution newton = run_.newton_step({at.x, excess, at.y}, run_.jacobian(at.x), &shift,
+    const InnerSolution newton = run_.newton_step(at, run_.jacobian(at.x), &shift,
                                                   tolerance, kMostInnerIterations);
     const std::int64_t spent = run_.context().work.inner_iterations - before;
     const double length = search(at, newton.step, excess.dot(newton.step));
@@ -70,7 +59,7 @@ class SweepsThenNewton final : public Method {
     double length = 1;
     for (int k = 0; k < 10 && slope < 0; ++k) {
       std::optional<Point> trial = run_.move(at, length, d);
-      const double there = trial ? reduced(trial->f).dot(d) : kInfinity;
+      const double there = trial ? problem_.set().reduced(trial->f).dot(d) : kInfinity;
       if (there <= -slope / 2) {
         at = std::move(*trial);
         return length;

@@ -34,15 +34,16 @@ class BlockDescent final : public Method {
         groups_(parameters.count("groups", 1)),
         metric_(parameters.number_or_auto("metric")),
         alpha_(parameters.number("alpha", 0, 1)),
-        beta_(parameters.number("beta", 0, 1)) {}
-
-  Step step(Point& at) override {
-    const std::optional<std::vector<Index>> starts = run_.set().block_starts();
-    if (!starts) {
+        beta_(parameters.number("beta", 0, 1)) {
+    if (!run.set().block_starts()) {
       throw Error::input(
           "block-descent needs a set that is a Cartesian product, such as a box or "
           "simplices, and rows tie this one together; try auto");
     }
+  }
+
+  Step step(Point& at) override {
+    const std::optional<std::vector<Index>> starts = run_.set().block_starts();
     if (!metric_) metric_ = typical_curvature(at);
     const RegularizedGap gap(run_.set(), run_.projector(), Vector(at.x.layout(), *metric_));
     const Layout blocks(at.x.comm(), static_cast<Index>(starts->size()) - 1);

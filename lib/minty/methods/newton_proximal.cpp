@@ -49,8 +49,9 @@ class NewtonProximal final : public Method {
       if (newton.residual <= run_.residual(at) / 2) {
         separator = full_step(at, *jacobian, newton.step, lambda);
         if (!separator) {
+          // While λ can still fall, that does better than a very short step.
           kind = "line-search";
-          separator = line_search(at, newton.step, lambda);
+          separator = line_search(at, newton.step, lambda, lambda == lowest ? 1e-8 : 0.1);
         }
       }
       if (separator && update(at, *separator)) {
@@ -81,9 +82,8 @@ class NewtonProximal final : public Method {
   }
 
   // Step 3, with the criterion (13).
-  std::optional<Separator> line_search(const Point& at, const Vector& d, double lambda) {
-    constexpr double kShortest = 1e-8;
-    for (double t = 1; t > kShortest; t *= gamma_) {
+  std::optional<Separator> line_search(const Point& at, const Vector& d, double lambda, double shortest) {
+    for (double t = 1; t > shortest; t *= gamma_) {
       const std::optional<Point> y = run_.move(at, t, d);
       if (!y) continue;
       const double c = t * lambda;

@@ -50,10 +50,10 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
 }
 
 InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jacobian>& jacobian,
-                               const Vector* shift, double tolerance, int most_iterations) {
+                               const Vector* shift, double tolerance, std::optional<int> budget) {
   const bool warm = context_.work.newton_steps > 0 || options_.start.has_value();
   ++context_.work.newton_steps;
-  return inner_.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, most_iterations);
+  return inner_.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, budget);
 }
 
 double Run::residual(const Point& at) const { return natural_residual(set(), at.x, at.f, at.y); }

@@ -44,14 +44,14 @@ class Driver {
     try {
       Point at = start();
       Step step = {"start", 0};
-      while (record(at, step)) step = method_->step(at);
+      while (record(at, step)) step = advance_from(at);
     } catch (const Stall& stall) {
       if (!out_of_time()) end(Status::stalled, stall.what());
     } catch (const Error& error) {
       if (error.kind() == Error::Kind::infeasible) {
         end(Status::infeasible, error.what());
       } else if (error.kind() == Error::Kind::evaluation) {
-        end(Status::evaluation_error, std::string("the problem's code failed: ") + error.what());
+        end(Status::evaluation_error, std::string("evaluating the problem failed: ") + error.what());
       } else {
         throw;
       }
@@ -90,6 +90,20 @@ class Driver {
     throw Error(Error::Kind::evaluation, summary_.history.empty()
                                              ? "F is undefined or not finite at the start"
                                              : "F is undefined or not finite on the new variables");
+  }
+
+  // A method that moves only x stalls where x is right and its multipliers are not. Those of the
+  // projection of x − F(x) then finish the job.
+  Step advance_from(Point& at) {
+    try {
+      return method_->step(at);
+    } catch (const Stall&) {
+      if (run_.set().has_projection() || !method_->needs_feasible_start()) throw;
+      const double before = run_.residual(at);
+      at.y = run_.projector().step(run_.set(), at.x, at.f, Vector(at.x.layout(), 1.0)).y;
+      if (!(run_.residual(at) < before / 2)) throw;
+      return {"multipliers", 0};
+    }
   }
 
   double measure(Point& at) {

@@ -86,6 +86,15 @@ const Constraints* Simplices::constraints() const {
   return &*constraints_;
 }
 
+Vector Simplices::reduced(Vector force) const {
+  for (Index b = 0; b < local_blocks(); ++b) {
+    const auto block = force.local().subspan(starts_[b], starts_[b + 1] - starts_[b]);
+    const double least = *std::min_element(block.begin(), block.end());
+    for (double& value : block) value -= least;
+  }
+  return force;
+}
+
 Vector Simplices::projection_step(const Vector& x, const Vector& force,
                                   const Vector& metric) const {
   Vector step(layout_);

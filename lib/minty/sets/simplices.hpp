@@ -15,6 +15,10 @@ class Simplices final : public Set {
   std::span<const Index> starts() const { return starts_; }
   std::span<const double> totals() const { return totals_; }
 
+  /// Each force less the least in its block. That changes no solution, and keeps the digits that
+  /// matter from the rounding of later sums.
+  Vector reduced(Vector force) const;
+
   const Layout& layout() const override { return layout_; }
   /// One equation per block. Collective the first time, when it is built.
   const Constraints* constraints() const override;
