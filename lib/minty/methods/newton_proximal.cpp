@@ -82,7 +82,8 @@ class NewtonProximal final : public Method {
   }
 
   // Step 3, with the criterion (13).
-  std::optional<Separator> line_search(const Point& at, const Vector& d, double lambda, double shortest) {
+  std::optional<Separator> line_search(const Point& at, const Vector& d, double lambda,
+                                       double shortest) {
     for (double t = 1; t > shortest; t *= gamma_) {
       const std::optional<Point> y = run_.move(at, t, d);
       if (!y) continue;
@@ -128,7 +129,7 @@ MethodEntry newton_proximal_method() {
   return {{"newton-proximal",
            "Regularized Josephy-Newton for monotone F (Solodov and Svaiter 2002)",
            2000,
-           {{"lambda-hat", "1e-8", "least proximal step size"},
+           {{"lambda-hat", "1e-20", "least proximal step size"},
             {"lambda-tilde", "1e6", "the step size is at most lambda-tilde / residual^s"},
             {"s", "0.5", "below 1 for the superlinear rate"},
             {"gamma", "0.5", "factor by which the step is cut"},

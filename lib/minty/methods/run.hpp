@@ -37,7 +37,8 @@ class Run {
 
   /// The Josephy-Newton step from `at` for the Jacobian J + diag(shift), where `shift` may be null.
   InnerSolution newton_step(const Point& at, const std::shared_ptr<const Jacobian>& jacobian,
-                            const Vector* shift, double tolerance, std::optional<int> budget = std::nullopt);
+                            const Vector* shift, double tolerance,
+                            std::optional<int> budget = std::nullopt);
 
   /// The natural residual.
   double residual(const Point& at) const;

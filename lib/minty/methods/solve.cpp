@@ -51,7 +51,8 @@ class Driver {
       if (error.kind() == Error::Kind::infeasible) {
         end(Status::infeasible, error.what());
       } else if (error.kind() == Error::Kind::evaluation) {
-        end(Status::evaluation_error, std::string("evaluating the problem failed: ") + error.what());
+        end(Status::evaluation_error,
+            std::string("evaluating the problem failed: ") + error.what());
       } else {
         throw;
       }
