@@ -65,6 +65,10 @@ struct Summary {
   std::string method;
   /// Of the point returned.
   double residual = kInfinity;
+  /// A bound on the Euclidean distance from that point to the solution, by (4.8).
+  std::optional<double> distance_bound;
+  /// The modulus of strong monotonicity on which the bound rests.
+  std::optional<double> modulus;
   int iterations = 0;
   double seconds = 0;
   Work work;
