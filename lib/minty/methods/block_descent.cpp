@@ -35,26 +35,26 @@ class BlockDescent final : public Method {
         metric_(parameters.number_or_auto("metric")),
         alpha_(parameters.number("alpha", 0, 1)),
         beta_(parameters.number("beta", 0, 1)) {
-    if (!run.set().block_starts()) {
+    const Set& set = run.set();
+    if (block_count(set.layout().comm(), set.blocks()) == 1 && set.layout().global_size() > 1) {
       throw Error::input(
           "block-descent needs a set that is a Cartesian product, such as a box or "
-          "simplices, and rows tie this one together; try auto");
+          "simplices, and this one is a single block; try auto");
     }
   }
 
   Step step(Point& at) override {
-    const std::optional<std::vector<Index>> starts = run_.set().block_starts();
+    const std::vector<Index> blocks = run_.set().blocks();
     if (!metric_) metric_ = typical_curvature(at);
     const RegularizedGap gap(run_.set(), run_.projector(), Vector(at.x.layout(), *metric_));
-    const Layout blocks(at.x.comm(), static_cast<Index>(starts->size()) - 1);
+    const Index groups = std::min<Index>(groups_, block_count(at.x.comm(), blocks));
     Gap here = gap.evaluate(at.x, at.f);
     const double before = here.value;
     const double enough = alpha_ * *metric_ * here.step.dot(here.step);
-    for (Index group = 0; group < std::min<Index>(groups_, blocks.global_size()); ++group) {
+    for (Index group = 0; group < groups; ++group) {
       Vector d(at.x.layout());
-      for (Index b = 0; b < blocks.local_size(); ++b) {
-        if ((blocks.begin() + b) % groups_ != group) continue;
-        for (Index j = (*starts)[b]; j < (*starts)[b + 1]; ++j) d[j] = here.step[j];
+      for (Index j = 0; j < d.local_size(); ++j) {
+        if (blocks[j] % groups == group) d[j] = here.step[j];
       }
       descend(gap, at, here, d, 0.1);
     }

@@ -27,6 +27,15 @@ Vector Box::projection_step(const Vector& x, const Vector& force, const Vector& 
   return step;
 }
 
+LinearMap Box::projection_derivative(const Vector& point) const {
+  return [this, point](Vector v) {
+    for (Index i = 0; i < v.local_size(); ++i) {
+      if (point[i] <= constraints_.lower[i] || point[i] >= constraints_.upper[i]) v[i] = 0;
+    }
+    return v;
+  };
+}
+
 std::optional<Vector> Box::minimize_linear(const Vector& cost, const Vector& near) const {
   Vector point = near;
   clip(point, constraints_.lower, constraints_.upper);
@@ -37,10 +46,10 @@ std::optional<Vector> Box::minimize_linear(const Vector& cost, const Vector& nea
   return point;
 }
 
-std::optional<std::vector<Index>> Box::block_starts() const {
-  std::vector<Index> starts(layout().local_size() + 1);
-  std::iota(starts.begin(), starts.end(), 0);
-  return starts;
+std::vector<Index> Box::blocks() const {
+  std::vector<Index> numbers(layout().local_size());
+  std::iota(numbers.begin(), numbers.end(), layout().begin());
+  return numbers;
 }
 
 }  // namespace minty

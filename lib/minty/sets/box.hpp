@@ -17,8 +17,9 @@ class Box final : public Set {
   const Constraints* constraints() const override { return &constraints_; }
   bool has_projection() const override { return true; }
   Vector projection_step(const Vector& x, const Vector& force, const Vector& metric) const override;
+  LinearMap projection_derivative(const Vector& point) const override;
   std::optional<Vector> minimize_linear(const Vector& cost, const Vector& near) const override;
-  std::optional<std::vector<Index>> block_starts() const override;
+  std::vector<Index> blocks() const override;
 
  private:
   Constraints constraints_;

@@ -1,5 +1,9 @@
 #include "minty/sets/set.hpp"
 
+#include <algorithm>
+
+#include "minty/sets/bounds.hpp"
+
 namespace minty {
 
 Vector Set::projection_step(const Vector& /*x*/, const Vector& /*force*/,
@@ -7,8 +11,23 @@ Vector Set::projection_step(const Vector& /*x*/, const Vector& /*force*/,
   throw Error::input("this set has no closed-form projection");
 }
 
+LinearMap Set::projection_derivative(const Vector& /*point*/) const {
+  throw Error::input("this set does not offer the derivative of its projection");
+}
+
 std::optional<Vector> Set::minimize_linear(const Vector& /*cost*/, const Vector& /*near*/) const {
   throw Error::input("this set has no closed-form linear minimization");
+}
+
+std::vector<Index> Set::blocks() const { return std::vector<Index>(layout().local_size()); }
+
+void Set::keep_bounds(Vector& x) const {
+  if (const Constraints* c = constraints()) clip(x, c->lower, c->upper);
+}
+
+Index block_count(const Comm& comm, std::span<const Index> blocks) {
+  const Index last = blocks.empty() ? -1 : *std::max_element(blocks.begin(), blocks.end());
+  return static_cast<Index>(comm.max(last)) + 1;
 }
 
 }  // namespace minty

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -18,6 +19,9 @@ struct Constraints {
   Vector row_upper;
 };
 
+/// Collective. v ↦ Mv.
+using LinearMap = std::function<Vector(const Vector&)>;
+
 /// A nonempty closed convex set X. Calls are collective unless they only return what is stored.
 ///
 /// A set with a closed-form projection offers it here. For any other polyhedron, Minty finds
@@ -31,21 +35,35 @@ class Set {
   /// The set's linear description, or null if it has none.
   virtual const Constraints* constraints() const { return nullptr; }
 
-  /// Whether `projection_step` and `minimize_linear` are offered.
+  /// Whether `projection_step`, `projection_derivative` and `minimize_linear` are offered.
   virtual bool has_projection() const { return false; }
+
+  /// If false, `projection_step` takes only a metric whose entries are all equal.
+  virtual bool projects_in_any_metric() const { return has_projection(); }
 
   /// The step d from x to the projection of x − G⁻¹ force in the norm of G = diag(metric): the d
   /// with x + d in X that minimizes ⟨force, d⟩ + ½⟨d, Gd⟩. Returning the step rather than the
   /// point keeps its digits when x is large.
   virtual Vector projection_step(const Vector& x, const Vector& force, const Vector& metric) const;
 
+  /// An element of the generalized Jacobian of the Euclidean projection at `point`. The set must
+  /// outlive the map.
+  virtual LinearMap projection_derivative(const Vector& point) const;
+
   /// A point of X that minimizes ⟨cost, ·⟩, or nothing if there is no minimum. Where the cost
   /// leaves a choice, the point is near `near`.
   virtual std::optional<Vector> minimize_linear(const Vector& cost, const Vector& near) const;
 
-  /// X as a Cartesian product: block b is this rank's entries from `starts[b]` up to
-  /// `starts[b + 1]`. Nothing if X is not a product of blocks that each lie on one rank.
-  virtual std::optional<std::vector<Index>> block_starts() const { return std::nullopt; }
+  /// X as a Cartesian product: for each of this rank's entries, the number of its block. Blocks
+  /// count from 0 over all ranks, and one may span several. By default X is one block.
+  virtual std::vector<Index> blocks() const;
+
+  /// The force less a part that is normal to all of X. That changes no solution, and keeps the
+  /// digits that matter from the rounding of later sums. Only a set with a projection removes any.
+  virtual Vector reduced(Vector force) const { return force; }
+
+  /// Moves each entry of x within the bounds that X puts on it alone.
+  virtual void keep_bounds(Vector& x) const;
 
  protected:
   Set() = default;
@@ -54,5 +72,8 @@ class Set {
   Set& operator=(const Set&) = default;
   Set& operator=(Set&&) = default;
 };
+
+/// Collective. How many blocks there are, given each rank's `Set::blocks()`.
+Index block_count(const Comm& comm, std::span<const Index> blocks);
 
 }  // namespace minty

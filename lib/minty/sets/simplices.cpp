@@ -108,6 +108,26 @@ Vector Simplices::projection_step(const Vector& x, const Vector& force,
   return step;
 }
 
+// In each block, v less its mean over the entries that stay positive, and zero on the others.
+LinearMap Simplices::projection_derivative(const Vector& point) const {
+  Vector nearest = moved(point, 1, projection_step(point, Vector(layout_), Vector(layout_, 1.0)));
+  return [this, nearest = std::move(nearest)](Vector v) {
+    for (Index b = 0; b < local_blocks(); ++b) {
+      double sum = 0;
+      Index positive = 0;
+      for (Index j = starts_[b]; j < starts_[b + 1]; ++j) {
+        if (nearest[j] <= 0) continue;
+        sum += v[j];
+        ++positive;
+      }
+      for (Index j = starts_[b]; j < starts_[b + 1]; ++j) {
+        v[j] = nearest[j] > 0 ? v[j] - sum / positive : 0;
+      }
+    }
+    return v;
+  };
+}
+
 std::optional<Vector> Simplices::minimize_linear(const Vector& cost, const Vector& /*near*/) const {
   Vector point(layout_);
   const auto first = cost.local().begin();
@@ -115,6 +135,17 @@ std::optional<Vector> Simplices::minimize_linear(const Vector& cost, const Vecto
     point[std::min_element(first + starts_[b], first + starts_[b + 1]) - first] = totals_[b];
   }
   return point;
+}
+
+std::vector<Index> Simplices::blocks() const {
+  const Index first = Layout(layout_.comm(), local_blocks()).begin();
+  std::vector<Index> numbers;
+  for (Index b = 0; b < local_blocks(); ++b) numbers.resize(starts_[b + 1], first + b);
+  return numbers;
+}
+
+void Simplices::keep_bounds(Vector& x) const {
+  for (double& value : x.local()) value = std::max(value, 0.0);
 }
 
 }  // namespace minty

@@ -15,17 +15,17 @@ class Simplices final : public Set {
   std::span<const Index> starts() const { return starts_; }
   std::span<const double> totals() const { return totals_; }
 
-  /// Each force less the least in its block. That changes no solution, and keeps the digits that
-  /// matter from the rounding of later sums.
-  Vector reduced(Vector force) const;
-
   const Layout& layout() const override { return layout_; }
   /// One equation per block. Collective the first time, when it is built.
   const Constraints* constraints() const override;
   bool has_projection() const override { return true; }
   Vector projection_step(const Vector& x, const Vector& force, const Vector& metric) const override;
+  LinearMap projection_derivative(const Vector& point) const override;
   std::optional<Vector> minimize_linear(const Vector& cost, const Vector& near) const override;
-  std::optional<std::vector<Index>> block_starts() const override { return starts_; }
+  std::vector<Index> blocks() const override;
+  /// Each force less the least in its block.
+  Vector reduced(Vector force) const override;
+  void keep_bounds(Vector& x) const override;
 
  private:
   std::vector<Index> starts_;
