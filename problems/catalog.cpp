@@ -3,23 +3,157 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 
+#include "problems/classic/classic.hpp"
+#include "problems/market/market.hpp"
 #include "problems/obstacle/obstacle.hpp"
+#include "problems/planted/planted.hpp"
 
 namespace minty::catalog {
 namespace {
 
+Error bad_parameter(const Request& request, const std::string& name, const std::string& wanted) {
+  return Error::input(fmt::format("the parameter {} must be {}, not '{}'", name, wanted,
+                                  request.parameters.at(name)));
+}
+
+// The problem itself checks the range.
+double number(const Request& request, const std::string& name) {
+  const std::string& word = request.parameters.at(name);
+  const char* end = word.data() + word.size();
+  double value = 0;
+  const auto result = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
+  if (result.ec != std::errc() || result.ptr != end) throw bad_parameter(request, name, "a number");
+  return value;
+}
+
+bool is_on(const Request& request, const std::string& name) {
+  const std::string& word = request.parameters.at(name);
+  if (word != "on" && word != "off") throw bad_parameter(request, name, "on or off");
+  return word == "on";
+}
+
+ParameterInfo numeric(const std::string& name, double value, const std::string& meaning) {
+  return {name, fmt::format("{}", value), meaning};
+}
+
 Instance make_obstacle(const Comm& comm, const Request& request) {
-  const std::string& coarse = request.parameters.at("coarse");
-  if (coarse != "on" && coarse != "off") {
-    throw Error::input(fmt::format("the parameter coarse must be on or off, not '{}'", coarse));
-  }
+  // Checked, though no method uses coarser grids.
+  is_on(request, "coarse");
   auto problem = std::make_unique<obstacle::ObstacleProblem>(comm, request.size.value());
   const auto figures = [membrane = problem.get()](const Vector& x) {
     return std::vector<Figure>{
         {"error", "Max error against the exact solution", membrane->error(x), 4}};
   };
   return {std::move(problem), figures};
+}
+
+std::vector<Figure> market_figures(const Vector& x, const Vector& capacity) {
+  // An interior point stops just short of a bound.
+  constexpr double kNear = 1e-6;
+  double sales = 0;
+  std::int64_t idle = 0;
+  std::int64_t full = 0;
+  for (Index i = 0; i < x.local_size(); ++i) {
+    sales += x[i];
+    if (x[i] <= kNear) ++idle;
+    if (x[i] >= capacity[i] - kNear) ++full;
+  }
+  const Comm& comm = x.comm();
+  return {{"total_sales", "Total sales", comm.sum(sales), 9},
+          {"at_zero", "Sales at zero", comm.total(idle)},
+          {"at_capacity", "Sales at capacity", comm.total(full)}};
+}
+
+Instance make_market(const Comm& comm, const Request& request) {
+  auto problem = std::make_unique<market::MarketProblem>(
+      comm, market::MarketOptions{.size = request.size.value(),
+                                  .seed = request.seed,
+                                  .demand = number(request, "demand"),
+                                  .spill = number(request, "spill")});
+  const auto figures = [box = problem->set().constraints()](const Vector& x) {
+    return market_figures(x, box->upper);
+  };
+  return {std::move(problem), figures};
+}
+
+Entry market_entry() {
+  const market::MarketOptions defaults;
+  return {.name = "market",
+          .description =
+              "Firms that compete in a network of markets: asymmetric, nonlinear and "
+              "strongly monotone, on a box.",
+          .size_meaning = "unknowns, rounded up to a multiple of 4",
+          .default_size = defaults.size,
+          .parameters = {numeric("demand", defaults.demand, "multiplies each market's top price"),
+                         numeric("spill", defaults.spill,
+                                 "from 0 to 1: how far sales lower the price downstream")},
+          .make = make_market};
+}
+
+template <class WithDistance>
+Instance with_distance(std::unique_ptr<WithDistance> problem, const std::string& label) {
+  const auto figures = [known = problem.get(), label](const Vector& x) {
+    return std::vector<Figure>{{"distance", label, known->distance(x), 4}};
+  };
+  return {std::move(problem), figures};
+}
+
+constexpr const char* kShapes = "box, simplices, polyhedron or ball";
+
+planted::Shape shape(const Request& request) {
+  const std::string& word = request.parameters.at("set");
+  if (word == "box") return planted::Shape::box;
+  if (word == "simplices") return planted::Shape::simplices;
+  if (word == "polyhedron") return planted::Shape::polyhedron;
+  if (word == "ball") return planted::Shape::ball;
+  throw bad_parameter(request, "set", kShapes);
+}
+
+Instance make_planted(const Comm& comm, const Request& request) {
+  const planted::PlantedOptions options = {.size = request.size.value(),
+                                           .seed = request.seed,
+                                           .set = shape(request),
+                                           .asymmetry = number(request, "asymmetry"),
+                                           .modulus = number(request, "modulus"),
+                                           .condition = number(request, "condition"),
+                                           .degeneracy = number(request, "degeneracy"),
+                                           .nonlinearity = number(request, "nonlinearity"),
+                                           .bounded = is_on(request, "bounded")};
+  return with_distance(std::make_unique<planted::PlantedProblem>(comm, options),
+                       "Distance to the planted solution");
+}
+
+Entry planted_entry() {
+  const planted::PlantedOptions defaults;
+  return {
+      .name = "planted",
+      .description = "A monotone problem built around a known solution, as hard as you choose.",
+      .size_meaning = "unknowns",
+      .default_size = defaults.size,
+      .parameters =
+          {{"set", "box", kShapes},
+           numeric("asymmetry", defaults.asymmetry, "the skew part against the symmetric one"),
+           numeric("modulus", defaults.modulus, "of strong monotonicity; 0 makes F singular"),
+           numeric("condition", defaults.condition, "of the linear term's symmetric part"),
+           numeric("degeneracy", defaults.degeneracy, "the share of active bounds with no force"),
+           numeric("nonlinearity", defaults.nonlinearity,
+                   "the nonlinear term's weight; 0 is affine"),
+           {"bounded", "on", "on or off: whether a box or polyhedron has its inactive bounds"}},
+      .make = make_planted};
+}
+
+Entry classic_entry(const std::string& name, const std::string& description,
+                    classic::Model (*model)()) {
+  Entry entry;
+  entry.name = name;
+  entry.description = description;
+  entry.make = [model](const Comm& comm, const Request& /*request*/) {
+    return with_distance(std::make_unique<classic::ClassicProblem>(comm, model()),
+                         "Distance to a known solution");
+  };
+  return entry;
 }
 
 template <class Named>
@@ -47,6 +181,15 @@ std::vector<Entry> entries() {
        .parameters = {{"coarse", "on",
                        "on or off: whether coarser grids may be used (no method uses them yet)"}},
        .make = make_obstacle},
+      market_entry(),
+      planted_entry(),
+      classic_entry("kojima-shindo",
+                    "Four unknowns, not monotone, with two solutions, one of them degenerate.",
+                    classic::kojima_shindo),
+      classic_entry("josephy", "Four unknowns, not monotone, with one solution.", classic::josephy),
+      classic_entry("nash-cournot",
+                    "Murphy, Sherali and Soyster's five firms; F is undefined at zero output.",
+                    classic::nash_cournot),
   };
 }
 
@@ -65,7 +208,10 @@ Instance make(const Comm& comm, const std::string& name, Request request) {
   for (const ParameterInfo& parameter : entry->parameters) {
     request.parameters.try_emplace(parameter.name, parameter.default_value);
   }
-  request.size = request.size.value_or(entry->default_size);
+  if (request.size && !entry->default_size) {
+    throw Error::input(fmt::format("{} has a fixed size, so none can be given", name));
+  }
+  if (!request.size) request.size = entry->default_size;
   return entry->make(comm, request);
 }
 

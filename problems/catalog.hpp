@@ -41,9 +41,10 @@ struct Entry {
   std::string name;
   std::string description;
   std::string size_meaning;
-  std::int64_t default_size = 0;
+  /// Absent if the size is fixed.
+  std::optional<std::int64_t> default_size;
   std::vector<ParameterInfo> parameters;
-  /// Collective. The request has a size and a value for every parameter.
+  /// Collective. The request has a value for every parameter, and a size unless that is fixed.
   std::function<Instance(const Comm&, const Request&)> make;
 };
 

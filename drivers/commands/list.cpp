@@ -34,7 +34,9 @@ std::string list_problems() {
   std::string text = "Built-in problems (minty run NAME), with their defaults\n";
   for (const catalog::Entry& entry : catalog::entries()) {
     text += fmt::format("\n  {}\n    {}\n", entry.name, entry.description);
-    text += setting(fmt::format("--size {}", entry.default_size), entry.size_meaning);
+    if (entry.default_size) {
+      text += setting(fmt::format("--size {}", *entry.default_size), entry.size_meaning);
+    }
     text += settings("--param", entry.parameters);
   }
   return text;

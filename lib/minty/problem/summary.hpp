@@ -65,7 +65,8 @@ struct Summary {
   std::string method;
   /// Of the point returned.
   double residual = kInfinity;
-  /// A bound on the Euclidean distance from that point to the solution, by (4.8).
+  /// A bound on the Euclidean distance from that point to the solution: (4.8) of Larsson and
+  /// Patriksson.
   std::optional<double> distance_bound;
   /// The modulus of strong monotonicity on which the bound rests.
   std::optional<double> modulus;
