@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <span>
 
 #include "minty/core/error.hpp"
 
@@ -48,6 +49,17 @@ void Flags::pairs(const std::string& name, std::map<std::string, std::string>& t
     }
   };
   add(name, "KEY=VALUE", help, read, Count::many);
+}
+
+void Flags::noting(std::vector<std::string>& given, const std::function<void()>& declare) {
+  const std::size_t first = flags_.size();
+  declare();
+  for (Flag& flag : std::span(flags_).subspan(first)) {
+    flag.read = [&given, name = flag.name, read = flag.read](const std::string& word) {
+      given.push_back(name);
+      read(word);
+    };
+  }
 }
 
 void Flags::add(const std::string& name, const std::string& placeholder, const std::string& help,

@@ -64,6 +64,9 @@ class Flags {
     });
   }
 
+  /// Runs `declare`. Of the flags that it adds, those on the command line are named in `given`.
+  void noting(std::vector<std::string>& given, const std::function<void()>& declare);
+
   const std::vector<Flag>& all() const { return flags_; }
 
  private:

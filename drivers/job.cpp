@@ -34,8 +34,7 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
   Outcome outcome;
   try {
     Solution solution = load_and_solve(job, comm, options, console);
-    // With no history, not even the start could be measured, so there is no point to write.
-    if (solution.summary.status == Status::infeasible || solution.summary.history.empty()) {
+    if (!has_point(solution.summary)) {
       outcome.unknowns = solution.x.layout().global_size();
     } else {
       outcome.unknowns = job.unknowns(solution);
@@ -44,11 +43,9 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
     }
     outcome.summary = std::move(solution.summary);
   } catch (const Error& error) {
-    const bool infeasible = error.kind() == Error::Kind::infeasible;
-    if (!infeasible && error.kind() != Error::Kind::evaluation) throw;
-    outcome.summary.status = infeasible ? Status::infeasible : Status::evaluation_error;
-    outcome.summary.message = error.what();
-    outcome.summary.method = options.method;
+    std::optional<Summary> verdict = verdict_of(error, options.method);
+    if (!verdict) throw;
+    outcome.summary = std::move(*verdict);
   }
   outcome.tolerance = options.tolerance;
   outcome.residual_name = job.residual_name();
@@ -58,6 +55,21 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
 }
 
 }  // namespace
+
+// With no history, not even the start could be measured.
+bool has_point(const Summary& summary) {
+  return summary.status != Status::infeasible && !summary.history.empty();
+}
+
+std::optional<Summary> verdict_of(const Error& error, const std::string& method) {
+  const bool infeasible = error.kind() == Error::Kind::infeasible;
+  if (!infeasible && error.kind() != Error::Kind::evaluation) return std::nullopt;
+  Summary summary;
+  summary.status = infeasible ? Status::infeasible : Status::evaluation_error;
+  summary.message = error.what();
+  summary.method = method;
+  return summary;
+}
 
 ExitCode run_job(Job& job, const SolverFlags& flags, const Console& console) {
   const Comm comm = Comm::world();

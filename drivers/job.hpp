@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,7 +21,8 @@ class Job {
   virtual std::vector<NamedPath> inputs() const { return {}; }
   virtual std::vector<NamedPath> outputs() const = 0;
 
-  /// Builds the problem, which the job keeps. It may set the start in `options`.
+  /// Builds the problem, which the job keeps in place of any earlier one. It may set the start in
+  /// `options`.
   virtual Problem& load(const Comm& comm, Options& options) = 0;
   /// Names the loaded problem and its size.
   virtual std::string title() const = 0;
@@ -29,9 +31,17 @@ class Job {
   virtual std::int64_t unknowns(const Solution& solution) const {
     return solution.x.layout().global_size();
   }
+  /// The numbers by which two solutions are compared.
+  virtual Vector answer(const Solution& solution) const { return solution.x; }
   virtual std::vector<Figure> figures(const Solution& /*solution*/) const { return {}; }
   virtual void write(const Solution& solution, OutputSet& files) const = 0;
 };
+
+/// Whether the solve left a point to describe or write.
+bool has_point(const Summary& summary);
+
+/// The account of a solve that `error` ended, if that is a verdict on the problem.
+std::optional<Summary> verdict_of(const Error& error, const std::string& method);
 
 /// Collective. Opens the outputs, loads and solves the problem, writes the best point and reports.
 ExitCode run_job(Job& job, const SolverFlags& flags, const Console& console);

@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "drivers/comparison.hpp"
 #include "drivers/outcome.hpp"
 #include "minty/core/runtime.hpp"
 
@@ -42,13 +43,20 @@ Json describe(const Iteration& iteration) {
   return json;
 }
 
-}  // namespace
-
-std::string format_json(const Outcome& outcome) {
-  const Summary& summary = outcome.summary;
+Json versioned() {
   Json json;
   json["format_version"] = kFormatVersion;
   json["minty_version"] = version();
+  return json;
+}
+
+std::string to_text(const Json& json) {
+  // A message may quote a file's name, which need not be valid UTF-8.
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+void add_outcome(const Outcome& outcome, Json& json) {
+  const Summary& summary = outcome.summary;
   json["status"] = to_string(summary.status);
   json["message"] = summary.message;
   json["method"] = summary.method;
@@ -57,6 +65,8 @@ std::string format_json(const Outcome& outcome) {
   json["iterations"] = summary.iterations;
   json["newton_steps"] = summary.work.newton_steps;
   json["residual"] = summary.residual;
+  if (summary.distance_bound) json["distance_bound"] = *summary.distance_bound;
+  if (summary.modulus) json["modulus"] = *summary.modulus;
   json["tolerance"] = outcome.tolerance;
   json["seconds"] = summary.seconds;
   json["peak_memory_mb"] = outcome.peak_memory_mb;
@@ -66,8 +76,33 @@ std::string format_json(const Outcome& outcome) {
   json["work"] = describe(summary.work);
   Json& history = json["history"] = Json::array();
   for (const Iteration& iteration : summary.history) history.push_back(describe(iteration));
-  // A message may quote a file's name, which need not be valid UTF-8.
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+Json describe(const Trial& trial) {
+  Json json;
+  add_outcome(trial.outcome, json);
+  json["status"] = status_word(trial);
+  // The methods share one process, whose peak says nothing of any one of them.
+  json.erase("peak_memory_mb");
+  json["difference"] = trial.difference ? Json(*trial.difference) : Json();
+  return json;
+}
+
+}  // namespace
+
+std::string format_json(const Outcome& outcome) {
+  Json json = versioned();
+  add_outcome(outcome, json);
+  return to_text(json);
+}
+
+std::string format_json(const Comparison& comparison) {
+  Json json = versioned();
+  json["problem"] = comparison.title;
+  json["best"] = comparison.best ? Json(*comparison.best) : Json();
+  Json& runs = json["runs"] = Json::array();
+  for (const Trial& trial : comparison.trials) runs.push_back(describe(trial));
+  return to_text(json);
 }
 
 }  // namespace minty::cli

@@ -55,6 +55,11 @@ std::vector<Row> point_rows(const Outcome& outcome) {
   std::vector<Row> rows = {
       {outcome.residual_name,
        fmt::format("{:.3e}, {} the tolerance of {}", summary.residual, side, outcome.tolerance)}};
+  if (summary.distance_bound) {
+    std::string bound = fmt::format("at most {:.3e} from the solution", *summary.distance_bound);
+    if (summary.modulus) bound += fmt::format(", by the modulus {:.4g}", *summary.modulus);
+    rows.push_back({"Error bound", bound});
+  }
   for (const Figure& figure : outcome.figures) rows.push_back({figure.label, format_value(figure)});
   rows.push_back({"Work", describe_work(summary)});
   rows.push_back(

@@ -13,6 +13,10 @@ void SolverFlags::declare(Flags& flags) {
   for (const MethodInfo& method : methods()) method_names.emplace_back(method.name, method.name);
   flags.choice("--method", options.method, method_names, "The method");
   flags.pairs("--set", options.parameters, "A parameter of the method, from `minty list`");
+  declare_common(flags);
+}
+
+void SolverFlags::declare_common(Flags& flags) {
   flags.choice("--inner", options.inner.solver,
                {{"auto", Inner::automatic},
                 {"interior-point", Inner::interior_point},

@@ -11,6 +11,8 @@ namespace minty::cli {
 struct SolverFlags {
   /// What `options` holds at this call is shown as the default.
   void declare(Flags& flags);
+  /// All but the method and its parameters.
+  void declare_common(Flags& flags);
 
   Options options;
   std::string json;

@@ -2,18 +2,12 @@
 
 #include <limits>
 
-#include "drivers/job.hpp"
+#include "drivers/sources.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/catalog.hpp"
 
 namespace minty::cli {
 namespace {
-
-struct RunFlags {
-  std::string problem;
-  catalog::Request request;
-  std::string x;
-};
 
 class BuiltInJob final : public Job {
  public:
@@ -50,18 +44,14 @@ class RunCommand final : public Command {
   std::string purpose() const override { return "Solve a built-in problem"; }
 
   void declare(Flags& flags) override {
-    constexpr std::int64_t kAny = std::numeric_limits<std::int64_t>::max();
     flags.text("PROBLEM", "", flags_.problem, "A name from `minty list`");
-    flags.whole("--size", "N", flags_.request.size, kAny, "The size, as `minty list` defines it");
-    flags.whole("--seed", "S", flags_.request.seed, kAny, "For a random problem (default 1)");
-    flags.pairs("--param", flags_.request.parameters, "A parameter of the problem");
+    flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
     solver_.declare(flags);
   }
 
   ExitCode run(const Console& console) const override {
-    BuiltInJob job(flags_);
-    return run_job(job, solver_, console);
+    return run_job(*make_job(flags_), solver_, console);
   }
 
  private:
@@ -70,6 +60,15 @@ class RunCommand final : public Command {
 };
 
 }  // namespace
+
+void RunFlags::declare_model(Flags& flags) {
+  constexpr std::int64_t kAny = std::numeric_limits<std::int64_t>::max();
+  flags.whole("--size", "N", request.size, kAny, "The size, as `minty list` defines it");
+  flags.whole("--seed", "S", request.seed, kAny, "For a random problem (default 1)");
+  flags.pairs("--param", request.parameters, "A parameter of the problem");
+}
+
+std::unique_ptr<Job> make_job(const RunFlags& flags) { return std::make_unique<BuiltInJob>(flags); }
 
 std::unique_ptr<Command> run_command() { return std::make_unique<RunCommand>(); }
 

@@ -2,19 +2,12 @@
 
 #include <optional>
 
-#include "drivers/job.hpp"
+#include "drivers/sources.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/affine/folder.hpp"
 
 namespace minty::cli {
 namespace {
-
-struct SolveFlags {
-  std::string input;
-  std::string start;
-  std::string x;
-  std::string y;
-};
 
 Vector read_start(const std::string& path, const Layout& layout) {
   Vector start = read_vector(layout.comm(), path);
@@ -71,15 +64,14 @@ class SolveCommand final : public Command {
 
   void declare(Flags& flags) override {
     flags.text("INPUT", "", flags_.input, "A folder with M.mtx, q.mtx and the constraints");
-    flags.text("--start", "FILE", flags_.start, "Start from this Matrix Market vector");
+    flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
     flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");
     solver_.declare(flags);
   }
 
   ExitCode run(const Console& console) const override {
-    FolderJob job(flags_);
-    return run_job(job, solver_, console);
+    return run_job(*make_job(flags_), solver_, console);
   }
 
  private:
@@ -88,6 +80,14 @@ class SolveCommand final : public Command {
 };
 
 }  // namespace
+
+void SolveFlags::declare_model(Flags& flags) {
+  flags.text("--start", "FILE", start, "Start from this Matrix Market vector");
+}
+
+std::unique_ptr<Job> make_job(const SolveFlags& flags) {
+  return std::make_unique<FolderJob>(flags);
+}
 
 std::unique_ptr<Command> solve_command() { return std::make_unique<SolveCommand>(); }
 

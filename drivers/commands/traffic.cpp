@@ -3,7 +3,7 @@
 #include <numeric>
 #include <optional>
 
-#include "drivers/job.hpp"
+#include "drivers/sources.hpp"
 #include "problems/traffic/costs.hpp"
 #include "problems/traffic/results.hpp"
 #include "problems/traffic/tntp.hpp"
@@ -11,19 +11,6 @@
 
 namespace minty::cli {
 namespace {
-
-enum class CostModel { bpr, priority };
-
-struct TrafficFlags {
-  std::string network;
-  std::string trips;
-  CostModel model = CostModel::bpr;
-  traffic::CostOptions costs;
-  std::optional<double> minor_capacity;
-  double demand_scale = 1;
-  std::string flows;
-  std::string paths;
-};
 
 std::string describe(const traffic::Network& network, const traffic::Demand& demand) {
   std::int64_t pairs = 0;
@@ -67,6 +54,13 @@ class TrafficJob final : public Job {
     return problem_->count_routes();
   }
 
+  // Route flows are not unique, and each solve has its own routes.
+  Vector answer(const Solution& /*solution*/) const override {
+    const auto& flows = problem_->link_flows();
+    return {Layout(Comm::self(), static_cast<Index>(flows.size())),
+            std::vector<double>(flows.begin(), flows.end())};
+  }
+
   std::vector<Figure> figures(const Solution& /*solution*/) const override {
     std::vector<Figure> figures = {{"total_cost", "Total cost", problem_->total_cost()}};
     if (bpr_) {
@@ -101,7 +95,7 @@ class TrafficJob final : public Job {
 
 class TrafficCommand final : public Command {
  public:
-  TrafficCommand() { solver_.options.tolerance = 1e-12; }
+  TrafficCommand() { solver_.options.tolerance = TrafficFlags::kDefaultTolerance; }
 
   std::string name() const override { return "traffic"; }
   std::string purpose() const override { return "Find the equilibrium of a road network"; }
@@ -109,33 +103,14 @@ class TrafficCommand final : public Command {
   void declare(Flags& flags) override {
     flags.text("NET", "", flags_.network, "The network, a TNTP file");
     flags.text("TRIPS", "", flags_.trips, "The trip table, a TNTP file");
-    flags.choice("--cost", flags_.model,
-                 {{"bpr", CostModel::bpr}, {"priority", CostModel::priority}}, "The link costs");
-    flags.real("--period", "H", flags_.costs.period, Range::positive,
-               "The hours over which the demand travels (default 1)");
-    flags.real("--minor-capacity", "C", flags_.minor_capacity, Range::positive,
-               "The hourly capacity of a link that yields, for --cost priority");
-    flags.real("--toll-weight", "W", flags_.costs.toll_weight, Range::nonnegative,
-               "The cost of a unit of toll (default 0)");
-    flags.real("--distance-weight", "W", flags_.costs.distance_weight, Range::nonnegative,
-               "The cost of a unit of length (default 0)");
-    flags.real("--demand-scale", "S", flags_.demand_scale, Range::positive,
-               "Multiply all demand by S (default 1)");
+    flags_.declare_model(flags);
     flags.text("--flows", "FILE", flags_.flows, "Write each link's flow and cost");
     flags.text("--paths", "FILE", flags_.paths, "Write each route in use");
     solver_.declare(flags);
   }
 
   ExitCode run(const Console& console) const override {
-    if (flags_.model == CostModel::priority && !flags_.minor_capacity) {
-      throw Error::input(
-          "--cost priority needs --minor-capacity, the hourly capacity of a link that yields");
-    }
-    if (flags_.model == CostModel::bpr && flags_.minor_capacity) {
-      throw Error::input("--minor-capacity has no effect without --cost priority");
-    }
-    TrafficJob job(flags_);
-    return run_job(job, solver_, console);
+    return run_job(*make_job(flags_), solver_, console);
   }
 
  private:
@@ -144,6 +119,32 @@ class TrafficCommand final : public Command {
 };
 
 }  // namespace
+
+void TrafficFlags::declare_model(Flags& flags) {
+  flags.choice("--cost", model, {{"bpr", CostModel::bpr}, {"priority", CostModel::priority}},
+               "The link costs");
+  flags.real("--period", "H", costs.period, Range::positive,
+             "The hours over which the demand travels (default 1)");
+  flags.real("--minor-capacity", "C", minor_capacity, Range::positive,
+             "The hourly capacity of a link that yields, for --cost priority");
+  flags.real("--toll-weight", "W", costs.toll_weight, Range::nonnegative,
+             "The cost of a unit of toll (default 0)");
+  flags.real("--distance-weight", "W", costs.distance_weight, Range::nonnegative,
+             "The cost of a unit of length (default 0)");
+  flags.real("--demand-scale", "S", demand_scale, Range::positive,
+             "Multiply all demand by S (default 1)");
+}
+
+std::unique_ptr<Job> make_job(const TrafficFlags& flags) {
+  if (flags.model == CostModel::priority && !flags.minor_capacity) {
+    throw Error::input(
+        "--cost priority needs --minor-capacity, the hourly capacity of a link that yields");
+  }
+  if (flags.model == CostModel::bpr && flags.minor_capacity) {
+    throw Error::input("--minor-capacity has no effect without --cost priority");
+  }
+  return std::make_unique<TrafficJob>(flags);
+}
 
 std::unique_ptr<Command> traffic_command() { return std::make_unique<TrafficCommand>(); }
 

@@ -104,7 +104,7 @@ MarketProblem::MarketProblem(const Comm& comm, const MarketOptions& options)
   const auto draw = [&](Stream stream, Index index, double low, double high) {
     return Draws(options.seed, stream).between(index, low, high);
   };
-  // These ranges leave about a third of the sales at zero, and a third at capacity.
+  // These ranges leave about a quarter of the sales at zero, and a fifth at capacity.
   for (Index j = layout.begin(); j < layout.end(); ++j) {
     const Index firm = j / kProducts;
     margin_.push_back(options.demand * draw(kChokePrice, sellers_.market_of(j), 6, 7.2) -

@@ -1,0 +1,55 @@
+#pragma once
+
+// The three sources of a problem. Each has a command of its own, and `compare` takes any of them.
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "drivers/job.hpp"
+#include "problems/catalog.hpp"
+#include "problems/traffic/costs.hpp"
+
+namespace minty::cli {
+
+struct RunFlags {
+  /// The options that shape the problem, without its name and the outputs.
+  void declare_model(Flags& flags);
+
+  std::string problem;
+  catalog::Request request;
+  std::string x;
+};
+
+struct SolveFlags {
+  void declare_model(Flags& flags);
+
+  std::string input;
+  std::string start;
+  std::string x;
+  std::string y;
+};
+
+enum class CostModel { bpr, priority };
+
+struct TrafficFlags {
+  static constexpr double kDefaultTolerance = 1e-12;
+
+  void declare_model(Flags& flags);
+
+  std::string network;
+  std::string trips;
+  CostModel model = CostModel::bpr;
+  traffic::CostOptions costs;
+  std::optional<double> minor_capacity;
+  double demand_scale = 1;
+  std::string flows;
+  std::string paths;
+};
+
+/// The flags must outlive the job. Options that contradict each other throw.
+std::unique_ptr<Job> make_job(const RunFlags& flags);
+std::unique_ptr<Job> make_job(const SolveFlags& flags);
+std::unique_ptr<Job> make_job(const TrafficFlags& flags);
+
+}  // namespace minty::cli
