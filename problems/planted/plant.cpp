@@ -6,6 +6,7 @@
 #include <limits>
 #include <numeric>
 
+#include "minty/sets/ball.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
 #include "minty/sets/simplices.hpp"
@@ -114,7 +115,7 @@ class Planter {
     }
     if (options_.degeneracy == 0) plant.force.add(unit(options_), inward);
     plant.start = moved(plant.solution, 2, inward);
-    if (!plant.set) throw Error::input("the planted ball needs the Ball set, which is absent");
+    plant.set = std::make_unique<Ball>(moved(plant.solution, 1, inward), inward.norm());
     return plant;
   }
 
