@@ -15,11 +15,14 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
                                  std::optional<int> budget) {
   const ScopedTimer timer(context_.work.inner_seconds);
   if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
-  const auto* simplices = dynamic_cast<const Simplices*>(&vi.set);
-  const Vector f = simplices != nullptr ? simplices->reduced(vi.f) : vi.f;
+  const Vector f = vi.set.reduced(vi.f);
   const LinearizedVi reduced = {vi.set, vi.jacobian, vi.x, f, vi.y, vi.shift, vi.warm};
   const Inner wanted = context_.options.solver;
   const int most = budget.value_or(kMostSemismooth);
+  // Asked second, because simplices build their rows on demand and the aggregates need none.
+  if (!reduces_to_aggregates(vi) && vi.set.constraints() == nullptr) {
+    return natural_.solve(reduced, tolerance, most);
+  }
   if (wanted == Inner::interior_point || !reduces_to_aggregates(vi)) {
     return solve_kkt(reduced, wanted, tolerance, most);
   }

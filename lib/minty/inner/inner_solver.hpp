@@ -4,6 +4,7 @@
 
 #include "minty/inner/aggregate_system.hpp"
 #include "minty/inner/kkt_problem.hpp"
+#include "minty/inner/natural_newton.hpp"
 
 namespace minty {
 
@@ -12,7 +13,7 @@ namespace minty {
 class InnerSolver {
  public:
   explicit InnerSolver(InnerContext& context)
-      : context_(context), kkt_(context), aggregates_(context) {}
+      : context_(context), kkt_(context), aggregates_(context), natural_(context) {}
 
   /// Collective. Aims at a natural residual of `tolerance`, and returns the best step it found.
   /// A caller with a cheaper way out may give the semismooth solver a `budget` of iterations.
@@ -26,6 +27,7 @@ class InnerSolver {
   InnerContext& context_;
   KktProblem kkt_;
   AggregateSystem aggregates_;
+  NaturalNewton natural_;
 };
 
 }  // namespace minty

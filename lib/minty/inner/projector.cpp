@@ -38,11 +38,7 @@ Vector Projector::nearest(const Set& set, const Vector& x) {
 
 Vector advance(const Set& set, const Vector& x, double t, const Vector& d) {
   Vector result = moved(x, t, d);
-  if (dynamic_cast<const Simplices*>(&set) != nullptr) {
-    for (double& value : result.local()) value = std::max(value, 0.0);
-  } else if (const Constraints* c = set.constraints()) {
-    clip(result, c->lower, c->upper);
-  }
+  set.keep_bounds(result);
   return result;
 }
 
