@@ -68,7 +68,7 @@ double least_secant_slope(Problem& problem, const Vector& x, double steepest) {
   }
   const Jacobian jacobian = problem.jacobian(x);
   Vector d = drawn_point(problem, 40, -1, 1);
-  for (int k = 0; k < 100; ++k) {
+  for (int k = 0; k < 2000; ++k) {
     d.add(-0.5 / steepest, moved(jacobian.apply(d), 1, jacobian.apply_transpose(d)));
   }
   return std::min(least, slope(moved(x, 1e-3 / d.max_norm(), d)));
@@ -109,14 +109,14 @@ TEST(Market, EachSaleBelongsToOneMarketOfNearbyRivals) {
 }
 
 TEST(Market, HasTheJacobianAsymmetryAndModulusThatItClaims) {
-  MarketProblem problem(Comm::world(), {.size = 150, .seed = 3, .spill = 1});
+  MarketProblem problem(Comm::self(), {.size = 150, .seed = 3, .spill = 1});
   const Vector x = drawn_point(problem, 1, 0.01, 0.5);
   expect_jacobian_matches_differences(problem, x);
   EXPECT_GT(skewness(problem, x), 0.2);
   const double slope = least_secant_slope(problem, x, 15);
   EXPECT_GE(slope, problem.traits().modulus.value());
   EXPECT_LT(slope, 1.3);
-  MarketProblem symmetric(Comm::world(), {.size = 150, .spill = 0});
+  MarketProblem symmetric(Comm::self(), {.size = 150, .spill = 0});
   EXPECT_LT(skewness(symmetric, x), 1e-14);
 }
 
@@ -186,28 +186,28 @@ TEST(Planted, TheSolutionSolvesEverySetOnAnyRanks) {
 }
 
 TEST(Planted, HasTheJacobianAsymmetryAndModulusThatItClaims) {
-  PlantedProblem problem(Comm::world(), {.size = 41, .modulus = 0.3});
+  PlantedProblem problem(Comm::self(), {.size = 41, .modulus = 0.3});
   const Vector x = drawn_point(problem, 1, -2, 2);
   expect_jacobian_matches_differences(problem, x);
   EXPECT_FALSE(problem.traits().affine);
   EXPECT_GE(least_secant_slope(problem, x, 10), 0.3);
 
-  PlantedProblem affine(Comm::world(), {.size = 41, .modulus = 0.3, .nonlinearity = 0});
+  PlantedProblem affine(Comm::self(), {.size = 41, .modulus = 0.3, .nonlinearity = 0});
   EXPECT_TRUE(affine.traits().affine);
   EXPECT_EQ(affine.traits().modulus, 0.3);
   EXPECT_NEAR(least_secant_slope(affine, x, 3), 0.3, 1e-3);
   EXPECT_GT(skewness(affine, x), 0.3);
 
-  PlantedProblem symmetric(Comm::world(), {.size = 41, .asymmetry = 0});
+  PlantedProblem symmetric(Comm::self(), {.size = 41, .asymmetry = 0});
   EXPECT_LT(skewness(symmetric, x), 1e-14);
 }
 
 TEST(Planted, WithNoModulusIsSingularOrSkew) {
-  PlantedProblem singular(Comm::world(), {.size = 40, .modulus = 0});
+  PlantedProblem singular(Comm::self(), {.size = 40, .modulus = 0});
   const Vector x = drawn_point(singular, 1, -2, 2);
   EXPECT_FALSE(singular.traits().modulus.has_value());
   EXPECT_NEAR(least_secant_slope(singular, x, 30), 0, 1e-4);
-  PlantedProblem skew(Comm::world(), {.size = 40, .modulus = 0, .condition = 1, .nonlinearity = 0});
+  PlantedProblem skew(Comm::self(), {.size = 40, .modulus = 0, .condition = 1, .nonlinearity = 0});
   EXPECT_GT(skewness(skew, x), 1e12);
 }
 
@@ -250,7 +250,8 @@ TEST(Classics, KnownSolutionsAndJacobiansAreRight) {
       const Vector f = map_at(problem, x);
       for (Index i = 0; i < x.local_size(); ++i) EXPECT_NEAR(std::min(x[i], f[i]), 0, 1e-13);
     }
-    EXPECT_LT(problem.distance(solve(problem).x), 1e-6);
+    ClassicProblem alone(Comm::self(), model());
+    EXPECT_LT(alone.distance(solve(alone).x), 1e-6);
   }
 }
 
