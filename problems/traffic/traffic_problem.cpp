@@ -91,11 +91,19 @@ class TrafficProblem::State {
       pricing_ = std::move(pricing);
       x = present();
     }
-    Loading now = load();
+    Loading now;
+    try {
+      now = load();
+    } catch (const Error&) {
+      // The routes must go on describing `loading`.
+      store.choices.flows = previous_flows;
+      throw;
+    }
     Prices prices = pricing_->price(store, now.costs, margin());
     const double least_cost = comm.sum(static_cast<double>(prices.least_cost));
     now.gap = now.total_cost > 0 ? std::abs(now.total_cost - least_cost) / now.total_cost : 0;
-    if (now.gap < (best_ ? best_->second.gap : loading.gap)) {
+    if (now.gap < least_gap_) {
+      least_gap_ = now.gap;
       best_.reset();
     } else if (!best_) {
       // The last point was the best so far. Its routes are copied only now that they are needed.
@@ -110,6 +118,7 @@ class TrafficProblem::State {
 
   void restore_best(Vector& x) {
     if (best_) std::tie(store, loading) = std::move(*std::exchange(best_, std::nullopt));
+    least_gap_ = kInfinity;
     x = present();
   }
 
@@ -154,6 +163,8 @@ class TrafficProblem::State {
   double margin() const { return std::max(4e-15, 0.3 * std::min(0.3, loading.gap)); }
 
   std::unique_ptr<Pricing> pricing_;
+  // Within one solve, since the next may have another start.
+  double least_gap_ = kInfinity;
   // Absent while the current point is the best.
   std::optional<std::pair<RouteStore, Loading>> best_;
 };

@@ -53,7 +53,8 @@ class AggregateSemismooth {
   }
 
   // A first u, from the face on which the centre lies. The face of d(u) at the centre's own u is
-  // far off, since a small metric magnifies every force.
+  // often far off, since a small metric magnifies every force. That u stays where it is the better
+  // one, as when the centre lies just off its bounds.
   void predict(double accuracy) {
     const Vector weight = free_weights();
     system_.set_up(factors_, simplices_, weight);
@@ -61,7 +62,11 @@ class AggregateSemismooth {
     for (Index j = 0; j < d_.local_size(); ++j) pull[j] += metric_[j] * d_[j];
     const std::vector<double> du =
         system_.solve(factors_.aggregate(weigh(simplices_, weight, pull)), accuracy);
-    move_by(-1, du, factors_.spread(du));
+    const Vector dforce = factors_.spread(du);
+    move_by(0, du, dforce);
+    const double unmoved = error();
+    move_by(-1, du, dforce);
+    if (error() > unmoved) move_by(1, du, dforce);
   }
 
   // Returns the length of the step taken, or 0.

@@ -25,6 +25,7 @@ class AggregateSystem {
   void set_up(const Factored& jacobian, const Simplices* simplices, const Vector& weight);
 
   /// u, with a scaled residual of `tolerance` times that of u = 0. Both are whole on every rank.
+  /// An aggregate with no entry in K cannot affect Ku, and keeps its entry of b.
   std::vector<double> solve(std::vector<double> b, double tolerance);
 
   bool is_direct() const { return direct_; }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "minty/sets/bounds.hpp"
 
@@ -20,7 +21,7 @@ constexpr int kMostRefinements = 6;
 
 void KktProblem::set_jacobian(const LinearizedVi& vi) {
   auto matrix = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
-  if (!backend_ || !backend_->set_matrix(vi.set, *matrix)) {
+  if (std::exchange(last_resort_, false) || !backend_ || !backend_->set_matrix(vi.set, *matrix)) {
     for (const auto make : {aggregate_backend, assembled_backend, matrix_free_backend}) {
       backend_ = make(context_);
       if (backend_->set_matrix(vi.set, *matrix)) break;
@@ -94,9 +95,22 @@ bool KktProblem::factor_backend() {
     if (vi_->shift != nullptr && is_variable(i)) theta[i] += (*vi_->shift)[i];
   }
   while (!backend_->factor(theta)) {
-    if (!backend_->escalate()) return false;
+    if (!escalate()) return false;
   }
   return true;
+}
+
+// An incomplete factorization and the elimination of variables both divide by J's diagonal, which
+// may be zero. GMRES on the whole system does not.
+bool KktProblem::escalate() {
+  if (backend_->escalate()) return true;
+  if (last_resort_ || backend_->is_direct() || context_.options.linear == Linear::direct ||
+      vi_->jacobian->matrix_free() != nullptr) {
+    return false;
+  }
+  last_resort_ = true;
+  backend_ = matrix_free_backend(context_);
+  return backend_->set_matrix(vi_->set, *matrix_);
 }
 
 std::pair<Vector, double> KktProblem::refine(const Vector& r, double accuracy) {
@@ -131,7 +145,7 @@ std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
     // A singular system leaves an error of up to 1, which no other technique would remove.
     const double acceptable = backend_->is_direct() ? 2 : 0.5;
     if (error <= acceptable) return std::move(step);
-    if (!backend_->escalate()) return error < 1 ? std::optional(std::move(step)) : std::nullopt;
+    if (!escalate()) return error < 1 ? std::optional(std::move(step)) : std::nullopt;
     if (!factor_backend()) return std::nullopt;
   }
 }

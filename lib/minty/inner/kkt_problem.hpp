@@ -52,6 +52,8 @@ class KktProblem {
   /// The equilibrated (N + shift) w.
   Vector apply(const Vector& w) const;
   bool factor_backend();
+  /// Changes to a sturdier way to solve the Newton systems. False if there is none.
+  bool escalate();
   /// Δw by iterative refinement, and its relative residual.
   std::pair<Vector, double> refine(const Vector& r, double accuracy);
 
@@ -59,6 +61,8 @@ class KktProblem {
   const LinearizedVi* vi_ = nullptr;
   std::unique_ptr<KktMatrix> matrix_;
   std::unique_ptr<KktBackend> backend_;
+  /// Whether the backend is the last resort for this Jacobian, and not the one that suits its form.
+  bool last_resort_ = false;
 
   /// The unscaled w is scale · w, and the unscaled (N w + constant) is that of w over scale.
   std::optional<Vector> scale_;

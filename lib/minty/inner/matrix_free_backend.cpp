@@ -7,18 +7,21 @@
 namespace minty {
 namespace {
 
-// The size of J's diagonal entries: the known ones, or else one figure from a probe.
+// The size of J's diagonal entries: the known ones, or else one figure from a probe. The probe also
+// stands in for an entry that is negligible in its row, as in a skew J.
 Vector diagonal_sizes(const Jacobian& jacobian, const Layout& layout) {
-  if (std::optional<Vector> diagonal = jacobian.diagonal()) {
-    for (double& entry : diagonal->local()) entry = std::abs(entry);
-    return *diagonal;
-  }
   Vector probe(layout);
   for (Index i = 0; i < probe.local_size(); ++i) {
     const double position = layout.begin() + i + 1;
     probe[i] = std::sin(position * position);
   }
-  return Vector(layout, jacobian.apply(probe).norm() / probe.norm());
+  const Vector response = jacobian.apply(probe);
+  const double typical = response.norm() / probe.norm();
+  Vector sizes = jacobian.diagonal().value_or(Vector(layout, typical));
+  for (Index i = 0; i < sizes.local_size(); ++i) {
+    sizes[i] = std::abs(sizes[i]) < 1e-6 * std::abs(response[i]) ? typical : std::abs(sizes[i]);
+  }
+  return sizes;
 }
 
 // The matrix of the squares of A's entries, times v: the diagonal of A diag(v) Aᵀ.

@@ -9,8 +9,8 @@ namespace {
 
 class AggregateDescent final : public Method {
  public:
-  AggregateDescent(Run& run, const AggregateProblem& problem, const Parameters& parameters)
-      : run_(run), problem_(problem), sweeps_(parameters.count("sweeps", 1)) {}
+  AggregateDescent(Run& run, const AggregateProblem& problem, int sweeps)
+      : run_(run), problem_(problem), sweeps_(sweeps) {}
 
   Step step(Point& at) override {
     sweep_blocks(run_, problem_, at, sweeps_);
@@ -97,10 +97,13 @@ class BlockDescent final : public Method {
 };
 
 std::unique_ptr<Method> make_block_descent(Run& run, const Parameters& parameters) {
+  // All parameters are read, so that a bad value is refused whichever kind of problem this is.
+  const int sweeps = parameters.count("sweeps", 1);
+  auto general = std::make_unique<BlockDescent>(run, parameters);
   if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
-    return std::make_unique<AggregateDescent>(run, *problem, parameters);
+    return std::make_unique<AggregateDescent>(run, *problem, sweeps);
   }
-  return std::make_unique<BlockDescent>(run, parameters);
+  return general;
 }
 
 }  // namespace

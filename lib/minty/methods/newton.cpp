@@ -44,9 +44,9 @@ class Newton final : public Method {
       return {"newton", trial->length, trial->gap.value};
     }
     throw Stall(
-        "the Newton direction does not lower the regularized gap: newton assumes that F "
-        "is strongly monotone with a modulus above metric / 2; try a smaller metric, "
-        "newton-proximal or auto");
+        "the Newton direction does not lower the regularized gap: either rounding is the limit, or "
+        "F is not strongly monotone with a modulus above metric / 2, as newton assumes; try a "
+        "smaller metric, newton-proximal or auto");
   }
 
  private:

@@ -71,7 +71,11 @@ class NewtonProximal final : public Method {
                                      double lambda) {
     const std::optional<Point> z = run_.move(at, 1, d);
     if (!z) return std::nullopt;
-    const Vector error = z->f - at.f - jacobian.apply(d);
+    Vector error = z->f - at.f - jacobian.apply(d);
+    // A large λ would magnify the rounding in F until the test failed.
+    const double rounding =
+        std::numeric_limits<double>::epsilon() * (at.f.norm() + jacobian.apply(at.x).norm());
+    if (error.norm() <= 2 * rounding) error.fill(0);
     Vector v = moved(error, -1 / lambda, d);
     const double missed = lambda * error.norm();
     const double allowed = (1 - theta_) * std::hypot(lambda * v.norm(), d.norm());

@@ -45,6 +45,9 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
   x.comm().together([&] { result = std::make_shared<const Jacobian>(problem_.jacobian(x)); },
                     Error::Kind::evaluation);
   result->validate(x.layout());
+  if (!std::isfinite(result->apply(Vector(x.layout(), 1.0)).max_norm())) {
+    throw Error(Error::Kind::evaluation, "the Jacobian has an entry that is not finite");
+  }
   if (traits_.affine) constant_jacobian_ = result;
   return result;
 }
