@@ -182,18 +182,6 @@ TEST_P(Solve, CallsANonmonotoneProblemSolvedOnlyIfItIs) {
   EXPECT_EQ(found.summary.solved(), problem.residual(found) <= options_.tolerance);
 }
 
-TEST_P(Solve, DoesNotSolveOverAnEmptyPolyhedron) {
-  const Polyhedron empty(distributed({0, 0}), distributed({1, 1}),
-                         test::distributed_matrix({{1, 1}}), distributed({3}), distributed({3}));
-  Entrywise problem(
-      empty, [](double x) { return x; }, [](double /*x*/) { return 1; });
-  options_.start.reset();
-  options_.max_iterations = 10;
-  const Summary summary = solve(problem, options_).summary;
-  EXPECT_FALSE(summary.solved());
-  EXPECT_GE(summary.residual, 1);
-}
-
 TEST_P(Solve, SolvesAProblemWithNoVariables) {
   const Box box(Layout::even(Comm::world(), 0), 0, 1);
   Entrywise problem(box, nullptr, nullptr);
@@ -210,6 +198,21 @@ INSTANTIATE_TEST_SUITE_P(Methods, Solve,
                            std::replace(name.begin(), name.end(), '-', '_');
                            return name;
                          });
+
+TEST(SolveOverAnEmptySet, IsNotCalledSolved) {
+  const Polyhedron empty(distributed({0, 0}), distributed({1, 1}),
+                         test::distributed_matrix({{1, 1}}), distributed({3}), distributed({3}));
+  Entrywise problem(
+      empty, [](double x) { return x; }, [](double /*x*/) { return 1; });
+  for (const char* method : {"auto", "newton", "newton-proximal"}) {
+    Options options;
+    options.method = method;
+    options.max_iterations = 10;
+    const Summary summary = solve(problem, options).summary;
+    EXPECT_FALSE(summary.solved()) << method;
+    EXPECT_GE(summary.residual, 1) << method;
+  }
+}
 
 TEST(SolveOptions, ABadOneIsNamed) {
   Planted problem({});

@@ -7,6 +7,15 @@
 namespace minty {
 namespace {
 
+// All are read at once, so that a bad value is refused even where the problem has no use for it.
+struct DescentSettings {
+  int sweeps;
+  int groups;
+  std::optional<double> metric;
+  double alpha;
+  double beta;
+};
+
 class AggregateDescent final : public Method {
  public:
   AggregateDescent(Run& run, const AggregateProblem& problem, int sweeps)
@@ -29,12 +38,12 @@ class AggregateDescent final : public Method {
 // gains too little, all blocks move at once, which descends whenever F is strongly monotone.
 class BlockDescent final : public Method {
  public:
-  BlockDescent(Run& run, const Parameters& parameters)
+  BlockDescent(Run& run, const DescentSettings& settings)
       : run_(run),
-        groups_(parameters.count("groups", 1)),
-        metric_(parameters.number_or_auto("metric")),
-        alpha_(parameters.number("alpha", 0, 1)),
-        beta_(parameters.number("beta", 0, 1)) {
+        groups_(settings.groups),
+        metric_(settings.metric),
+        alpha_(settings.alpha),
+        beta_(settings.beta) {
     const Set& set = run.set();
     if (block_count(set.layout().comm(), set.blocks()) == 1 && set.layout().global_size() > 1) {
       throw Error::input(
@@ -97,13 +106,14 @@ class BlockDescent final : public Method {
 };
 
 std::unique_ptr<Method> make_block_descent(Run& run, const Parameters& parameters) {
-  // All parameters are read, so that a bad value is refused whichever kind of problem this is.
-  const int sweeps = parameters.count("sweeps", 1);
-  auto general = std::make_unique<BlockDescent>(run, parameters);
+  const DescentSettings settings = {parameters.count("sweeps", 1), parameters.count("groups", 1),
+                                    parameters.number_or_auto("metric"),
+                                    parameters.number("alpha", 0, 1),
+                                    parameters.number("beta", 0, 1)};
   if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
-    return std::make_unique<AggregateDescent>(run, *problem, sweeps);
+    return std::make_unique<AggregateDescent>(run, *problem, settings.sweeps);
   }
-  return general;
+  return std::make_unique<BlockDescent>(run, settings);
 }
 
 }  // namespace
