@@ -30,6 +30,8 @@ void SolverFlags::declare_common(Flags& flags) {
              fmt::format("The residual that counts as solved (default {})", options.tolerance));
   flags.whole("--max-iter", "K", options.max_iterations, std::numeric_limits<int>::max(),
               "Stop after K iterations (default: the method's own limit)");
+  flags.real("--modulus", "MU", options.modulus, Range::positive,
+             "F's modulus of strong monotonicity, if you know it");
   flags.real("--time-limit", "SECONDS", options.time_limit, Range::nonnegative,
              "Stop when the solve has run this long");
   flags.text("--json", "FILE", json, "Write an account of the run");

@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "minty/merit/generalized_gap.hpp"
 #include "minty/merit/natural_residual.hpp"
-#include "minty/merit/regularized_gap.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
 #include "minty/sets/simplices.hpp"
@@ -77,7 +77,7 @@ class GapOn : public testing::TestWithParam<Shape> {
   test::Planted problem_{{.shape = GetParam()}};
   InnerContext context_ = {Comm::world(), {}, kInfinity, {}, {}};
   Projector projector_{context_, 1e-13};
-  RegularizedGap gap_{problem_.set(), projector_, metric()};
+  GeneralizedGap gap_{problem_.set(), projector_, quadratic_regularizer(metric())};
 };
 
 TEST_P(GapOn, IsZeroOnlyAtTheSolution) {
@@ -104,8 +104,8 @@ TEST_P(GapOn, HasTheGradientOfItsFiniteDifferences) {
   for (const Form form : {Form::assembled, Form::matrix_free, Form::factored}) {
     const Jacobian jacobian = test::Planted({.shape = GetParam(), .form = form}).jacobian(x);
     EXPECT_GT((jacobian.apply(d) - jacobian.apply_transpose(d)).max_norm(), 1);
-    EXPECT_NEAR(gap_.gradient(f, jacobian, at(x)).dot(d) / wanted, 1, 1e-6) << to_string(form);
-    EXPECT_NEAR(gap_.slope(f, jacobian, at(x), d) / wanted, 1, 1e-6) << to_string(form);
+    EXPECT_NEAR(gap_.gradient(x, f, jacobian, at(x))->dot(d) / wanted, 1, 1e-6) << to_string(form);
+    EXPECT_NEAR(gap_.slope(x, f, jacobian, at(x), d) / wanted, 1, 1e-6) << to_string(form);
   }
 }
 

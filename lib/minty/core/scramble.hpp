@@ -12,4 +12,9 @@ inline std::uint64_t scramble(std::uint64_t value) {
   return value ^ (value >> 31);
 }
 
+/// A number in [0, 1) that depends on the key alone.
+inline double uniform_hash(std::uint64_t key) {
+  return static_cast<double>(scramble(key) >> 11) * 0x1p-53;
+}
+
 }  // namespace minty

@@ -12,4 +12,13 @@ class Stall : public Error {
   explicit Stall(const std::string& reason) : Error(Kind::internal, reason) {}
 };
 
+/// A linear subproblem has no minimum.
+class Unbounded : public Stall {
+ public:
+  Unbounded()
+      : Stall(
+            "the primal gap is infinite: this method assumes a bounded set, and this one is not; "
+            "bound it, or try newton, gap-descent or auto") {}
+};
+
 }  // namespace minty

@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/core/stall.hpp"
 #include "minty/inner/inner_solver.hpp"
 
 namespace minty {
@@ -17,10 +18,23 @@ class Projector {
   /// point of the set is found.
   InnerSolution step(const Set& set, const Vector& x, const Vector& force, const Vector& metric);
 
+  /// Collective. The same in the norm of any positive definite G. A positive `forcing` stops at
+  /// that share of the residual at x.
+  InnerSolution solve(const Set& set, const Vector& x, const Vector& force,
+                      const std::shared_ptr<const Jacobian>& g, double forcing = 0);
+
+  /// Collective. The step from x to a point of the set that minimizes ⟨cost, ·⟩. Throws an
+  /// Unbounded if there is none.
+  InnerSolution minimize_linear(const Set& set, const Vector& x, const Vector& cost);
+
   /// Collective. The Euclidean projection of x.
   Vector nearest(const Set& set, const Vector& x);
 
  private:
+  const std::shared_ptr<const Jacobian>& as_matrix(const Vector& metric);
+  /// `error` is the residual that makes the step good enough. Nothing if the solve fails.
+  std::optional<InnerSolution> program(const LinearizedVi& vi, double error);
+
   InnerContext& context_;
   InnerSolver solver_;
   double tolerance_;

@@ -103,6 +103,19 @@ Matrix Matrix::transposed() const {
   return {columns_, rows_, result.get()};
 }
 
+Matrix Matrix::redistributed(const Layout& rows, const Layout& columns) const {
+  const auto slice = [](const Layout& layout) {
+    Owned<IS, ISDestroy> indices;
+    check(ISCreateStride(layout.comm().handle(), layout.local_size(), layout.begin(), 1,
+                         indices.out()));
+    return indices;
+  };
+  OwnedMat result;
+  check(MatCreateSubMatrix(petsc(), slice(rows).get(), slice(columns).get(), MAT_INITIAL_MATRIX,
+                           result.out()));
+  return {rows, columns, result.get()};
+}
+
 Matrix Matrix::times(const Matrix& b) const {
   OwnedMat result;
   check(MatMatMult(petsc(), b.petsc(), MAT_INITIAL_MATRIX, PETSC_DEFAULT, result.out()));

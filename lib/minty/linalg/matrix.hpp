@@ -31,6 +31,8 @@ class Matrix {
   void apply_transpose(const Vector& x, Vector& y) const;
   Vector diagonal() const;
   Matrix transposed() const;
+  /// The same matrix, split over the ranks in another way.
+  Matrix redistributed(const Layout& rows, const Layout& columns) const;
   /// A B
   Matrix times(const Matrix& b) const;
   /// A + factor B

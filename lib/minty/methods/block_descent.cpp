@@ -55,7 +55,7 @@ class BlockDescent final : public Method {
   Step step(Point& at) override {
     const std::vector<Index> blocks = run_.set().blocks();
     if (!metric_) metric_ = typical_curvature(at);
-    const RegularizedGap gap(run_.set(), run_.projector(), Vector(at.x.layout(), *metric_));
+    const GeneralizedGap gap(run_.set(), run_.projector(), quadratic_regularizer(*metric_));
     const Index groups = std::min<Index>(groups_, block_count(at.x.comm(), blocks));
     Gap here = gap.evaluate(at.x, at.f);
     const double before = here.value;
@@ -77,7 +77,7 @@ class BlockDescent final : public Method {
 
  private:
   // Armijo's rule (3.5), given up below the length `shortest`. Returns the length taken.
-  double descend(const RegularizedGap& gap, Point& at, Gap& here, const Vector& d,
+  double descend(const GeneralizedGap& gap, Point& at, Gap& here, const Vector& d,
                  double shortest) {
     const double wanted = alpha_ * *metric_ * d.dot(d);
     if (wanted == 0) return 0;

@@ -4,7 +4,20 @@ namespace minty {
 namespace {
 
 std::vector<MethodEntry> table() {
-  return {auto_method(), newton_method(), newton_proximal_method(), block_descent_method()};
+  return {auto_method(),
+          newton_method(),
+          newton_one_step_method(),
+          newton_trust_region_method(),
+          newton_proximal_method(),
+          newton_primal_gap_method(),
+          proximal_point_method(),
+          projection_method(),
+          gap_descent_method(),
+          generalized_descent_method(),
+          primal_gap_descent_method(),
+          successive_method(),
+          block_descent_method(),
+          cutting_plane_method()};
 }
 
 }  // namespace

@@ -41,8 +41,18 @@ MethodEntry find_method(const std::string& name);
 
 MethodEntry auto_method();
 MethodEntry newton_method();
+MethodEntry newton_one_step_method();
+MethodEntry newton_trust_region_method();
 MethodEntry newton_proximal_method();
+MethodEntry newton_primal_gap_method();
+MethodEntry proximal_point_method();
+MethodEntry projection_method();
+MethodEntry gap_descent_method();
+MethodEntry generalized_descent_method();
+MethodEntry primal_gap_descent_method();
+MethodEntry successive_method();
 MethodEntry block_descent_method();
+MethodEntry cutting_plane_method();
 
 /// A `MethodEntry::make` for a class constructed from the same arguments.
 template <class Algorithm>

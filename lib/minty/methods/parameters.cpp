@@ -51,6 +51,12 @@ std::optional<double> Parameters::number_or_auto(const std::string& name, double
   return number(name, low, high);
 }
 
+double Parameters::nonnegative(const std::string& name) const {
+  const std::optional<double> value = parse<double>(values_.at(name));
+  if (value && *value >= 0 && *value < kInfinity) return *value;
+  reject(name, "a number that is not negative");
+}
+
 int Parameters::count(const std::string& name, int least) const {
   const std::optional<int> value = parse<int>(values_.at(name));
   if (value && *value >= least) return *value;

@@ -1,33 +1,46 @@
 #include "minty/methods/run.hpp"
 
 #include <cmath>
+#include <utility>
 
+#include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
+#include "minty/problem/evaluation.hpp"
 
 namespace minty {
+
+Run::Tools::Tools(const Comm& comm, const Options& options)
+    : context{comm, options.inner, options.time_limit, {}, {}},
+      inner(context),
+      projector(context, 1e-3 * options.tolerance) {}
 
 Run::Run(Problem& problem, const Options& options)
     : problem_(problem),
       options_(options),
       traits_(problem.traits()),
-      context_{problem.set().layout().comm(), options.inner, options.time_limit, {}, {}},
-      inner_(context_),
-      projector_(context_, 1e-3 * options.tolerance) {}
+      tools_(std::make_shared<Tools>(problem.set().layout().comm(), options)) {
+  if (options.modulus) traits_.modulus = options.modulus;
+}
+
+Run::Run(Problem& subproblem, Run& parent)
+    : problem_(subproblem),
+      options_(parent.options_),
+      traits_(subproblem.traits()),
+      tools_(parent.tools_) {}
+
+std::optional<double> Run::modulus() {
+  if (!traits_.modulus && traits_.affine && problem_.column_generation() == nullptr &&
+      !std::exchange(modulus_sought_, true)) {
+    const std::shared_ptr<const Jacobian> constant = jacobian(Vector(set().layout()));
+    if (const Matrix* m = constant->assembled()) traits_.modulus = find_modulus(*m);
+  }
+  return traits_.modulus;
+}
 
 std::optional<Vector> Run::evaluate(const Vector& x) {
-  const ScopedTimer timer(context_.work.evaluation_seconds);
-  ++context_.work.evaluations;
-  Vector f(x.layout());
-  bool defined = false;
-  x.comm().together(
-      [&] {
-        defined = problem_.evaluate(x, f);
-        if (f.local_size() != x.local_size()) throw Error::input("F has another size than x");
-      },
-      Error::Kind::evaluation);
-  for (const double value : f.local()) defined = defined && std::isfinite(value);
-  if (!x.comm().all(defined)) return std::nullopt;
-  return f;
+  const ScopedTimer timer(context().work.evaluation_seconds);
+  ++context().work.evaluations;
+  return checked_force(problem_, x);
 }
 
 std::optional<Point> Run::move(const Point& from, double t, const Vector& d) {
@@ -39,24 +52,18 @@ std::optional<Point> Run::move(const Point& from, double t, const Vector& d) {
 
 std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
   if (constant_jacobian_) return constant_jacobian_;
-  const ScopedTimer timer(context_.work.jacobian_seconds);
-  ++context_.work.jacobians;
-  std::shared_ptr<const Jacobian> result;
-  x.comm().together([&] { result = std::make_shared<const Jacobian>(problem_.jacobian(x)); },
-                    Error::Kind::evaluation);
-  result->validate(x.layout());
-  if (!std::isfinite(result->apply(Vector(x.layout(), 1.0)).max_norm())) {
-    throw Error(Error::Kind::evaluation, "the Jacobian has an entry that is not finite");
-  }
+  const ScopedTimer timer(context().work.jacobian_seconds);
+  ++context().work.jacobians;
+  auto result = std::make_shared<const Jacobian>(checked_jacobian(problem_, x));
   if (traits_.affine) constant_jacobian_ = result;
   return result;
 }
 
 InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jacobian>& jacobian,
                                const Vector* shift, double tolerance, std::optional<int> budget) {
-  const bool warm = context_.work.newton_steps > 0 || options_.start.has_value();
-  ++context_.work.newton_steps;
-  return inner_.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, budget);
+  const bool warm = context().work.newton_steps > 0 || options_.start.has_value();
+  ++context().work.newton_steps;
+  return tools_->inner.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, budget);
 }
 
 double Run::residual(const Point& at) const { return natural_residual(set(), at.x, at.f, at.y); }
@@ -73,12 +80,12 @@ double Run::inner_tolerance(const Point& at, double forcing) {
 }
 
 double Run::regenerate(Vector& x) {
-  const ScopedTimer timer(context_.work.generation_seconds);
+  const ScopedTimer timer(context().work.generation_seconds);
   constant_jacobian_.reset();
   double residual = kInfinity;
-  context_.comm.together([&] { residual = problem_.column_generation()->regenerate(x); },
-                         Error::Kind::evaluation);
-  return context_.comm.max(residual);
+  context().comm.together([&] { residual = problem_.column_generation()->regenerate(x); },
+                          Error::Kind::evaluation);
+  return context().comm.max(residual);
 }
 
 }  // namespace minty

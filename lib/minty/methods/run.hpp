@@ -19,13 +19,18 @@ struct Point {
 class Run {
  public:
   Run(Problem& problem, const Options& options);
+  /// For a subproblem on the same set. It shares the parent's solvers, limits and counts.
+  Run(Problem& subproblem, Run& parent);
 
   Problem& problem() const { return problem_; }
   const Set& set() const { return problem_.set(); }
   const Options& options() const { return options_; }
   const Traits& traits() const { return traits_; }
-  InnerContext& context() { return context_; }
-  Projector& projector() { return projector_; }
+  InnerContext& context() { return tools_->context; }
+  Projector& projector() { return tools_->projector; }
+
+  /// F's modulus of strong monotonicity: the user's, or one proven for an affine F.
+  std::optional<double> modulus();
 
   /// F(x), or nothing if the problem refuses x.
   std::optional<Vector> evaluate(const Vector& x);
@@ -51,12 +56,19 @@ class Run {
   double regenerate(Vector& x);
 
  private:
+  struct Tools {
+    Tools(const Comm& comm, const Options& options);
+
+    InnerContext context;
+    InnerSolver inner;
+    Projector projector;
+  };
+
   Problem& problem_;
   const Options& options_;
   Traits traits_;
-  InnerContext context_;
-  InnerSolver inner_;
-  Projector projector_;
+  bool modulus_sought_ = false;
+  std::shared_ptr<Tools> tools_;
   std::shared_ptr<const Jacobian> constant_jacobian_;
   double largest_residual_ = 0;
 };

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "minty/linalg/petsc.hpp"
+#include "minty/merit/distance_bound.hpp"
 #include "minty/methods/method.hpp"
 
 namespace minty {
@@ -21,8 +22,9 @@ void validate(const Problem& problem, const Options& options) {
   if (!problem.set().has_projection() && problem.set().constraints() == nullptr) {
     throw Error::input("the set offers neither a projection nor linear constraints");
   }
-  if (const std::optional<double> modulus = problem.traits().modulus; modulus && !(*modulus > 0)) {
-    throw Error::input(fmt::format("the problem's modulus must be positive, not {}", *modulus));
+  for (const std::optional<double>& modulus : {problem.traits().modulus, options.modulus}) {
+    if (!modulus || (*modulus > 0 && *modulus < kInfinity)) continue;
+    throw Error::input(fmt::format("the modulus must be positive, not {}", *modulus));
   }
 }
 
@@ -37,6 +39,9 @@ class Driver {
         max_iterations_(options.max_iterations.value_or(entry.info.max_iterations)),
         best_{Vector(problem.set().layout()), no_multipliers(problem.set()), {}},
         summary_(best_.summary) {
+    if (options.regularizer && !Parameters(entry.info, {}).has("metric")) {
+      throw Error::input(fmt::format("the method {} takes no regularizer", entry.info.name));
+    }
     summary_.method = entry.info.name;
   }
 
@@ -60,10 +65,26 @@ class Driver {
     if (generation_ != nullptr && !summary_.history.empty()) generation_->restore_best(best_.x);
     summary_.work = run_.context().work;
     summary_.seconds = run_.context().clock.seconds();
+    if (generation_ == nullptr && std::isfinite(summary_.residual)) bound_error();
     return std::move(best_);
   }
 
  private:
+  // The bound is an extra, so it gets no more time than the solve took, and may fail.
+  void bound_error() {
+    InnerContext& context = run_.context();
+    context.time_limit = context.comm.max(2 * summary_.seconds + 0.5);
+    try {
+      summary_.modulus = run_.modulus();
+      if (!summary_.modulus) return;
+      Projector projector(context, 1e-3 * options_.tolerance);
+      summary_.distance_bound =
+          bound_distance(run_.problem(), projector, best_.x, *summary_.modulus);
+    } catch (const Error&) {
+      summary_.distance_bound.reset();
+    }
+  }
+
   Point start() {
     const Set& set = run_.set();
     std::optional<Vector> x = options_.start;

@@ -128,4 +128,38 @@ std::optional<Vector> Jacobian::diagonal() const {
   return result;
 }
 
+Jacobian Jacobian::shifted(double shift) const {
+  if (const Matrix* matrix = assembled()) {
+    return matrix->plus(shift, Matrix::from_diagonal(Vector(matrix->row_layout(), 1.0)));
+  }
+  if (factored() != nullptr) {
+    Factored result = *factored();
+    for (double& entry : result.diagonal.local()) entry += shift;
+    return result;
+  }
+  MatrixFree result = *matrix_free();
+  for (MatrixFree::Product* product : {&result.apply, &result.apply_transpose}) {
+    if (!*product) continue;
+    *product = [shift, inner = *product](const Vector& x, Vector& y) {
+      inner(x, y);
+      y.add(shift, x);
+    };
+  }
+  if (result.diagonal) result.diagonal->add(shift, Vector(result.layout, 1.0));
+  return result;
+}
+
+Jacobian Jacobian::symmetric_part() const {
+  if (const MatrixFree* products = matrix_free()) {
+    const auto mean = [whole = *this](const Vector& x, Vector& y) {
+      y = moved(whole.apply(x), 1, whole.apply_transpose(x));
+      y.scale(0.5);
+    };
+    return MatrixFree{products->layout, mean, mean, products->diagonal};
+  }
+  const Matrix j = assembled() != nullptr ? *assembled() : factored()->assemble();
+  const Matrix half = j.plus(-0.5, j);
+  return half.plus(1, half.transposed());
+}
+
 }  // namespace minty

@@ -60,6 +60,10 @@ class Jacobian {
   Vector apply_transpose(const Vector& x) const;
   /// The diagonal, where it is known. The factored form counts only the diagonal of K.
   std::optional<Vector> diagonal() const;
+  /// J + shift I, in the same form.
+  Jacobian shifted(double shift) const;
+  /// (J + Jᵀ) / 2: matrix-free if J is, and otherwise assembled.
+  Jacobian symmetric_part() const;
 
  private:
   std::variant<Matrix, MatrixFree, Factored> form_;

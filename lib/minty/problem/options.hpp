@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -9,6 +10,8 @@
 #include "minty/problem/summary.hpp"
 
 namespace minty {
+
+class Regularizer;
 
 enum class Inner { automatic, interior_point, semismooth };
 enum class Linear { automatic, direct, krylov };
@@ -27,6 +30,10 @@ struct Options {
   std::string method = "auto";
   /// The method's own parameters, by the names that `methods()` lists.
   std::map<std::string, std::string> parameters;
+  /// Your own matrix G or convex function f, in place of the parameters `metric` and `function`.
+  std::shared_ptr<const Regularizer> regularizer;
+  /// F's modulus of strong monotonicity, in place of the problem's own.
+  std::optional<double> modulus;
   InnerOptions inner;
 
   /// The residual at or below which the problem counts as solved.

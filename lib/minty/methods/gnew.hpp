@@ -1,0 +1,33 @@
+#pragma once
+
+// Internal.
+
+#include "minty/methods/gap_search.hpp"
+#include "minty/methods/method.hpp"
+
+namespace minty {
+
+/// Collective. The solution of the linearized VI at `at`. Throws a Stall if it is not found.
+InnerSolution newton_direction(Run& run, const Point& at,
+                               const std::shared_ptr<const Jacobian>& jacobian);
+
+/// Moves `at` to the trial point. A full step takes the linearized VI's multipliers.
+Step take_newton_step(Point& at, Trial trial, const InnerSolution& newton);
+
+/// Step 2 of GNEW, as Taji (2008) states it.
+struct GnewRule {
+  explicit GnewRule(const Parameters& parameters);
+
+  /// The entries of its parameters in a method's table.
+  static std::vector<ParameterInfo> parameters();
+
+  /// Collective. Nothing if the Newton direction d does not descend.
+  std::optional<Trial> search(Run& run, const GeneralizedGap& gap, const Point& at,
+                              const Jacobian& jacobian, const Vector& d) const;
+
+  double beta;
+  double gamma;
+  double sigma;
+};
+
+}  // namespace minty

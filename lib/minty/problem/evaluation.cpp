@@ -1,0 +1,31 @@
+#include "minty/problem/evaluation.hpp"
+
+#include <cmath>
+
+namespace minty {
+
+std::optional<Vector> checked_force(Problem& problem, const Vector& x) {
+  Vector f(x.layout());
+  bool defined = false;
+  x.comm().together(
+      [&] {
+        defined = problem.evaluate(x, f);
+        if (f.local_size() != x.local_size()) throw Error::input("F has another size than x");
+      },
+      Error::Kind::evaluation);
+  for (const double value : f.local()) defined = defined && std::isfinite(value);
+  if (!x.comm().all(defined)) return std::nullopt;
+  return f;
+}
+
+Jacobian checked_jacobian(Problem& problem, const Vector& x) {
+  std::optional<Jacobian> result;
+  x.comm().together([&] { result = problem.jacobian(x); }, Error::Kind::evaluation);
+  result->validate(x.layout());
+  if (!std::isfinite(result->apply(Vector(x.layout(), 1.0)).max_norm())) {
+    throw Error(Error::Kind::evaluation, "the Jacobian has an entry that is not finite");
+  }
+  return std::move(*result);
+}
+
+}  // namespace minty
