@@ -241,7 +241,7 @@ TEST(SolveOptions, ABadParameterIsNamed) {
     options.parameters[name] = value;
     return test::throws(Error::Kind::input, text, [&] { solve(problem, options); });
   };
-  EXPECT_TRUE(refuses("newton", "delta", "1", "no parameter 'delta'; it takes metric"));
+  EXPECT_TRUE(refuses("newton", "delta", "1", "no parameter 'delta'; it takes beta, gamma"));
   EXPECT_TRUE(refuses("newton", "beta", "1", "between 0 and 1, not '1'"));
   EXPECT_TRUE(refuses("newton", "metric", "2x", "not '2x'"));
   EXPECT_TRUE(refuses("newton-proximal", "theta", "nan", "theta"));
