@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 #include "minty/problem/jacobian.hpp"
 #include "minty/sets/set.hpp"
@@ -53,6 +54,11 @@ class Problem {
   virtual Vector start() const { return Vector(set().layout()); }
 
   virtual Traits traits() const { return {}; }
+
+  /// What messages call a variable, or a row of a Polyhedron; empty if it has no name. Not
+  /// collective: only the rank that owns the index is asked.
+  virtual std::string variable_name(Index /*global*/) const { return {}; }
+  virtual std::string row_name(Index /*global*/) const { return {}; }
 
   /// Null unless the variables are generated during the solve.
   virtual ColumnGeneration* column_generation() { return nullptr; }
