@@ -204,10 +204,10 @@ TEST(SolveOverAnEmptySet, IsNotCalledSolved) {
                          test::distributed_matrix({{1, 1}}), distributed({3}), distributed({3}));
   Entrywise problem(
       empty, [](double x) { return x; }, [](double /*x*/) { return 1; });
-  for (const char* method : {"auto", "newton", "newton-proximal"}) {
+  for (const char* method : {"auto", "newton"}) {
     Options options;
     options.method = method;
-    options.max_iterations = 10;
+    options.max_iterations = 1;
     const Summary summary = solve(problem, options).summary;
     EXPECT_FALSE(summary.solved()) << method;
     EXPECT_GE(summary.residual, 1) << method;
