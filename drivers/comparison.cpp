@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "drivers/process.hpp"
-#include "minty/methods/solve.hpp"
 
 namespace minty::cli {
 namespace {
@@ -16,7 +15,7 @@ std::optional<Vector> try_method(Job& job, Problem& problem, Options options, Tr
   outcome.ranks = problem.set().layout().comm().size();
   outcome.unknowns = problem.set().layout().global_size();
   try {
-    const Solution solution = solve(problem, options);
+    const Solution solution = job.solve(problem, options);
     outcome.summary = solution.summary;
     if (!has_point(solution.summary)) return std::nullopt;
     outcome.unknowns = job.unknowns(solution);

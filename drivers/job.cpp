@@ -4,6 +4,7 @@
 
 #include "drivers/iteration_table.hpp"
 #include "drivers/process.hpp"
+#include "minty/io/matrix_market.hpp"
 #include "minty/methods/solve.hpp"
 
 namespace minty::cli {
@@ -23,7 +24,7 @@ Solution load_and_solve(Job& job, const Comm& comm, Options options, const Conso
     table.add(iteration);
     return !stop_requested();
   };
-  Solution solution = solve(problem, options);
+  Solution solution = job.solve(problem, options);
   table.finish();
   return solution;
 }
@@ -55,6 +56,24 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
 }
 
 }  // namespace
+
+Solution Job::solve(Problem& problem, const Options& options) {
+  return minty::solve(problem, options);
+}
+
+Vector read_point(const std::string& path, const Layout& layout, const std::string& noun) {
+  Vector read = read_vector(layout.comm(), path);
+  if (read.layout().global_size() != layout.global_size()) {
+    throw Error::input(fmt::format("{}: the file has {}, but the problem has {}", path,
+                                   counted(read.layout().global_size(), "value"),
+                                   counted(layout.global_size(), noun)));
+  }
+  if (read.max_norm() == kInfinity) throw Error::input(path + ": the values must be finite");
+  if (layout.comm().all(read.local_size() == layout.local_size())) return read;
+  const std::vector<double> whole = read.gather();
+  return {layout,
+          std::vector<double>(whole.begin() + layout.begin(), whole.begin() + layout.end())};
+}
 
 // With no history, not even the start could be measured.
 bool has_point(const Summary& summary) {

@@ -24,6 +24,8 @@ class Job {
   /// Builds the problem, which the job keeps in place of any earlier one. It may set the start in
   /// `options`.
   virtual Problem& load(const Comm& comm, Options& options) = 0;
+  /// Solves what `load` returned.
+  virtual Solution solve(Problem& problem, const Options& options);
   /// Names the loaded problem and its size.
   virtual std::string title() const = 0;
   virtual std::string residual_name() const { return "Residual"; }
@@ -36,6 +38,9 @@ class Job {
   virtual std::vector<Figure> figures(const Solution& /*solution*/) const { return {}; }
   virtual void write(const Solution& solution, OutputSet& files) const = 0;
 };
+
+/// Collective. Reads a finite vector of the given layout. `noun` is what an entry stands for.
+Vector read_point(const std::string& path, const Layout& layout, const std::string& noun);
 
 /// Whether the solve left a point to describe or write.
 bool has_point(const Summary& summary);

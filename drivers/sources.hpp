@@ -30,6 +30,9 @@ struct SolveFlags {
   std::string y;
 };
 
+/// Whether the input of `solve` is an .nl file, by its name.
+inline bool names_model(const std::string& input) { return input.ends_with(".nl"); }
+
 enum class CostModel { bpr, priority };
 
 struct TrafficFlags {

@@ -96,7 +96,8 @@ class CompareCommand final : public Command {
   std::string purpose() const override { return "Run several methods on one problem"; }
 
   void declare(Flags& flags) override {
-    flags.text("PROBLEM", "", problem_, "A name from `minty list`, a folder, or a TNTP network");
+    flags.text("PROBLEM", "", problem_,
+               "A name from `minty list`, a folder, an .nl file or a TNTP network");
     flags.text("--methods", "A,B,...", methods_, "The methods (default: all)");
     flags.pairs("--set", settings_, "A parameter of one method, as METHOD.KEY=VALUE");
     flags.noting(solver_given_, [&] { solver_.declare_common(flags); });
@@ -111,7 +112,7 @@ class CompareCommand final : public Command {
     const Comm comm = Comm::world();
     const Source source = identify(comm);
     refuse_unless(source == Source::built_in, built_in_given_, "a built-in problem");
-    refuse_unless(source == Source::folder, folder_given_, "a problem folder");
+    refuse_unless(source == Source::folder, folder_given_, "a problem folder or an .nl file");
     refuse_unless(source == Source::network, network_given_, "a network with --trips");
     if (source == Source::built_in) {
       RunFlags flags = built_in_;
@@ -137,11 +138,13 @@ class CompareCommand final : public Command {
     if (!network_.trips.empty()) return Source::network;
     const std::vector<std::string> built_in = names_of(catalog::entries());
     if (contains(built_in, problem_)) return Source::built_in;
+    if (names_model(problem_)) return Source::folder;
     std::error_code ignored;
     if (comm.any(std::filesystem::is_directory(problem_, ignored))) return Source::folder;
-    throw Error::input(fmt::format(
-        "'{}' is neither a folder nor a built-in problem ({}), and a network needs --trips",
-        problem_, listed(built_in)));
+    throw Error::input(
+        fmt::format("'{}' is neither a folder, an .nl file nor a built-in problem ({}), and a "
+                    "network needs --trips",
+                    problem_, listed(built_in)));
   }
 
   static void refuse_unless(bool applies, const std::vector<std::string>& given,

@@ -2,23 +2,13 @@
 
 #include <optional>
 
+#include "drivers/model_job.hpp"
 #include "drivers/sources.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/affine/folder.hpp"
 
 namespace minty::cli {
 namespace {
-
-Vector read_start(const std::string& path, const Layout& layout) {
-  Vector start = read_vector(layout.comm(), path);
-  if (start.layout().global_size() != layout.global_size()) {
-    throw Error::input(fmt::format("{}: the start has {}, but the problem has {}", path,
-                                   counted(start.layout().global_size(), "value"),
-                                   counted(layout.global_size(), "unknown")));
-  }
-  if (start.max_norm() == kInfinity) throw Error::input(path + ": the start must be finite");
-  return start;
-}
 
 class FolderJob final : public Job {
  public:
@@ -36,7 +26,8 @@ class FolderJob final : public Job {
 
   Problem& load(const Comm& comm, Options& options) override {
     Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
-    if (!flags_.start.empty()) options.start = read_start(flags_.start, problem.set().layout());
+    if (!flags_.start.empty())
+      options.start = read_point(flags_.start, problem.set().layout(), "unknown");
     return problem;
   }
 
@@ -60,10 +51,11 @@ class FolderJob final : public Job {
 class SolveCommand final : public Command {
  public:
   std::string name() const override { return "solve"; }
-  std::string purpose() const override { return "Solve an affine problem from its files"; }
+  std::string purpose() const override { return "Solve a problem folder or an .nl model"; }
 
   void declare(Flags& flags) override {
-    flags.text("INPUT", "", flags_.input, "A folder with M.mtx, q.mtx and the constraints");
+    flags.text("INPUT", "", flags_.input,
+               "A folder with M.mtx, q.mtx and the constraints, or an .nl file");
     flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
     flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");
@@ -86,6 +78,7 @@ void SolveFlags::declare_model(Flags& flags) {
 }
 
 std::unique_ptr<Job> make_job(const SolveFlags& flags) {
+  if (names_model(flags.input)) return std::make_unique<ModelJob>(flags);
   return std::make_unique<FolderJob>(flags);
 }
 

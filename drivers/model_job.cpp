@@ -1,0 +1,51 @@
+#include "drivers/model_job.hpp"
+
+#include <fmt/core.h>
+
+#include "minty/io/matrix_market.hpp"
+#include "problems/ampl/solve_model.hpp"
+
+namespace minty::cli {
+
+std::vector<NamedPath> ModelJob::inputs() const {
+  const std::string stub = ampl::stub_of(flags_.input);
+  return {{"the start", flags_.start},
+          {"the model", flags_.input},
+          {"the model's names", stub + ".row"},
+          {"the model's names", stub + ".col"}};
+}
+
+std::vector<NamedPath> ModelJob::outputs() const { return {{"--x", flags_.x}, {"--y", flags_.y}}; }
+
+Problem& ModelJob::load(const Comm& comm, Options& options) {
+  problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
+  if (!flags_.start.empty()) {
+    options.start =
+        problem_->to_unknowns(read_point(flags_.start, problem_->column_layout(), "column"));
+  }
+  return *problem_;
+}
+
+Solution ModelJob::solve(Problem& /*problem*/, const Options& options) {
+  return ampl::solve_model(*problem_, options);
+}
+
+std::string ModelJob::title() const {
+  const Index columns = problem_->column_layout().global_size();
+  const Index removed = columns - problem_->set().layout().global_size();
+  return fmt::format("AMPL model {}: {}{}", flags_.input, counted(columns, "variable"),
+                     removed > 0 ? fmt::format(", {} of them auxiliary or fixed", removed) : "");
+}
+
+std::int64_t ModelJob::unknowns(const Solution& /*solution*/) const {
+  return problem_->column_layout().global_size();
+}
+
+Vector ModelJob::answer(const Solution& solution) const { return problem_->to_columns(solution.x); }
+
+void ModelJob::write(const Solution& solution, OutputSet& files) const {
+  files.write("--x", [&](OutputFile& file) { write_vector(file, answer(solution)); });
+  files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
+}
+
+}  // namespace minty::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <memory>
+
+#include "drivers/sources.hpp"
+#include "problems/ampl/model_problem.hpp"
+
+namespace minty::cli {
+
+/// An .nl model. Its files hold a value for each of the model's columns.
+class ModelJob : public Job {
+ public:
+  /// The flags must outlive the job.
+  explicit ModelJob(const SolveFlags& flags) : flags_(flags) {}
+
+  std::vector<NamedPath> inputs() const override;
+  std::vector<NamedPath> outputs() const override;
+  Problem& load(const Comm& comm, Options& options) override;
+  Solution solve(Problem& problem, const Options& options) override;
+  std::string title() const override;
+  std::int64_t unknowns(const Solution& solution) const override;
+  Vector answer(const Solution& solution) const override;
+  void write(const Solution& solution, OutputSet& files) const override;
+
+ protected:
+  /// Null before `load`.
+  ampl::ModelProblem* problem() const { return problem_.get(); }
+
+ private:
+  const SolveFlags& flags_;
+  std::unique_ptr<ampl::ModelProblem> problem_;
+};
+
+}  // namespace minty::cli

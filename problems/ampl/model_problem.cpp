@@ -1,0 +1,232 @@
+#include "problems/ampl/model_problem.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace minty::ampl {
+namespace {
+
+std::unique_ptr<NlFile> read_square(const Comm& comm, const std::string& path) {
+  std::unique_ptr<NlFile> file;
+  comm.together([&] {
+    try {
+      file = std::make_unique<NlFile>(path);
+      check_square(file->model());
+      for (const Column& column : file->model().columns) {
+        if (std::isfinite(column.start)) continue;
+        throw Error::input(fmt::format("the start of {} is not finite", column.name));
+      }
+    } catch (const Error& error) {
+      throw Error(error.kind(), path + ": " + error.what());
+    }
+  });
+  return file;
+}
+
+double within_bounds(const Column& column, double value) {
+  return std::min(std::max(value, column.lower), column.upper);
+}
+
+bool admits_no_value(const Column& column) {
+  return column.lower > column.upper || column.lower == kInfinity || column.upper == -kInfinity;
+}
+
+// The `count` largest of (size, name).
+Misfit worst_of(std::vector<std::pair<double, const std::string*>> errors, std::size_t count) {
+  count = std::min(count, errors.size());
+  std::partial_sort(errors.begin(), errors.begin() + count, errors.end(),
+                    [](const auto& a, const auto& b) { return a.first > b.first; });
+  Misfit misfit = {errors.front().first, ""};
+  for (const auto& [size, name] : std::span(errors).first(count)) {
+    if (size == 0) break;
+    misfit.worst += fmt::format("{}{} by {:.2e}", misfit.worst.empty() ? "" : ", ", *name, size);
+  }
+  return misfit;
+}
+
+}  // namespace
+
+ModelProblem::ModelProblem(const Comm& comm, const std::string& path)
+    : file_(read_square(comm, path)),
+      columns_(Layout::even(comm, static_cast<Index>(model().columns.size()))),
+      unknowns_(columns_),
+      unknown_of_(model().columns.size(), kNone) {
+  const std::vector<Column>& columns = model().columns;
+  std::vector<double> point;
+  point.reserve(columns.size());
+  for (const Column& column : columns) point.push_back(within_bounds(column, column.start));
+  pairing_ = pair_rows(model(), derivatives_near(point).value_or(model().linear.value));
+  unknowns_ = Layout::even(comm, static_cast<Index>(pairing_.columns.size()));
+  for (Index k = 0; k < unknowns_.global_size(); ++k) unknown_of_[pairing_.columns[k]] = k;
+  if (std::none_of(columns.begin(), columns.end(), admits_no_value)) {
+    box_.emplace(gather_field(&Column::lower), gather_field(&Column::upper));
+  }
+}
+
+const Set& ModelProblem::set() const {
+  if (box_) return *box_;
+  const Column& column =
+      *std::find_if(model().columns.begin(), model().columns.end(), admits_no_value);
+  throw Error::infeasible(fmt::format("the bounds {} and {} of {} admit no value", column.lower,
+                                      column.upper, column.name));
+}
+
+bool ModelProblem::release_bounds() {
+  Vector lower = set().constraints()->lower;
+  Vector upper = set().constraints()->upper;
+  bool released = false;
+  for (Index i = 0; i < lower.local_size(); ++i) {
+    const Row& row = model().rows[pairing_.weights.columns_of(unknowns_.begin() + i).front()];
+    if (!row.is_equation() || lower[i] == upper[i]) continue;
+    released = released || std::isfinite(lower[i]) || std::isfinite(upper[i]);
+    lower[i] = -kInfinity;
+    upper[i] = kInfinity;
+  }
+  box_.emplace(std::move(lower), std::move(upper));
+  return unknowns_.comm().any(released);
+}
+
+Vector ModelProblem::gather_field(double Column::*field) const {
+  Vector values(unknowns_);
+  for (Index i = 0; i < values.local_size(); ++i) {
+    values[i] = model().columns[pairing_.columns[unknowns_.begin() + i]].*field;
+  }
+  return values;
+}
+
+Vector ModelProblem::start() const { return gather_field(&Column::start); }
+
+Traits ModelProblem::traits() const {
+  const std::vector<Row>& rows = model().rows;
+  return {.affine = std::all_of(rows.begin(), rows.end(), [](const Row& r) { return r.linear; }),
+          .modulus = std::nullopt};
+}
+
+std::string ModelProblem::variable_name(Index global) const {
+  return fmt::format("{} (row {})", model().columns[pairing_.columns[global]].name,
+                     model().rows[pairing_.weights.columns_of(global).front()].name);
+}
+
+// All the columns, with the auxiliary ones at 0.
+std::vector<double> ModelProblem::point_of(const Vector& unknowns) const {
+  const std::vector<double> x = unknowns.gather();
+  std::vector<double> point(unknown_of_.size());
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    point[j] = unknown_of_[j] != kNone ? x[unknown_of_[j]] : within_bounds(model().columns[j], 0);
+  }
+  return point;
+}
+
+// The rows' bodies, less the equations' right-hand sides.
+std::optional<std::vector<double>> ModelProblem::errors(std::span<const double> point) {
+  std::optional<std::vector<double>> r = file_->bodies(point);
+  for (std::size_t i = 0; r && i < r->size(); ++i) {
+    if (model().rows[i].is_equation()) (*r)[i] -= model().rows[i].lower;
+  }
+  return r;
+}
+
+bool ModelProblem::evaluate(const Vector& x, Vector& f) {
+  const std::optional<std::vector<double>> r = errors(point_of(x));
+  if (!r) return false;
+  for (Index i = 0; i < f.local_size(); ++i) f[i] = pairing_.weights.dot(unknowns_.begin() + i, *r);
+  return true;
+}
+
+// A row such as sqrt(x) has a value at 0, but a derivative only beside it. The shifts differ by
+// column, so that x − y moves too.
+std::optional<std::vector<double>> ModelProblem::derivatives_near(
+    const std::vector<double>& point) {
+  std::optional<std::vector<double>> values = file_->derivatives(point);
+  for (const double shift : {1e-8, -1e-8, 1e-4, -1e-4}) {
+    if (values) break;
+    std::vector<double> nearby = point;
+    for (std::size_t j = 0; j < point.size(); ++j) {
+      const Column& column = model().columns[j];
+      const double step = shift * (1 + std::abs(point[j])) * (1.5 + 0.5 * std::sin(j));
+      const bool fits = within_bounds(column, point[j] + step) == point[j] + step;
+      nearby[j] = within_bounds(column, point[j] + (fits ? step : -step));
+    }
+    values = file_->derivatives(nearby);
+  }
+  return values;
+}
+
+Jacobian ModelProblem::jacobian(const Vector& x) {
+  const std::optional<std::vector<double>> values = derivatives_near(point_of(x));
+  if (!x.comm().all(values.has_value())) {
+    throw Error(Error::Kind::evaluation, "the model's derivatives are undefined near this point");
+  }
+  const SparseRows& pattern = model().linear;
+  const SparseRows& weights = pairing_.weights;
+  SparseRows local;
+  for (Index i = unknowns_.begin(); i < unknowns_.end(); ++i) {
+    for (std::size_t w = weights.start[i]; w < weights.start[i + 1]; ++w) {
+      const Index row = weights.column[w];
+      for (std::size_t k = pattern.start[row]; k < pattern.start[row + 1]; ++k) {
+        const Index unknown = unknown_of_[pattern.column[k]];
+        if (unknown != kNone) local.add(unknown, weights.value[w] * (*values)[k]);
+      }
+    }
+    local.end_row();
+  }
+  return Matrix(unknowns_, unknowns_, local);
+}
+
+Vector ModelProblem::to_unknowns(const Vector& columns) const {
+  const std::vector<double> point = columns.gather();
+  Vector x(unknowns_);
+  for (Index i = 0; i < x.local_size(); ++i) x[i] = point[pairing_.columns[unknowns_.begin() + i]];
+  return x;
+}
+
+Vector ModelProblem::to_columns(const Vector& unknowns) {
+  std::vector<double> point = point_of(unknowns);
+  // The second pass takes up the rounding of the first.
+  for (int pass = 0; pass < 2 && !pairing_.auxiliaries.empty(); ++pass) {
+    const std::optional<std::vector<double>> r = errors(point);
+    if (!r) break;
+    for (const Auxiliary& v : pairing_.auxiliaries) {
+      point[v.column] -= (*r)[v.equation] / v.coefficient;
+    }
+  }
+  return {columns_,
+          std::vector<double>(point.begin() + columns_.begin(), point.begin() + columns_.end())};
+}
+
+Vector ModelProblem::padded(const Vector& unknowns) const {
+  const std::vector<double> x = unknowns.gather();
+  Vector columns(columns_);
+  for (Index j = 0; j < columns.local_size(); ++j) {
+    const Index unknown = unknown_of_[columns_.begin() + j];
+    if (unknown != kNone) columns[j] = x[unknown];
+  }
+  return columns;
+}
+
+Misfit ModelProblem::misfit(const Vector& columns) {
+  if (columns.max_norm() == kInfinity) return {kInfinity, "a value is not finite"};
+  const std::vector<double> point = columns.gather();
+  const std::optional<std::vector<double>> r = errors(point);
+  if (!r) return {kInfinity, "the model is undefined at this point"};
+  std::vector<std::pair<double, const std::string*>> sizes;
+  for (std::size_t i = 0; i < r->size(); ++i) {
+    const Row& row = model().rows[i];
+    if (row.is_equation()) sizes.emplace_back(std::abs((*r)[i]), &row.name);
+    if (row.complement == kNone) continue;
+    const Column& column = model().columns[row.complement];
+    const double x = point[row.complement];
+    sizes.emplace_back(std::abs(std::min(std::max((*r)[i], x - column.upper), x - column.lower)),
+                       &row.name);
+  }
+  for (std::size_t j = 0; j < point.size(); ++j) {
+    const Column& column = model().columns[j];
+    sizes.emplace_back(std::max({0.0, column.lower - point[j], point[j] - column.upper}),
+                       &column.name);
+  }
+  return worst_of(std::move(sizes), 3);
+}
+
+}  // namespace minty::ampl

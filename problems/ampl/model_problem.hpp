@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "minty/problem/problem.hpp"
+#include "minty/sets/box.hpp"
+#include "problems/ampl/pairing.hpp"
+
+namespace minty::ampl {
+
+/// How far a point is from solving a model as its file states it.
+struct Misfit {
+  /// The largest of the complementarity rows' natural residuals, the equations' errors and the
+  /// excesses over bounds. Infinite where a row is undefined.
+  double residual = kInfinity;
+  /// The worst of them, by name.
+  std::string worst;
+};
+
+/// An .nl model as a complementarity problem on a box. Its unknowns are the model's columns, less
+/// the auxiliary and fixed ones. Every rank reads and evaluates the whole model, and hands on its
+/// own rows. Calls that take a Vector are collective.
+class ModelProblem final : public Problem {
+ public:
+  /// Collective. A model that is not a square complementarity problem throws an Error of kind
+  /// `input`, with the reason.
+  ModelProblem(const Comm& comm, const std::string& path);
+
+  const Model& model() const { return file_->model(); }
+  /// Of a vector with an entry for each of the model's columns.
+  const Layout& column_layout() const { return columns_; }
+
+  Vector to_unknowns(const Vector& columns) const;
+  /// Fills in the fixed and auxiliary columns.
+  Vector to_columns(const Vector& unknowns);
+  /// Puts 0 in them instead.
+  Vector padded(const Vector& unknowns) const;
+  Misfit misfit(const Vector& columns);
+
+  /// Collective. Drops the bounds of the unknowns that are paired with equations, and returns
+  /// whether there were any.
+  bool release_bounds();
+
+  /// Throws an Error of kind `infeasible` if a column's bounds cross.
+  const Set& set() const override;
+  bool evaluate(const Vector& x, Vector& f) override;
+  Jacobian jacobian(const Vector& x) override;
+  Vector start() const override;
+  Traits traits() const override;
+  std::string variable_name(Index global) const override;
+
+ private:
+  Vector gather_field(double Column::*field) const;
+  std::vector<double> point_of(const Vector& unknowns) const;
+  std::optional<std::vector<double>> errors(std::span<const double> point);
+  std::optional<std::vector<double>> derivatives_near(const std::vector<double>& point);
+
+  std::unique_ptr<NlFile> file_;
+  Layout columns_;
+  Pairing pairing_;
+  Layout unknowns_;
+  /// The inverse of `Pairing::columns`.
+  std::vector<Index> unknown_of_;
+  /// Absent if the bounds cross.
+  std::optional<Box> box_;
+};
+
+}  // namespace minty::ampl

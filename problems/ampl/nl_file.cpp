@@ -1,0 +1,298 @@
+// The only file that includes the AMPL Solver Library, whose macros take many common names.
+
+#include "problems/ampl/nl_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cfenv>
+#include <cmath>
+#include <csetjmp>
+#include <cstdarg>
+#include <cstdio>
+#include <filesystem>
+#include <sstream>
+#include <string_view>
+#include <utility>
+
+#ifdef MINTY_HAS_ASL
+
+#define NO_STDIO1
+#include <nlp.h>
+#undef exit
+#undef real
+
+namespace minty::ampl {
+namespace {
+
+// What our hooks need during one call into the library, which keeps it in `uinfo`.
+struct Call {
+  std::jmp_buf escape;
+  int (*scan)(EdRead*, const char*, ...) = nullptr;
+  // The bound on the indices of the linear terms being read, or 0 outside them.
+  int index_limit = 0;
+};
+
+// While it lives, the library's messages come here and not to the terminal.
+class Transcript {
+ public:
+  Transcript() : earlier_(Stderr), stream_(fmemopen(text_.data(), text_.size() - 1, "w")) {
+    if (stream_ == nullptr) throw std::bad_alloc();
+    Stderr = stream_;
+  }
+  Transcript(const Transcript&) = delete;
+  Transcript& operator=(const Transcript&) = delete;
+  ~Transcript() {
+    Stderr = earlier_;
+    std::fclose(stream_);
+  }
+
+  std::string as_one_line() {
+    std::fflush(stream_);
+    std::istringstream words(text_.data());
+    std::string line;
+    for (std::string word; words >> word;) line += (line.empty() ? "" : " ") + word;
+    std::replace_if(
+        line.begin(), line.end(), [](char c) { return c >= 0 && c < ' '; }, '?');
+    return line;
+  }
+
+ private:
+  std::array<char, 1024> text_{};
+  std::FILE* earlier_;
+  std::FILE* stream_;
+};
+
+// Returns false if the library tried to exit. `work` must hold nothing that has a destructor.
+template <class Work>
+bool survives(ASL* asl, Call& call, const Work& work) {
+  set_cur_ASL(asl);
+  asl->i.uinfo = &call;
+  if (setjmp(call.escape) != 0) {
+    asl->i.uinfo = nullptr;
+    err_jmp = nullptr;
+    return false;
+  }
+  work();
+  asl->i.uinfo = nullptr;
+  return true;
+}
+
+// The library writes through the indices of linear terms unchecked, so this stands between it and
+// its scanner. The format of a segment's first line tells J and G from V.
+int scan_checked(EdRead* reader, const char* format, ...) {
+  ASL* asl = reader->asl;
+  Call& call = *static_cast<Call*>(asl->i.uinfo);
+  const std::string_view fields = format;
+  std::array<void*, 4> targets{};
+  const auto count = std::min<std::size_t>(std::count(fields.begin(), fields.end(), '%'), 4);
+  std::va_list arguments;
+  va_start(arguments, format);
+  for (std::size_t k = 0; k < count; ++k) targets[k] = va_arg(arguments, void*);
+  va_end(arguments);
+
+  const int read = call.scan(reader, format, targets[0], targets[1], targets[2], targets[3]);
+  if (fields != "%d %lf") {
+    const int defined = comb + comc + como + comc1 + como1;
+    call.index_limit = fields == "%d %d" ? n_var : fields == "%d %d %d" ? n_var + defined : 0;
+  } else if (read == 2 && call.index_limit > 0) {
+    const int index = *static_cast<int*>(targets[0]);
+    if (index < 0 || index >= call.index_limit) return 0;
+  }
+  return read;
+}
+
+void check_header(const ASL* asl, std::intmax_t bytes) {
+  if (asl->i.xscanf_ == nullptr) throw Error::input("this is not an .nl file");
+  for (const int count : {n_var, n_con, n_obj, nzc, nzo, nlc, nlvc, nlvo, n_cc, nfunc, comb, comc,
+                          como, comc1, como1}) {
+    if (count < 0 || count > bytes) {
+      throw Error::input(fmt::format("the header's count {} does not fit the file", count));
+    }
+  }
+  if (nzo > 0 || nlo > 0) {
+    throw Error::input(fmt::format(
+        "the model has an objective, so it is {} and not a square complementarity problem",
+        n_cc > 0 ? "an MPEC" : "an optimization problem"));
+  }
+  if (nbv != 0 || niv != 0 || nlvbi != 0 || nlvci != 0 || nlvoi != 0) {
+    throw Error::input("the model has integer variables, which a complementarity problem may not");
+  }
+  if (n_lcon != 0) {
+    throw Error::input(
+        "the model has logical constraints, which a complementarity problem may not");
+  }
+  if (n_con == 0) throw Error::input("the model has no constraints");
+}
+
+// The library takes a file that ends after any segment for a whole one.
+void check_whole(const ASL_fg* asl) {
+  const auto require = [](bool present, const char* part) {
+    if (!present) throw Error::input(fmt::format("the file is incomplete: it lacks {}", part));
+  };
+  const auto is_number = [](double value) { return !std::isnan(value); };
+  int entries = 0;
+  for (int i = 0; i < n_con; ++i) {
+    require(con_de[i].e != nullptr, "a constraint's expression");
+    for (const cgrad* term = Cgrad[i]; term != nullptr; term = term->next) ++entries;
+  }
+  for (int k = 0; k < ncom0; ++k) require(cexps[k].e != nullptr, "a defined variable");
+  for (int k = 0; k < ncom1; ++k) require(cexps1[k].e != nullptr, "a defined variable");
+  require(std::all_of(LUrhs, LUrhs + 2 * n_con, is_number), "the constraints' bounds");
+  require(std::all_of(LUv, LUv + 2 * n_var, is_number), "the variables' bounds");
+  require(entries == nzc, "the number of Jacobian entries that its header states");
+}
+
+double widened(double bound) {
+  return std::abs(bound) >= 1e20 ? std::copysign(HUGE_VAL, bound) : bound;
+}
+
+// Also tells the library to write the Jacobian in the order of `Model::linear`.
+Model describe(ASL_fg* asl) {
+  Model model;
+  for (int j = 0; j < n_var; ++j) {
+    model.columns.push_back({"", widened(LUv[2 * j]), widened(LUv[2 * j + 1]),
+                             X0 != nullptr ? X0[j] : 0, j >= std::max(nlvc, nlvo)});
+  }
+  for (int i = 0; i < n_con; ++i) {
+    const bool constant = con_de[i].e->op == f_OPNUM;
+    model.rows.push_back(
+        {"", widened(LUrhs[2 * i]), widened(LUrhs[2 * i + 1]), cvar[i] - 1, constant});
+    for (cgrad* term = Cgrad[i]; term != nullptr; term = term->next) {
+      term->goff = static_cast<int>(model.linear.column.size());
+      model.linear.add(term->varno, term->coef);
+    }
+    model.linear.end_row();
+  }
+  model.options.assign(ampl_options + 1, ampl_options + 1 + std::max<fint>(ampl_options[0], 0));
+  if (ampl_options[2] == 3) model.bound_tolerance = ampl_vbtol;
+  return model;
+}
+
+struct CloseFile {
+  void operator()(std::FILE* file) const { std::fclose(file); }
+};
+
+}  // namespace
+
+class NlFile::Library {
+ public:
+  Library() : asl(ASL_alloc(ASL_read_fg)) {}
+  Library(const Library&) = delete;
+  Library& operator=(const Library&) = delete;
+  ~Library() { ASL_free(&asl); }
+
+  Model read(const std::string& path) {
+    std::error_code failure;
+    const auto bytes = static_cast<std::intmax_t>(std::filesystem::file_size(path, failure));
+    if (failure) throw Error::input("cannot be read: " + failure.message());
+    Transcript transcript;
+    const std::string stub = stub_of(path);
+    std::unique_ptr<std::FILE, CloseFile> file(read_header(stub));
+    if (!file) throw Error::input("cannot be read as an .nl file: " + transcript.as_one_line());
+    check_header(asl, bytes);
+    if (!read_segments(file.get())) {
+      throw Error::input("cannot be read as an .nl file: " + transcript.as_one_line());
+    }
+    // The library has closed it.
+    static_cast<void>(file.release());
+    check_whole(reinterpret_cast<ASL_fg*>(asl));
+    Model model = describe(reinterpret_cast<ASL_fg*>(asl));
+    read_names(stub, n_obj, model);
+    return model;
+  }
+
+  // `function` is the library's conval or jacval.
+  template <class Function>
+  std::optional<std::vector<double>> evaluate(Function function, std::span<const double> x,
+                                              std::size_t size) {
+    std::vector<double> point(x.begin(), x.end());
+    std::vector<double> values(size);
+    const Transcript silence;
+    Call call;
+    fint error = 0;
+    if (survives(asl, call, [&] { function(asl, point.data(), values.data(), &error); }) &&
+        error == 0 &&
+        std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); })) {
+      return values;
+    }
+    // Half-finished results must not pass for those of this point.
+    asl->i.x_known = 0;
+    x0kind = ASL_first_x;
+    return std::nullopt;
+  }
+
+  // The library's macros need this name.
+  ASL* asl;
+
+ private:
+  std::FILE* read_header(const std::string& stub) {
+    // The library lowers the precision of long double, for the whole process.
+    std::fenv_t arithmetic;
+    std::fegetenv(&arithmetic);
+    std::FILE* file = nullptr;
+    Call call;
+    survives(asl, call, [&] { file = jac0dim(stub.c_str(), 0); });
+    std::fesetenv(&arithmetic);
+    return file;
+  }
+
+  bool read_segments(std::FILE* file) {
+    bounds_.assign(2 * (static_cast<std::size_t>(n_var) + n_con), std::nan(""));
+    complements_.assign(n_con, 0);
+    LUv = bounds_.data();
+    LUrhs = LUv + 2 * n_var;
+    cvar = complements_.data();
+    want_xpi0 = 1;
+    Call call;
+    call.scan = std::exchange(xscanf, scan_checked);
+    // The second flag leaves a complementarity row's constant in its body.
+    constexpr int kFlags = ASL_return_read_err | ASL_no_linear_cc_rhs_adjust;
+    int error = 0;
+    return survives(asl, call, [&] { error = fg_read(file, kFlags); }) && error == 0;
+  }
+
+  std::vector<double> bounds_;
+  std::vector<int> complements_;
+};
+
+NlFile::NlFile(const std::string& path)
+    : library_(std::make_unique<Library>()), model_(library_->read(path)) {}
+
+std::optional<std::vector<double>> NlFile::bodies(std::span<const double> x) {
+  return library_->evaluate(library_->asl->p.Conval, x, model_.rows.size());
+}
+
+std::optional<std::vector<double>> NlFile::derivatives(std::span<const double> x) {
+  return library_->evaluate(library_->asl->p.Jacval, x, model_.linear.column.size());
+}
+
+}  // namespace minty::ampl
+
+// The library leaves only through this routine, which it lets a program replace.
+extern "C" void mainexit_ASL(int code) {
+  if (cur_ASL == nullptr || cur_ASL->i.uinfo == nullptr) std::exit(code);
+  std::longjmp(static_cast<minty::ampl::Call*>(cur_ASL->i.uinfo)->escape, 1);
+}
+
+#else
+
+namespace minty::ampl {
+
+class NlFile::Library {};
+
+NlFile::NlFile(const std::string& /*path*/) {
+  throw Error::input(
+      "this build cannot read .nl files: install the AMPL Solver Library (libamplsolver-dev on "
+      "Debian) and build again");
+}
+
+std::optional<std::vector<double>> NlFile::bodies(std::span<const double> /*x*/) { return {}; }
+std::optional<std::vector<double>> NlFile::derivatives(std::span<const double> /*x*/) { return {}; }
+
+}  // namespace minty::ampl
+
+#endif
+
+minty::ampl::NlFile::~NlFile() = default;

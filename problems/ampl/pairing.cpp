@@ -1,0 +1,224 @@
+#include "problems/ampl/pairing.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "problems/ampl/matching.hpp"
+
+namespace minty::ampl {
+namespace {
+
+bool is_fixed(const Column& column) { return column.lower == column.upper; }
+
+template <class Bounded>
+bool is_unbounded(const Bounded& item) {
+  return item.lower == -HUGE_VAL && item.upper == HUGE_VAL;
+}
+
+// Each column's complementarity row.
+std::vector<Index> stated_partners(const Model& model) {
+  std::vector<Index> partner(model.columns.size(), kNone);
+  for (Index i = 0; i < std::ssize(model.rows); ++i) {
+    const Index j = model.rows[i].complement;
+    if (j == kNone) continue;
+    if (partner[j] != kNone) {
+      throw Error::input(fmt::format(
+          "the model is not a square complementarity problem: {} complements both {} and {}",
+          model.columns[j].name, model.rows[partner[j]].name, model.rows[i].name));
+    }
+    partner[j] = i;
+  }
+  return partner;
+}
+
+SparseRows transpose(const SparseRows& matrix, Index columns) {
+  std::vector<Entry> entries;
+  for (Index i = 0; i < matrix.rows(); ++i) {
+    for (std::size_t k = matrix.start[i]; k < matrix.start[i + 1]; ++k) {
+      entries.push_back({matrix.column[k], i, matrix.value[k]});
+    }
+  }
+  return SparseRows::from_entries(columns, entries);
+}
+
+class Pairer {
+ public:
+  Pairer(const Model& model, std::span<const double> derivatives)
+      : model_(model),
+        columns_(static_cast<Index>(model.columns.size())),
+        derivatives_(model.linear),
+        weights_(columns_),
+        row_taken_(model.rows.size()),
+        auxiliary_(columns_) {
+    derivatives_.value.assign(derivatives.begin(), derivatives.end());
+    const std::vector<Index> partner = stated_partners(model);
+    for (Index j = 0; j < columns_; ++j) {
+      if (partner[j] != kNone) take(j, partner[j], 1);
+    }
+  }
+
+  Pairing pair() && {
+    eliminate_auxiliaries();
+    match_on_diagonal();
+    match_by_symmetry();
+    match_the_rest();
+    for (Index j = 0; j < columns_; ++j) {
+      if (weights_[j].empty()) continue;
+      pairing_.columns.push_back(j);
+      for (const auto& [row, weight] : weights_[j]) pairing_.weights.add(row, weight);
+      pairing_.weights.end_row();
+    }
+    return std::move(pairing_);
+  }
+
+ private:
+  void take(Index column, Index row, double weight) {
+    weights_[column].emplace_back(row, weight);
+    row_taken_[row] = true;
+  }
+  bool open_row(Index i) const { return model_.rows[i].is_equation() && !row_taken_[i]; }
+  bool unpaired(Index j) const { return weights_[j].empty() && !auxiliary_[j]; }
+  bool open_column(Index j) const { return unpaired(j) && !is_fixed(model_.columns[j]); }
+
+  // From F = a v + ... and g(x) + b v = 0 comes F − (a / b)(g(x) + b v), which is free of v.
+  void eliminate_auxiliaries() {
+    const SparseRows uses = transpose(model_.linear, columns_);
+    for (Index j = 0; j < columns_; ++j) {
+      const Column& column = model_.columns[j];
+      if (!unpaired(j) || !column.linear || !is_unbounded(column)) continue;
+      if (uses.columns_of(j).size() != 2) continue;
+      std::size_t defined = uses.start[j];
+      std::size_t used = defined + 1;
+      if (!open_row(uses.column[defined])) std::swap(defined, used);
+      const Index equation = uses.column[defined];
+      const Row& condition = model_.rows[uses.column[used]];
+      if (!open_row(equation) || condition.complement == kNone || !condition.linear) continue;
+      const double weight = -uses.value[used] / uses.value[defined];
+      if (!std::isfinite(weight)) continue;
+      take(condition.complement, equation, weight);
+      auxiliary_[j] = true;
+      pairing_.auxiliaries.push_back({j, equation, uses.value[defined]});
+    }
+  }
+
+  // An equation's sign is arbitrary, and only a positive diagonal can be monotone.
+  void match_on_diagonal() {
+    SparseRows open;
+    for (Index i = 0; i < derivatives_.rows(); ++i) {
+      for (std::size_t k = derivatives_.start[i]; k < derivatives_.start[i + 1]; ++k) {
+        const Index j = derivatives_.column[k];
+        if (open_row(i) && open_column(j)) open.add(j, derivatives_.value[k]);
+      }
+      open.end_row();
+    }
+    const std::vector<Index> row_of = maximum_matching(open, columns_);
+    for (Index i = 0; i < open.rows(); ++i) {
+      for (std::size_t k = open.start[i]; k < open.start[i + 1]; ++k) {
+        if (row_of[open.column[k]] == i) take(open.column[k], i, open.value[k] < 0 ? -1 : 1);
+      }
+    }
+  }
+
+  // For each paired column k, the derivatives of F_k by the open columns.
+  SparseRows dependence_on_open_columns() const {
+    SparseRows dependence;
+    for (Index j = 0; j < columns_; ++j) {
+      for (const auto& [row, weight] : weights_[j]) {
+        for (std::size_t k = derivatives_.start[row]; k < derivatives_.start[row + 1]; ++k) {
+          if (!open_column(derivatives_.column[k])) continue;
+          dependence.add(derivatives_.column[k], weight * derivatives_.value[k]);
+        }
+      }
+      dependence.end_row();
+    }
+    return dependence.canonical();
+  }
+
+  // A constraint does not contain its multiplier, but its row is minus the multiplier's column. So
+  // an equation goes with the column most nearly parallel to it, and takes the sign that is skew.
+  void match_by_symmetry() {
+    // Longer rows tell little, and would make the work quadratic.
+    constexpr std::size_t kLongest = 200;
+    const SparseRows dependence = dependence_on_open_columns();
+    std::vector<double> squares(columns_);
+    for (std::size_t k = 0; k < dependence.column.size(); ++k) {
+      squares[dependence.column[k]] += dependence.value[k] * dependence.value[k];
+    }
+    for (Index i = 0; i < derivatives_.rows(); ++i) {
+      if (!open_row(i)) continue;
+      std::map<Index, double> products;
+      for (std::size_t k = derivatives_.start[i]; k < derivatives_.start[i + 1]; ++k) {
+        const Index via = derivatives_.column[k];
+        if (dependence.columns_of(via).size() > kLongest) continue;
+        for (std::size_t l = dependence.start[via]; l < dependence.start[via + 1]; ++l) {
+          const Index j = dependence.column[l];
+          if (!open_column(j) || squares[j] == 0) continue;
+          products[j] += derivatives_.value[k] * dependence.value[l] / std::sqrt(squares[j]);
+        }
+      }
+      const auto best = std::max_element(
+          products.begin(), products.end(),
+          [](const auto& a, const auto& b) { return std::abs(a.second) < std::abs(b.second); });
+      if (best != products.end()) take(best->first, i, best->second > 0 ? -1 : 1);
+    }
+  }
+
+  // Fixed columns come last: only a model that counts them as unknowns has equations left for them.
+  void match_the_rest() {
+    Index row = 0;
+    for (const bool fixed : {false, true}) {
+      for (Index j = 0; j < columns_; ++j) {
+        if (!unpaired(j) || is_fixed(model_.columns[j]) != fixed) continue;
+        while (row < derivatives_.rows() && !open_row(row)) ++row;
+        if (row < derivatives_.rows()) take(j, row, 1);
+      }
+    }
+  }
+
+  const Model& model_;
+  Index columns_;
+  SparseRows derivatives_;
+  // For each column, the rows that make up its F, and their weights.
+  std::vector<std::vector<std::pair<Index, double>>> weights_;
+  std::vector<bool> row_taken_;
+  std::vector<bool> auxiliary_;
+  Pairing pairing_;
+};
+
+}  // namespace
+
+void check_square(const Model& model) {
+  std::size_t equations = 0;
+  for (const Row& row : model.rows) {
+    if (row.is_equation()) {
+      ++equations;
+    } else if (row.complement == kNone && !is_unbounded(row)) {
+      throw Error::input(fmt::format(
+          "the model is not a square complementarity problem: the inequality {} complements no "
+          "variable",
+          row.name));
+    }
+  }
+  const std::vector<Index> partner = stated_partners(model);
+  std::size_t conditions = 0;
+  std::size_t fixed = 0;
+  for (std::size_t j = 0; j < partner.size(); ++j) {
+    conditions += partner[j] != kNone ? 1 : 0;
+    fixed += partner[j] == kNone && is_fixed(model.columns[j]) ? 1 : 0;
+  }
+  const std::size_t rows = conditions + equations;
+  if (rows > 0 && rows <= partner.size() && rows + fixed >= partner.size()) return;
+  throw Error::input(fmt::format(
+      "the model is not square: its variables number {}{}, but its complementarity conditions {} "
+      "and its equations {}",
+      partner.size(), fixed > 0 ? fmt::format(" ({} fixed)", fixed) : "", conditions, equations));
+}
+
+Pairing pair_rows(const Model& model, std::span<const double> derivatives) {
+  return Pairer(model, derivatives).pair();
+}
+
+}  // namespace minty::ampl

@@ -1,0 +1,102 @@
+#include "problems/ampl/solve_model.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "minty/methods/solve.hpp"
+
+namespace minty::ampl {
+namespace {
+
+// Returns false if the pairs hold but the model does not.
+bool judge_on_model(ModelProblem& problem, double tolerance, Solution& solution) {
+  Summary& summary = solution.summary;
+  if (summary.status == Status::infeasible || summary.history.empty()) return true;
+  const Misfit misfit = problem.misfit(problem.to_columns(solution.x));
+  summary.residual = misfit.residual;
+  if (misfit.residual <= tolerance) {
+    summary.status = Status::solved;
+    summary.message = fmt::format("the residual {:.2e} is within the tolerance {:.2e}",
+                                  misfit.residual, tolerance);
+    return true;
+  }
+  if (!summary.solved()) return true;
+  summary.status = Status::stalled;
+  summary.message =
+      "the point found does not satisfy all of the model's equations and bounds; it misses " +
+      misfit.worst;
+  return false;
+}
+
+Iteration following(const Summary& earlier, Iteration iteration) {
+  iteration.number += earlier.iterations + 1;
+  iteration.seconds += earlier.seconds;
+  return iteration;
+}
+
+// What is left of the limits after `earlier`, or nothing.
+std::optional<Options> remaining(Options options, const Summary& earlier, const Comm& comm) {
+  options.time_limit -= comm.max(earlier.seconds);
+  if (options.max_iterations) *options.max_iterations -= earlier.iterations + 1;
+  if (options.time_limit <= 0 || options.max_iterations.value_or(1) <= 0) return std::nullopt;
+  if (options.listener) {
+    options.listener = [&earlier, listener = options.listener](const Iteration& iteration) {
+      return listener(following(earlier, iteration));
+    };
+  }
+  return options;
+}
+
+void add_work(Work& total, const Work& more) {
+  for (const auto count : {&Work::evaluations, &Work::jacobians, &Work::newton_steps,
+                           &Work::projections, &Work::inner_iterations, &Work::linear_iterations}) {
+    total.*count += more.*count;
+  }
+  for (const auto time :
+       {&Work::evaluation_seconds, &Work::jacobian_seconds, &Work::inner_seconds}) {
+    total.*time += more.*time;
+  }
+}
+
+// Keeps the better point, and the account of both solves.
+void solve_again(ModelProblem& problem, const Options& options, double tolerance, Solution& best) {
+  Summary& total = best.summary;
+  const std::optional<Options> rest = remaining(options, total, best.x.comm());
+  if (!rest) return;
+  Solution next = solve(problem, *rest);
+  judge_on_model(problem, tolerance, next);
+  for (const Iteration& iteration : next.summary.history) {
+    total.history.push_back(following(total, iteration));
+  }
+  total.iterations = static_cast<int>(total.history.size()) - 1;
+  total.seconds += next.summary.seconds;
+  add_work(total.work, next.summary.work);
+  if (!(next.summary.residual < total.residual) || next.summary.status == Status::infeasible)
+    return;
+  best.x = std::move(next.x);
+  total.status = next.summary.status;
+  total.message = next.summary.message;
+  total.residual = next.summary.residual;
+  total.distance_bound.reset();
+}
+
+}  // namespace
+
+Solution solve_model(ModelProblem& problem, const Options& options) {
+  Solution solution = solve(problem, options);
+  if (judge_on_model(problem, options.tolerance, solution)) return solution;
+  Options again = options;
+  if (solution.summary.residual <= 10 * options.tolerance) {
+    // So near a miss comes from the rounding of the auxiliary variables.
+    again.start = solution.x;
+    again.tolerance /= 10;
+  } else if (!problem.release_bounds()) {
+    // Otherwise a variable rests on a bound, which excuses a pair but not an equation.
+    return solution;
+  }
+  solve_again(problem, again, options.tolerance, solution);
+  return solution;
+}
+
+}  // namespace minty::ampl

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "minty/problem/options.hpp"
+#include "problems/ampl/model_problem.hpp"
+
+namespace minty::ampl {
+
+/// Collective. Solves the problem, and judges the answer on the model as its file states it: the
+/// status and the residual are those of `ModelProblem::misfit`. x holds the problem's unknowns.
+Solution solve_model(ModelProblem& problem, const Options& options);
+
+}  // namespace minty::ampl
