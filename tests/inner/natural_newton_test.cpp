@@ -148,6 +148,14 @@ TEST(NaturalNewton, ReachesRoundingOnSkewIllConditionedAndZeroMatrices) {
   }
 }
 
+TEST(NaturalNewton, SolvesALargerSkewProblemWithManyActiveBounds) {
+  if (Comm::world().size() > 1) GTEST_SKIP() << "the layout, and so the problem, follows the ranks";
+  const CartesianProduct set = test::ball_box_simplices(30);
+  for (int seed = 0; seed < 2; ++seed) {
+    EXPECT_LT(linear_residual(set, monotone_band(set.layout(), 0, 2), nullptr, seed), 1e-13);
+  }
+}
+
 TEST(NaturalNewton, TakesEveryFormOfJacobianWithAShift) {
   const auto ball = test::some_ball(9);
   const Layout& layout = ball->layout();

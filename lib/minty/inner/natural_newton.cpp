@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "minty/core/scramble.hpp"
 #include "minty/inner/proximal_newton.hpp"
@@ -55,22 +56,46 @@ double force_per_step(const LinearizedVi& vi) {
   return largest > 0 ? largest : 1;
 }
 
+// The mean of Korpelevich's extragradient iterates from the step d, for `unit` ≈ ‖A‖. If A is
+// monotone each is nearer than d to every solution, and so is their mean, which also damps the
+// rotation that a skew part causes.
+Vector extragradient_mean(const LinearizedVi& vi, Vector d, double unit, std::int64_t steps,
+                          const InnerContext& context) {
+  double g = 1.2 * unit;
+  const auto pushed_by = [&](const Vector& force) {
+    return vi.set.projection_step(vi.x, moved(force, -g, d), Vector(d.layout(), g));
+  };
+  Vector mean = d;
+  for (std::int64_t k = 0; k < steps && !context.out_of_time(); ++k) {
+    const Vector here = moved(shifted_product(vi, d), 1, vi.f);
+    const Vector middle = pushed_by(here);
+    const Vector change = shifted_product(vi, middle - d);
+    if (!(change.norm() <= 0.95 * g * (middle - d).norm())) {
+      g *= 1.5;
+      continue;
+    }
+    d = pushed_by(moved(here, 1, change));
+    mean.add(1.0 / (k + 1), d - mean);
+  }
+  return mean;
+}
+
 // The equations w = z(w), where x + z(w) is the projection of x + w − G(w) / g, with
 // G(w) = f + A w + L σ (w − centre), L ≈ ‖A‖ and g = L (1 + σ).
 //
-// They are solved for every monotone problem that has a solution. Once σ is large, z is a strong
-// contraction and Newton's method converges from anywhere, so each centre is left in the end. It
-// is left either for a point whose error is a tenth of the least before, or by the extragradient
-// step of Solodov and Svaiter's inexact proximal method, which nears every solution. If the first
-// happens without end the error tends to zero, and otherwise that method converges.
+// The centres converge on every monotone problem that has a solution, whatever Newton's steps do.
+// A centre is left for a point whose error is a tenth of the least before, or else for one nearer
+// to every solution: by Solodov and Svaiter's inexact proximal step, or by extragradient steps. If
+// the first happens without end the error tends to zero, and otherwise those two methods converge.
 class NaturalMap final : public ProximalNewton {
  public:
-  NaturalMap(const LinearizedVi& vi, double tolerance, LinearSolver& gmres, Work& work)
+  NaturalMap(const LinearizedVi& vi, double tolerance, LinearSolver& gmres, InnerContext& context)
       : ProximalNewton(Vector(vi.x.layout())),
         vi_(vi),
         tolerance_(tolerance),
         gmres_(gmres),
-        work_(work),
+        context_(context),
+        matched_(context.work.linear_iterations),
         unit_(force_per_step(vi)),
         pull_(vi.x.layout()),
         z_(vi.x.layout()),
@@ -109,7 +134,7 @@ class NaturalMap final : public ProximalNewton {
                   Vector(layout, 1.0));
     const Vector residual = point() - z_;
     Vector solution(layout);
-    const bool met = gmres_.solve(residual, solution, kForcing, work_.linear_iterations);
+    const bool met = gmres_.solve(residual, solution, kForcing, context_.work.linear_iterations);
     Vector step = scaled(std::move(solution));
     if (met || (system(step) - residual).norm() <= 0.5 * residual.norm()) return step;
     return std::nullopt;
@@ -158,18 +183,30 @@ class NaturalMap final : public ProximalNewton {
     return next;
   }
 
+  // A good step along a curved boundary leaves the set and raises the norm, and the next mends
+  // that.
+  bool trusted(int steps) const override { return steps < kTrustedSteps; }
   bool overdue(int steps) const override { return steps > kMostStepsAtCentre; }
-  Vector retreat() const override { return centre(); }
+
+  // Spends about as much on first-order steps as GMRES has had since the last retreat.
+  Vector retreat() override {
+    const std::int64_t now = context_.work.linear_iterations;
+    return extragradient_mean(vi_, centre(), unit_, 10 + now - std::exchange(matched_, now),
+                              context_);
+  }
 
   static constexpr double kForcing = 1e-4;
   static constexpr double kRounding = 8 * std::numeric_limits<double>::epsilon();
   static constexpr int kMostFutile = 4;
+  static constexpr int kTrustedSteps = 8;
   static constexpr int kMostStepsAtCentre = 25;
 
   const LinearizedVi& vi_;
   double tolerance_;
   LinearSolver& gmres_;
-  Work& work_;
+  InnerContext& context_;
+  /// The count of Krylov iterations at the last retreat.
+  std::int64_t matched_;
   /// L.
   double unit_;
   /// G(w) − g w, and z(w).
@@ -198,7 +235,7 @@ InnerSolution NaturalNewton::solve(const LinearizedVi& vi, double tolerance, int
   if (!gmres_) {
     gmres_.emplace(context_.comm, context_.options.petsc_prefix, Technique::jacobi, Symmetry::none);
   }
-  NaturalMap method(vi, tolerance, *gmres_, context_.work);
+  NaturalMap method(vi, tolerance, *gmres_, context_);
   method.run(context_, most_iterations);
   return method.best();
 }

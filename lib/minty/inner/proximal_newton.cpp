@@ -52,7 +52,8 @@ void ProximalNewton::recentre(Vector centre, double sigma) {
 double ProximalNewton::newton_step() {
   const std::optional<Vector> step = correction();
   if (!step) return 0;
-  const double reference = *std::max_element(recent_.begin(), recent_.end());
+  const double reference = trusted(steps_) ? std::numeric_limits<double>::max()
+                                           : *std::max_element(recent_.begin(), recent_.end());
   for (double length = 1; length > 1e-8; length /= 2) {
     Vector trial = moved(point_, -length, *step);
     const double norm = evaluate(trial);

@@ -40,10 +40,12 @@ class ProximalNewton {
   virtual bool finished() const = 0;
   /// The next centre, if this one is done with. The norm has fallen to `share` of its first value.
   virtual std::optional<Vector> next_centre(double share) = 0;
+  /// Whether the next step is taken whole, even uphill, after so many at one centre.
+  virtual bool trusted(int /*steps*/) const { return false; }
   /// Whether to raise σ after so many steps at one centre, even if they were long.
   virtual bool overdue(int /*steps*/) const { return false; }
   /// The centre to go on from when σ is raised. It may be asked after a failed line search.
-  virtual Vector retreat() const = 0;
+  virtual Vector retreat() = 0;
 
   /// False when no progress is left.
   bool iterate();

@@ -46,7 +46,7 @@ class Semismooth final : public ProximalNewton {
     return share <= 0.1 ? std::optional(point()) : std::nullopt;
   }
 
-  Vector retreat() const override { return point(); }
+  Vector retreat() override { return point(); }
 
   KktProblem& problem_;
   double tolerance_;
