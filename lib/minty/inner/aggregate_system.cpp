@@ -114,7 +114,7 @@ void AggregateSystem::prepare_solver() {
     if (coupling_) system = system.times(Matrix::from_whole(*layout_, *layout_, *coupling_));
     system = system.plus(1, Matrix::from_diagonal(ones));
     solver_.emplace(context_.comm, prefix, coupling_ ? Technique::pivoted : Technique::cholesky,
-                    symmetry);
+                    symmetry, layout_->global_size());
     if (solver_->set_up(system)) return;
   }
   solver_.emplace(context_.comm, prefix, Technique::plain, symmetry);

@@ -13,27 +13,26 @@ namespace {
 
 // Below this size a factorization is cheap whatever its fill.
 constexpr Index kAlwaysDirect = 20000;
+constexpr Index kPatientKrylov = 300;
 
-// The Krylov technique that the rows call for, if they promise fast convergence: strict diagonal
-// dominance needs little, and weak dominance is the mark of an elliptic operator.
+// The Krylov technique that the rows call for, if any. It takes a positive diagonal. Rows whose
+// entries nearly cancel are the mark of an elliptic operator, which needs multigrid.
 std::optional<Technique> promising_krylov(const SparseRows& rows, const Layout& layout) {
-  double worst = 0;
+  bool positive = true;
+  std::int64_t cancelling = 0;
   for (Index i = 0; i < rows.rows(); ++i) {
     double diagonal = 0;
-    double others = 0;
+    double sum = 0;
     for (std::size_t k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-      if (rows.column[k] == layout.begin() + i) {
-        diagonal = rows.value[k];
-      } else {
-        others += std::abs(rows.value[k]);
-      }
+      if (rows.column[k] == layout.begin() + i) diagonal = rows.value[k];
+      sum += rows.value[k];
     }
-    worst = std::max(worst, diagonal > 0 ? others / diagonal : kInfinity);
+    positive = positive && diagonal > 0;
+    cancelling += std::abs(sum) < 0.05 * diagonal ? 1 : 0;
   }
-  worst = layout.comm().max(worst);
-  if (worst < 0.95) return Technique::incomplete;
-  if (worst < 2) return Technique::multigrid;
-  return std::nullopt;
+  if (!layout.comm().all(positive)) return std::nullopt;
+  const bool elliptic = 2 * layout.comm().total(cancelling) > layout.global_size();
+  return elliptic ? Technique::multigrid : Technique::incomplete;
 }
 
 class AssembledBackend final : public KktBackend {
@@ -119,7 +118,10 @@ class AssembledBackend final : public KktBackend {
     technique_ = technique;
     // An incomplete factorization of a definite matrix need not be definite, as CG requires.
     const Symmetry symmetry = technique == Technique::incomplete ? Symmetry::none : symmetry_;
-    solver_.emplace(context_.comm, context_.options.petsc_prefix, technique, symmetry);
+    solver_.emplace(context_.comm, context_.options.petsc_prefix, technique, symmetry,
+                    system_->row_layout().global_size());
+    // A slow Krylov method should give way to a factorization soon.
+    if (context_.options.linear == Linear::automatic) solver_->limit_iterations(kPatientKrylov);
   }
 
   void overwrite(const SparseRows& rows) {

@@ -37,7 +37,7 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
   // Near the answer the active set is nearly known, and a few semismooth steps find it.
   constexpr int kWarmAttempt = 6;
   kkt_.set(vi);
-  const auto open = [&] { return kkt_.best_residual() > tolerance; };
+  const auto open = [&] { return kkt_.best_residual() > tolerance && !kkt_.at_rounding(); };
   if (wanted == Inner::automatic && vi.warm) semismooth(kkt_, tolerance, kWarmAttempt);
   if (wanted != Inner::semismooth) {
     if (open() && vi.warm) interior_point(kkt_, tolerance, true);

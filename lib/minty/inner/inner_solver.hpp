@@ -20,6 +20,12 @@ class InnerSolver {
   InnerSolution solve(const LinearizedVi& vi, double tolerance,
                       std::optional<int> budget = std::nullopt);
 
+  /// Collective. `vi` set up for Newton steps of the caller's own, until the next call here.
+  KktProblem& kkt(const LinearizedVi& vi) {
+    kkt_.set(vi);
+    return kkt_;
+  }
+
  private:
   InnerSolution solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
                           int most_iterations);

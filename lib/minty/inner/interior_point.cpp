@@ -100,6 +100,15 @@ class InteriorPoint {
     return length;
   }
 
+  // Steps stay short when the solution is much larger than the start. If w has outgrown the start,
+  // this starts again from a larger μ.
+  bool enlarge() {
+    const double reached = w_.max_norm();
+    if (reached < 5 * size_) return false;
+    centre(30 * reached);
+    return true;
+  }
+
   // The mean of slack · dual after a step of this length.
   double complementarity(double length) const {
     double sum = 0;
@@ -115,7 +124,7 @@ class InteriorPoint {
 
   // Puts every bound on the central path at μ = size², changing the smaller of slack and dual most.
   void centre(double size) {
-    size = std::max(size, 1e-14);
+    size = size_ = std::max(size, 1e-14);
     for (Bound& b : bounds_) {
       const double excess = distance(b) - b.sign * pairs_.force[b.pair];
       const double larger = (std::abs(excess) + std::hypot(excess, 2 * size)) / 2;
@@ -175,10 +184,49 @@ class InteriorPoint {
   Comm comm_;
   std::vector<Bound> bounds_;
   double count_ = 0;
+  double size_ = 0;
   Vector w_;
   Vector step_;
   Vector theta_;
   Pairs pairs_;
+};
+
+// Watches the iterations since a start.
+class Progress {
+ public:
+  explicit Progress(double mu) : polish_below_(1e-14 * mu), least_mu_(mu) {}
+
+  void note(double length, double residual, double mu) {
+    short_steps_ = length < 0.3 ? short_steps_ + 1 : 0;
+    since_residual_ = residual < 0.9 * least_ ? 0 : since_residual_ + 1;
+    since_mu_ = mu < 0.9 * least_mu_ ? 0 : since_mu_ + 1;
+    fast_ = residual < 0.05 * least_;
+    least_ = std::min(least_, residual);
+    least_mu_ = std::min(least_mu_, mu);
+  }
+
+  bool crawls() const { return short_steps_ >= 3; }
+
+  // Where a value and its force both vanish, the residual falls only like the root of μ.
+  bool wants_polish(double mu) {
+    if (mu >= polish_below_ || fast_) return false;
+    polish_below_ = 1e-4 * mu;
+    return true;
+  }
+
+  bool is_over(bool at_rounding) const {
+    if (at_rounding && since_residual_ >= 2) return true;
+    return since_residual_ >= kPatience && (since_mu_ >= kPatience || since_residual_ >= 60);
+  }
+
+ private:
+  double polish_below_;
+  double least_mu_;
+  double least_ = kInfinity;
+  int short_steps_ = 0;
+  int since_residual_ = 0;
+  int since_mu_ = 0;
+  bool fast_ = false;
 };
 
 }  // namespace
@@ -186,28 +234,24 @@ class InteriorPoint {
 void interior_point(KktProblem& problem, double tolerance, bool warm) {
   InteriorPoint method(problem);
   if (problem.offer(method.point()) <= tolerance) return;
+  problem.reset_regularization();
   warm ? method.start_warm() : method.start_cold();
-  const double first_mu = method.complementarity(0);
-  double polish_below = 1e-12 * first_mu;
-  double least = kInfinity;
-  double least_mu = kInfinity;
-  for (int k = 0, idle = 0; k < kMostIterations && idle < kPatience; ++k) {
+  Progress progress(method.complementarity(0));
+  for (int k = 0; k < kMostIterations; ++k) {
     if (problem.context().out_of_time()) return;
     ++problem.context().work.inner_iterations;
     const double length = method.iterate();
     const double residual = problem.offer(method.point());
     if (residual <= tolerance) return;
     const double mu = method.complementarity(0);
-    if (length < 1e-10 || !std::isfinite(residual) || mu < 1e-40 * first_mu) break;
-    // Where a value and its force both vanish, the residual falls only like the root of μ.
-    if (mu < polish_below) {
-      polish_below = 1e-4 * mu;
+    if (length < 1e-10 || !std::isfinite(residual)) break;
+    progress.note(length, residual, mu);
+    if (progress.wants_polish(mu)) {
       polish(problem, method.point(), tolerance);
       if (problem.best_residual() <= tolerance) return;
     }
-    idle = residual < 0.9 * least || mu < 0.9 * least_mu ? 0 : idle + 1;
-    least = std::min(least, residual);
-    least_mu = std::min(least_mu, mu);
+    if (progress.crawls() && method.enlarge()) progress = Progress(method.complementarity(0));
+    if (progress.is_over(problem.at_rounding())) break;
   }
   polish(problem, method.point(), tolerance);
 }

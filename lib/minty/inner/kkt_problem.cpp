@@ -11,10 +11,11 @@ namespace {
 
 // Added to the equilibrated diagonal, so that a factorization in a fixed order exists even with
 // dependent rows or a singular J. Refinement takes it out again.
-constexpr double kRegularization = 1e-10;
+constexpr double kFirstRegularization = 1e-10;
+constexpr double kMostRegularization = 1e-8;
+constexpr double kLeastRegularization = 1e-16;
 // A pair with q = 0 is masked by a huge diagonal entry, which keeps the matrix's pattern.
 constexpr double kLeastQ = 1e-24;
-constexpr double kDirectAccuracy = 1e-9;
 constexpr int kMostRefinements = 6;
 
 }  // namespace
@@ -45,9 +46,13 @@ void KktProblem::set(const LinearizedVi& vi) {
     (*constant_)[i] *= s;
     for (Vector* bound : {&*lower_, &*upper_}) (*bound)[i] *= is_variable(i) ? 1 / s : s;
   }
+  reset_regularization();
   best_.reset();
   best_residual_ = kInfinity;
+  best_size_ = 0;
 }
+
+void KktProblem::reset_regularization() { next_regularization_ = kFirstRegularization; }
 
 Vector KktProblem::start() const {
   // The multipliers of simplices are not kept: with reduced forces, zero is the right guess.
@@ -76,6 +81,7 @@ Pairs KktProblem::evaluate(const Vector& w) const {
 }
 
 bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
+  regularization_ = next_regularization_;
   p_ = q_ = norm_ = Vector(layout());
   for (Index i = 0; i < a.local_size(); ++i) {
     const double q = is_variable(i) ? b[i] : a[i];
@@ -89,14 +95,20 @@ bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
 
 bool KktProblem::factor_backend() {
   Vector theta(layout());
-  for (Index i = 0; i < theta.local_size(); ++i) {
-    const double s = (*scale_)[i];
-    theta[i] = ((*p_)[i] / (*q_)[i] + kRegularization) / (s * s);
-    if (vi_->shift != nullptr && is_variable(i)) theta[i] += (*vi_->shift)[i];
-  }
-  while (!backend_->factor(theta)) {
-    if (!escalate()) return false;
-  }
+  do {
+    for (Index i = 0; i < theta.local_size(); ++i) {
+      const double s = (*scale_)[i];
+      theta[i] = ((*p_)[i] / (*q_)[i] + regularization_) / (s * s);
+      if (vi_->shift != nullptr && is_variable(i)) theta[i] += (*vi_->shift)[i];
+    }
+    if (backend_->factor(theta)) return true;
+  } while (stabilize());
+  return false;
+}
+
+bool KktProblem::stabilize() {
+  if (!backend_->is_direct() || regularization_ > kMostRegularization / 2) return escalate();
+  next_regularization_ = regularization_ *= 100;
   return true;
 }
 
@@ -113,27 +125,31 @@ bool KktProblem::escalate() {
   return backend_->set_matrix(vi_->set, *matrix_);
 }
 
-std::pair<Vector, double> KktProblem::refine(const Vector& r, double accuracy) {
-  Vector step(layout());
+KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
   const double size = r.max_norm();
+  Refined result = {Vector(layout()), size > 0 ? 1.0 : 0.0, 0};
   Vector residual = r;
-  double error = size > 0 ? 1 : 0;
-  for (int pass = 0; pass < kMostRefinements && error > accuracy; ++pass) {
+  for (int pass = 0; pass < kMostRefinements && result.error > accuracy; ++pass) {
     for (Index i = 0; i < r.local_size(); ++i) residual[i] /= (*q_)[i] * (*scale_)[i];
-    Vector trial = backend_->solve(residual, std::min(0.1, 0.3 * accuracy / error));
-    for (Index i = 0; i < r.local_size(); ++i) trial[i] = step[i] + trial[i] / (*scale_)[i];
+    Vector trial = backend_->solve(residual, std::min(0.1, 0.3 * accuracy / result.error));
+    for (Index i = 0; i < r.local_size(); ++i) trial[i] = result.step[i] + trial[i] / (*scale_)[i];
     residual = apply(trial);
     for (Index i = 0; i < r.local_size(); ++i) {
       residual[i] = r[i] - (*p_)[i] * trial[i] - (*q_)[i] * residual[i];
     }
-    const double previous = pass == 0 ? kInfinity : error;
+    if (pass == 0) {
+      Vector own = residual;
+      for (Index i = 0; i < r.local_size(); ++i) own[i] -= (*q_)[i] * regularization_ * trial[i];
+      result.solver_error = own.max_norm() / size;
+    }
+    const double previous = pass == 0 ? kInfinity : result.error;
     const double reached = residual.max_norm() / size;
     if (reached >= previous) break;
-    step = std::move(trial);
-    error = reached;
+    result.step = std::move(trial);
+    result.error = reached;
     if (reached > 0.2 * previous) break;
   }
-  return {std::move(step), error};
+  return result;
 }
 
 std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
@@ -141,11 +157,21 @@ std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
   for (Index i = 0; i < r.local_size(); ++i) normalized[i] /= (*norm_)[i];
   if (!std::isfinite(normalized.max_norm())) return std::nullopt;
   while (true) {
-    auto [step, error] = refine(normalized, backend_->is_direct() ? kDirectAccuracy : accuracy);
-    // A singular system leaves an error of up to 1, which no other technique would remove.
-    const double acceptable = backend_->is_direct() ? 2 : 0.5;
-    if (error <= acceptable) return std::move(step);
-    if (!escalate()) return error < 1 ? std::optional(std::move(step)) : std::nullopt;
+    const bool direct = backend_->is_direct();
+    Refined found = refine(normalized, direct ? 1e-4 * accuracy : accuracy);
+    // Refinement is slow where the matrix is closer to singular than the regularization. The next
+    // factorization then gets less, if this one was accurate enough to bear that.
+    const bool overdamped = direct && found.error > 1e-4 && found.solver_error < 1e-2 * found.error;
+    next_regularization_ = std::max(regularization_ / (overdamped ? 100 : 1), kLeastRegularization);
+    if (overdamped || found.error <= (direct ? 0.1 : 0.5)) return std::move(found.step);
+    // Once less regularization has been needed, more cannot help, and only pivoting can.
+    const bool lowered = direct && regularization_ < kFirstRegularization / 2;
+    if (!(lowered && escalate())) {
+      // A singular system leaves an error of up to 1, which no other technique would remove.
+      if (direct && found.solver_error <= 0.1) return std::move(found.step);
+      if (!stabilize())
+        return found.error < 1 ? std::optional(std::move(found.step)) : std::nullopt;
+    }
     if (!factor_backend()) return std::nullopt;
   }
 }
@@ -162,6 +188,8 @@ double KktProblem::offer(const Vector& w) {
   }
   const double size = residual.max_norm();
   if (size < best_residual_ || !best_) {
+    for (Index i = 0; i < w.local_size(); ++i) residual[i] = point[i] * (*scale_)[i];
+    best_size_ = residual.max_norm();
     best_ = std::move(point);
     best_residual_ = size;
   }

@@ -29,8 +29,13 @@ class KktProblem {
   InnerContext& context() const { return context_; }
   const Layout& layout() const { return matrix_->layout(); }
   bool is_variable(Index i) const { return i < matrix_->variables(); }
+  /// The unscaled w is scale · w.
+  const Vector& scale() const { return *scale_; }
   const Vector& lower() const { return *lower_; }
   const Vector& upper() const { return *upper_; }
+
+  /// Forgets what the last systems taught about the regularization they need.
+  void reset_regularization();
 
   /// d = 0 with the given multipliers.
   Vector start() const;
@@ -45,6 +50,9 @@ class KktProblem {
   /// keeps the best such point since `set`.
   double offer(const Vector& w);
   double best_residual() const { return best_residual_; }
+  /// Whether that is within rounding of the best point's size. A new step from there does better
+  /// than another solver.
+  bool at_rounding() const { return best_residual_ <= 1e-13 * best_size_; }
   InnerSolution best() const;
 
  private:
@@ -52,10 +60,17 @@ class KktProblem {
   /// The equilibrated (N + shift) w.
   Vector apply(const Vector& w) const;
   bool factor_backend();
+  /// After a failure: more regularization, or else a sturdier solver. False if neither is left.
+  bool stabilize();
   /// Changes to a sturdier way to solve the Newton systems. False if there is none.
   bool escalate();
-  /// Δw by iterative refinement, and its relative residual.
-  std::pair<Vector, double> refine(const Vector& r, double accuracy);
+  /// Δw with its relative residual, and that of the first solve on the regularized system.
+  struct Refined {
+    Vector step;
+    double error;
+    double solver_error;
+  };
+  Refined refine(const Vector& r, double accuracy);
 
   InnerContext& context_;
   const LinearizedVi* vi_ = nullptr;
@@ -64,7 +79,6 @@ class KktProblem {
   /// Whether the backend is the last resort for this Jacobian, and not the one that suits its form.
   bool last_resort_ = false;
 
-  /// The unscaled w is scale · w, and the unscaled (N w + constant) is that of w over scale.
   std::optional<Vector> scale_;
   std::optional<Vector> constant_;
   std::optional<Vector> lower_;
@@ -75,7 +89,11 @@ class KktProblem {
   std::optional<Vector> q_;
   std::optional<Vector> norm_;
 
+  double regularization_ = 0;
+  double next_regularization_ = 0;
+
   std::optional<Vector> best_;
+  double best_size_ = 0;
   double best_residual_ = kInfinity;
 };
 

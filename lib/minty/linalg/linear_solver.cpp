@@ -23,6 +23,8 @@ struct Shell {
 namespace {
 
 constexpr Index kMostKrylovIterations = 2000;
+// Up to this size, a parallel factorization spends more on messages than it saves.
+constexpr Index kLargestCopied = 3000;
 constexpr Index kRestart = 100;
 
 Shell& shell_of(Mat mat) {
@@ -89,6 +91,16 @@ void choose_factorization(PC pc, bool serial, Technique technique, Symmetry symm
   throw Error::input("a direct solve on several ranks needs a PETSc with MUMPS or SuperLU_DIST");
 }
 
+// Returns the preconditioner that each rank applies to its own copy of the matrix.
+PC copy_on_each_rank(PC pc) {
+  KSP own = nullptr;
+  PC own_pc = nullptr;
+  check(PCSetType(pc, PCREDUNDANT));
+  check(PCRedundantGetKSP(pc, &own));
+  check(KSPGetPC(own, &own_pc));
+  return own_pc;
+}
+
 void choose_preconditioner(PC pc, Technique technique) {
   if (technique == Technique::plain) return check(PCSetType(pc, PCNONE));
   if (technique == Technique::jacobi) return check(PCSetType(pc, PCJACOBI));
@@ -129,7 +141,7 @@ struct LinearSolver::State {
 };
 
 LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Technique technique,
-                           Symmetry symmetry)
+                           Symmetry symmetry, std::optional<Index> size)
     : state_(std::make_unique<State>()) {
   State& s = *state_;
   s.technique = technique;
@@ -140,7 +152,9 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   check(KSPGetPC(ksp, &s.pc));
   if (is_direct()) {
     check(KSPSetType(ksp, KSPPREONLY));
-    choose_factorization(s.pc, comm.size() == 1, technique, symmetry);
+    const bool copied = comm.size() > 1 && size && *size <= kLargestCopied;
+    choose_factorization(copied ? copy_on_each_rank(s.pc) : s.pc, copied || comm.size() == 1,
+                         technique, symmetry);
   } else {
     const KSPType general = technique == Technique::plain ? KSPBCGS : KSPGMRES;
     check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "minty/linalg/matrix.hpp"
@@ -28,7 +29,9 @@ class LinearSolver {
  public:
   using Product = std::function<void(const Vector&, Vector&)>;
 
-  LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry);
+  /// A direct solver uses the `size` of A, where given, to choose how to share out its work.
+  LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry,
+               std::optional<Index> size = std::nullopt);
   ~LinearSolver();
 
   bool is_direct() const;

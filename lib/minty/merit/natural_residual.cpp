@@ -1,21 +1,51 @@
 #include "minty/merit/natural_residual.hpp"
 
-#include "minty/merit/kkt_residual.hpp"
+#include "minty/merit/worst_entries.hpp"
 #include "minty/sets/bounds.hpp"
 
 namespace minty {
+namespace {
 
-double natural_residual(const Set& set, const Vector& x, const Vector& f, const Vector& y) {
-  // A NaN could vanish in a comparison with a bound.
-  if (!std::isfinite(x.max_norm() + f.max_norm())) return kInfinity;
-  if (set.has_projection()) return set.projection_step(x, f, Vector(x.layout(), 1.0)).max_norm();
+// The residual of each variable, and of each row.
+std::pair<Vector, Vector> residuals(const Set& set, const Vector& x, const Vector& f,
+                                    const Vector& y) {
+  if (set.has_projection()) {
+    return {Vector(x.layout()) - set.projection_step(x, f, Vector(x.layout(), 1.0)),
+            Vector(Layout::even(x.comm(), 0))};
+  }
   const Constraints& c = *set.constraints();
   if (!(y.layout() == c.row_lower.layout())) {
     throw Error::input("the residual needs one multiplier for each row of the set");
   }
-  if (!std::isfinite(y.max_norm())) return kInfinity;
-  const KktResidual r = kkt_residual(c, x, f, y, bound_residual);
-  return std::max(r.variables.max_norm(), r.rows.max_norm());
+  Vector variables(x.layout());
+  Vector rows(y.layout());
+  if (c.rows) {
+    c.rows->apply_transpose(y, variables);
+    c.rows->apply(x, rows);
+  }
+  for (Index i = 0; i < x.local_size(); ++i) {
+    variables[i] = bound_residual(x[i], f[i] - variables[i], c.lower[i], c.upper[i]);
+  }
+  for (Index i = 0; i < rows.local_size(); ++i) {
+    rows[i] = bound_residual(rows[i], y[i], c.row_lower[i], c.row_upper[i]);
+  }
+  return {std::move(variables), std::move(rows)};
+}
+
+}  // namespace
+
+double natural_residual(const Set& set, const Vector& x, const Vector& f, const Vector& y) {
+  // A NaN could vanish in a comparison with a bound.
+  if (!std::isfinite(x.max_norm() + f.max_norm())) return kInfinity;
+  const auto [variables, rows] = residuals(set, x, f, y);
+  if (set.has_projection()) return variables.max_norm();
+  return std::isfinite(y.max_norm()) ? std::max(variables.max_norm(), rows.max_norm()) : kInfinity;
+}
+
+std::string describe_worst(const Problem& problem, const Vector& x, const Vector& f,
+                           const Vector& y, int count) {
+  const auto [variables, rows] = residuals(problem.set(), x, f, y);
+  return list_largest(problem, variables, rows, count, 0, false);
 }
 
 }  // namespace minty

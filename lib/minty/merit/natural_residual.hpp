@@ -1,6 +1,6 @@
 #pragma once
 
-#include "minty/sets/set.hpp"
+#include "minty/problem/problem.hpp"
 
 namespace minty {
 
@@ -11,5 +11,10 @@ namespace minty {
 ///
 ///     max |x − clip(x − (f − Aᵀy), lower, upper)|    max |Ax − clip(Ax − y, row_lower, row_upper)|
 double natural_residual(const Set& set, const Vector& x, const Vector& f, const Vector& y);
+
+/// Collective. The `count` variables and rows with the largest residuals, by name or by number from
+/// 1, as in "variable 3 (0.12), row supply (-0.05)". Empty if all residuals are zero.
+std::string describe_worst(const Problem& problem, const Vector& x, const Vector& f,
+                           const Vector& y, int count = 3);
 
 }  // namespace minty

@@ -1,31 +1,30 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "minty/merit/kkt_residual.hpp"
+#include "minty/core/recent_values.hpp"
 #include "minty/methods/auto.hpp"
-#include "minty/sets/fischer_burmeister.hpp"
+#include "minty/methods/conditions.hpp"
 
 namespace minty {
 namespace {
 
-double smooth_residual(double value, double force, double lower, double upper) {
-  return fischer_burmeister(value, force, lower, upper).residual;
-}
-
-// A line search on the norm of the residual guards each Newton step. Where the linearized problem
-// has no solution or its step fails, a proximal term is added, and withdrawn as steps succeed.
+// A nonmonotone search on the norm of the residual guards each Newton step. Where the linearized
+// problem has no solution or its step fails, a proximal term is added, and withdrawn as steps
+// succeed.
 class SafeguardedNewton final : public Method {
  public:
   explicit SafeguardedNewton(Run& run) : run_(run) {}
 
-  bool needs_feasible_start() const override { return false; }
+  void forget() override {
+    conditions_.reset();
+    recent_.clear();
+  }
 
   Step step(Point& at) override {
-    constexpr int kMostAttempts = 6;
+    // With an affine F, the inner solver has already tried proximal terms.
+    const int attempts = run_.traits().affine ? 1 : 6;
     const std::shared_ptr<const Jacobian> jacobian = run_.jacobian(at.x);
-    for (int attempt = 0; attempt < kMostAttempts && !run_.context().out_of_time(); ++attempt) {
+    for (int attempt = 0; attempt < attempts && idle_ < kPatience; ++attempt) {
       const Vector shift(at.x.layout(), proximal_);
       const InnerSolution newton = run_.newton_step(at, jacobian, proximal_ > 0 ? &shift : nullptr,
                                                     run_.inner_tolerance(at, 0.01));
@@ -33,33 +32,41 @@ class SafeguardedNewton final : public Method {
         proximal_ = proximal_ > 1e-6 * unit_ ? proximal_ / 10 : 0;
         return *taken;
       }
+      if (run_.context().out_of_time()) break;
       if (proximal_ == 0) unit_ = curvature(at, *jacobian);
       proximal_ = std::max(10 * proximal_, 1e-3 * unit_);
     }
-    throw Stall(
-        fmt::format("no Newton or proximal step lowers the residual from {:.2e}: rounding "
-                    "may be the limit, F may not be monotone, or there may be no solution",
-                    run_.residual(at)));
+    throw Stall("no Newton step lowers the residual");
   }
 
  private:
-  double merit(const Point& at) const {
-    const Set& set = run_.set();
-    if (set.has_projection()) {
-      return set.projection_step(at.x, at.f, Vector(at.x.layout(), 1.0)).norm();
+  static constexpr int kPatience = 20;
+
+  double merit(const Point& at) {
+    if (!has_conditions(run_.set())) {
+      return run_.set().projection_step(at.x, at.f, Vector(at.x.layout(), 1.0)).norm();
     }
-    const KktResidual r = kkt_residual(*set.constraints(), at.x, at.f, at.y, smooth_residual);
-    return std::hypot(r.variables.norm(), r.rows.norm());
+    if (!conditions_) conditions_.emplace(run_, at, true);
+    return conditions_->residual(at, {}).norm();
   }
 
   std::optional<Step> search(Point& at, const InnerSolution& newton) {
-    const double here = merit(at);
+    const double before = run_.residual(at);
+    least_ = std::min(least_, before);
+    // A step that did not solve its linearization, or an affine F's, may not go uphill.
+    if (newton.residual > before / 2 || run_.traits().affine) recent_.clear();
+    std::optional<double> here;
     for (double length = 1; length > 1e-4; length /= 2) {
       std::optional<Point> trial = run_.move(at, length, newton.step);
       if (!trial) continue;
       trial->y = length == 1 ? newton.y : moved(at.y, length, newton.y - at.y);
-      const double there = merit(*trial);
-      if (!(there <= (1 - 1e-2 * length) * here)) continue;
+      const double after = run_.residual(*trial);
+      if (after > least_ / 2) {
+        if (run_.traits().affine) return std::nullopt;
+        if (!here) recent_.add(*(here = merit(at)));
+        if (!(merit(*trial) <= recent_.largest() - 1e-2 * length * *here)) continue;
+      }
+      idle_ = after < 0.9 * least_ ? 0 : idle_ + 1;
       at = std::move(*trial);
       return Step{proximal_ > 0 ? "proximal" : "newton", length};
     }
@@ -73,6 +80,10 @@ class SafeguardedNewton final : public Method {
   }
 
   Run& run_;
+  std::optional<Conditions> conditions_;
+  RecentValues recent_;
+  double least_ = kInfinity;
+  int idle_ = 0;
   double proximal_ = 0;
   double unit_ = 1;
 };

@@ -28,6 +28,9 @@ class Method {
 
   /// Whether the start must satisfy a Polyhedron's rows as well as its bounds.
   virtual bool needs_feasible_start() const { return true; }
+
+  /// Whether it may go many iterations without progress, and knows itself when to give up.
+  virtual bool may_wander() const { return false; }
 };
 
 /// A row of the table of methods.

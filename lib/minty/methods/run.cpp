@@ -5,6 +5,7 @@
 
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
+#include "minty/methods/infeasibility.hpp"
 #include "minty/problem/evaluation.hpp"
 
 namespace minty {
@@ -64,6 +65,10 @@ InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jaco
   const bool warm = context().work.newton_steps > 0 || options_.start.has_value();
   ++context().work.newton_steps;
   return tools_->inner.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, budget);
+}
+
+void Run::rule_out_infeasibility() {
+  if (!std::exchange(proof_sought_, true)) prove_infeasible(*this);
 }
 
 double Run::residual(const Point& at) const { return natural_residual(set(), at.x, at.f, at.y); }

@@ -45,6 +45,11 @@ class Run {
                             const Vector* shift, double tolerance,
                             std::optional<int> budget = std::nullopt);
 
+  KktProblem& kkt(const LinearizedVi& vi) { return tools_->inner.kkt(vi); }
+
+  /// Throws an Infeasible if there is a proof that the problem has no solution. It searches once.
+  void rule_out_infeasibility();
+
   /// The natural residual.
   double residual(const Point& at) const;
 
@@ -67,6 +72,7 @@ class Run {
   Problem& problem_;
   const Options& options_;
   Traits traits_;
+  bool proof_sought_ = false;
   bool modulus_sought_ = false;
   std::shared_ptr<Tools> tools_;
   std::shared_ptr<const Jacobian> constant_jacobian_;

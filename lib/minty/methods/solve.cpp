@@ -6,7 +6,10 @@
 
 #include "minty/linalg/petsc.hpp"
 #include "minty/merit/distance_bound.hpp"
+#include "minty/merit/natural_residual.hpp"
+#include "minty/methods/infeasibility.hpp"
 #include "minty/methods/method.hpp"
+#include "minty/problem/evaluation.hpp"
 
 namespace minty {
 namespace {
@@ -47,11 +50,11 @@ class Driver {
 
   Solution solve() && {
     try {
-      Point at = start();
-      Step step = {"start", 0};
-      while (record(at, step)) step = advance_from(at);
-    } catch (const Stall& stall) {
-      if (!out_of_time()) end(Status::stalled, stall.what());
+      iterate();
+      if (!summary_.solved()) name_worst();
+    } catch (const Infeasible& proof) {
+      end(Status::infeasible, proof.what());
+      best_.certificate = proof.certificate();
     } catch (const Error& error) {
       if (error.kind() == Error::Kind::infeasible) {
         end(Status::infeasible, error.what());
@@ -65,11 +68,46 @@ class Driver {
     if (generation_ != nullptr && !summary_.history.empty()) generation_->restore_best(best_.x);
     summary_.work = run_.context().work;
     summary_.seconds = run_.context().clock.seconds();
-    if (generation_ == nullptr && std::isfinite(summary_.residual)) bound_error();
+    if (generation_ == nullptr && std::isfinite(summary_.residual) && !best_.certificate)
+      bound_error();
     return std::move(best_);
   }
 
  private:
+  void iterate() {
+    try {
+      Point at = start();
+      Step step = {"start", 0};
+      while (record(at, step)) step = advance_from(at);
+    } catch (const Stall& stall) {
+      if (!out_of_time()) end(Status::stalled, stall.what());
+    }
+    if (summary_.status == Status::stalled) run_.rule_out_infeasibility();
+  }
+
+  void name_worst() {
+    if (generation_ != nullptr || summary_.history.empty()) return;
+    if (const std::optional<Vector> f = run_.evaluate(best_.x)) {
+      summary_.message +=
+          ". The largest residuals are at " + describe_worst(run_.problem(), best_.x, *f, best_.y);
+    }
+  }
+
+  // F is often undefined on the bounds, as a logarithm is at zero, but not just within them.
+  std::optional<Point> start_inside() {
+    const Constraints* c = run_.set().constraints();
+    if (c == nullptr || c->rows || generation_ != nullptr) return std::nullopt;
+    for (const double depth : {1e-2, 1.0}) {
+      Vector x = best_.x;
+      for (Index i = 0; i < x.local_size(); ++i) {
+        const double margin = depth * std::min(1.0, (c->upper[i] - c->lower[i]) / 4);
+        x[i] = std::clamp(x[i], c->lower[i] + margin, c->upper[i] - margin);
+      }
+      if (std::optional<Vector> f = run_.evaluate(x)) return Point{x, std::move(*f), best_.y};
+    }
+    return std::nullopt;
+  }
+
   // The bound is an extra, so it gets no more time than the solve took, and may fail.
   void bound_error() {
     InnerContext& context = run_.context();
@@ -103,15 +141,9 @@ class Driver {
     if (set.has_projection() || method_->needs_feasible_start()) {
       best_.x = run_.projector().nearest(set, *x);
     }
-    return {best_.x, force(best_.x), best_.y};
-  }
-
-  Vector force(const Vector& x) {
-    std::optional<Vector> f = run_.evaluate(x);
-    if (f) return std::move(*f);
-    throw Error(Error::Kind::evaluation, summary_.history.empty()
-                                             ? "F is undefined or not finite at the start"
-                                             : "F is undefined or not finite on the new variables");
+    if (std::optional<Vector> f = run_.evaluate(best_.x)) return {best_.x, std::move(*f), best_.y};
+    if (std::optional<Point> inside = start_inside()) return std::move(*inside);
+    throw Undefined("F is undefined or not finite at the start");
   }
 
   // A method that moves only x stalls where x is right and its multipliers are not. Those of the
@@ -131,7 +163,9 @@ class Driver {
   double measure(Point& at) {
     if (generation_ == nullptr) return run_.residual(at);
     const double residual = run_.regenerate(at.x);
-    at.f = force(at.x);
+    std::optional<Vector> f = run_.evaluate(at.x);
+    if (!f) throw Undefined("F is undefined or not finite on the new variables");
+    at.f = std::move(*f);
     at.y = no_multipliers(run_.set());
     method_->forget();
     return residual;
@@ -174,7 +208,7 @@ class Driver {
       return end(Status::iteration_limit,
                  fmt::format("the limit of {} iterations was reached", max_iterations_));
     }
-    if (summary_.iterations - last_progress_ > patience) {
+    if (summary_.iterations - last_progress_ > patience && !method_->may_wander()) {
       return end(Status::stalled,
                  fmt::format("the residual has not fallen below {:.2e} in {} iterations: the "
                              "tolerance may be below rounding, or the method unsuited to F",

@@ -23,7 +23,7 @@ Jacobian checked_jacobian(Problem& problem, const Vector& x) {
   x.comm().together([&] { result = problem.jacobian(x); }, Error::Kind::evaluation);
   result->validate(x.layout());
   if (!std::isfinite(result->apply(Vector(x.layout(), 1.0)).max_norm())) {
-    throw Error(Error::Kind::evaluation, "the Jacobian has an entry that is not finite");
+    throw Undefined("the Jacobian has an entry that is not finite");
   }
   return std::move(*result);
 }

@@ -6,6 +6,12 @@
 
 namespace minty {
 
+/// F or its Jacobian has no finite value at a point. Another point may do better.
+class Undefined : public Error {
+ public:
+  explicit Undefined(const std::string& reason) : Error(Kind::evaluation, reason) {}
+};
+
 /// F(x), or nothing if the problem refuses x or F is not finite there.
 std::optional<Vector> checked_force(Problem& problem, const Vector& x);
 

@@ -78,6 +78,15 @@ struct Summary {
   bool solved() const { return status == Status::solved; }
 };
 
+/// A proof that there is no solution: weights under which the problem's conditions add up to a
+/// contradiction. docs/methods.md states the sums to check.
+struct Certificate {
+  /// One for each variable's force. All zero when the set itself is empty.
+  Vector direction;
+  /// One for each row.
+  Vector multipliers;
+};
+
 /// The point of least residual, solved or not, and its account.
 struct Solution {
   Vector x;
@@ -85,6 +94,8 @@ struct Solution {
   /// Other sets have none.
   Vector y;
   Summary summary;
+  /// Where Minty itself proved the status `infeasible`.
+  std::optional<Certificate> certificate = std::nullopt;
 };
 
 }  // namespace minty

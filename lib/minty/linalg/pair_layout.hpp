@@ -1,0 +1,47 @@
+#pragma once
+
+// Internal.
+
+#include <algorithm>
+
+#include "minty/linalg/vector.hpp"
+
+namespace minty {
+
+/// Two vectors as one: each rank holds its slice of the head followed by its slice of the tail.
+class PairLayout {
+ public:
+  /// Collective.
+  PairLayout(const Layout& head, const Layout& tail)
+      : head_(head), tail_(tail), layout_(head.comm(), head.local_size() + tail.local_size()) {}
+
+  const Layout& layout() const { return layout_; }
+  const Layout& head_layout() const { return head_; }
+  const Layout& tail_layout() const { return tail_; }
+
+  /// Where a global entry of either part stands in the whole.
+  Index place_of_head(Index i) const { return i + tail_.begin_of(head_.owner(i)); }
+  Index place_of_tail(Index i) const { return i + head_.begin_of(tail_.owner(i) + 1); }
+
+  Vector join(const Vector& head, const Vector& tail) const {
+    Vector whole(layout_);
+    const auto rest = std::copy(head.local().begin(), head.local().end(), whole.local().begin());
+    std::copy(tail.local().begin(), tail.local().end(), rest);
+    return whole;
+  }
+  Vector head(const Vector& whole) const { return part(head_, whole.local().begin()); }
+  Vector tail(const Vector& whole) const {
+    return part(tail_, whole.local().begin() + head_.local_size());
+  }
+
+ private:
+  static Vector part(const Layout& layout, std::span<const double>::iterator first) {
+    return {layout, std::vector<double>(first, first + layout.local_size())};
+  }
+
+  Layout head_;
+  Layout tail_;
+  Layout layout_;
+};
+
+}  // namespace minty

@@ -1,0 +1,60 @@
+#pragma once
+
+// Internal.
+
+#include "minty/linalg/pair_layout.hpp"
+#include "minty/methods/run.hpp"
+
+namespace minty {
+
+/// Whether the set is given by bounds and by rows whose multipliers the iterate carries.
+inline bool has_conditions(const Set& set) {
+  return set.constraints() != nullptr && !(set.has_projection() && set.constraints()->rows);
+}
+
+/// How far the conditions are moved from the problem's own, in their scaled units.
+struct Perturbation {
+  /// σ: the term σ (w − centre) is added to F and to Ax.
+  double weight = 0;
+  /// The value and the force of each bound have this product, in place of zero.
+  double smoothing = 0;
+};
+
+/// The nonlinear conditions on w = (x, y) at a solution on a polyhedron, as Fischer-Burmeister
+/// equations. Vectors in w are scaled by a factor that stays fixed, so that norms can be compared
+/// from one point to the next. Calls are collective.
+class Conditions {
+ public:
+  /// The scale equilibrates the Jacobian at `at`, or is 1. The centre starts at `at`.
+  Conditions(Run& run, const Point& at, bool equilibrate);
+
+  Vector scaled(const Point& at) const;
+  void recentre(const Point& at) { centre_ = scaled(at); }
+
+  /// The point at w + t step, kept within the bounds. Nothing where F is undefined.
+  std::optional<Point> move(const Point& from, double t, const Vector& step) const;
+
+  Vector residual(const Point& at, const Perturbation& by) const;
+
+  /// For each r, the step whose first-order change of the residual is r. Empty on a breakdown.
+  std::vector<Vector> solve(const Point& at, const Perturbation& by, std::span<const Vector> r);
+
+ private:
+  /// The residual, and its derivatives by each pair's unscaled value and force.
+  struct Linearization {
+    Vector residual;
+    Vector by_value;
+    Vector by_force;
+  };
+  Linearization linearize(const Point& at, const Perturbation& by) const;
+
+  Run& run_;
+  const Constraints& constraints_;
+  PairLayout pairs_;
+  Vector lower_;
+  Vector upper_;
+  Vector scale_;
+  Vector centre_;
+};
+
+}  // namespace minty
