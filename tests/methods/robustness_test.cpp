@@ -64,7 +64,10 @@ TEST(Auto, LeavesALocalMinimumOfTheResidualForAnyNumberOfCopies) {
     Scalars problem(
         copies, [](double x) { return (x - 1) * (x - 1) - 1.01; },
         [](double x) { return 2 * (x - 1); });
+    // The Jacobian is negative at first, which must not make a factorization print warnings.
+    testing::internal::CaptureStdout();
     const Solution found = solve(problem);
+    EXPECT_EQ(testing::internal::GetCapturedStdout(), "");
     EXPECT_TRUE(found.summary.solved()) << found.summary.message;
     EXPECT_THAT(found.x.gather(), testing::Each(testing::DoubleNear(1 + std::sqrt(1.01), 1e-8)));
   }

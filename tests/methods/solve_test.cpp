@@ -153,7 +153,7 @@ TEST_P(Solve, ReportsAnExceptionFromOneRankAndKeepsTheBestPoint) {
 TEST_P(Solve, NamesAJacobianThatIsNotFinite) {
   const Box box(Layout::even(Comm::world(), 2), 0, kInfinity);
   Entrywise problem(
-      box, [](double x) { return x - 1; }, [](double x) { return x > 4 ? std::nan("") : 1; });
+      box, [](double x) { return x - 2; }, [](double) { return std::nan(""); });
   options_.start = distributed({3, 5});
   const Summary summary = solve(problem, options_).summary;
   EXPECT_EQ(to_string(summary.status), "evaluation_error");

@@ -126,6 +126,31 @@ void give_mumps_room([[maybe_unused]] PC pc) {
 #endif
 }
 
+// CHOLMOD prints a warning when a matrix is not definite, and only an option turns that off. This
+// sets the option while it lives, unless the user has.
+class QuietCholmod {
+ public:
+  explicit QuietCholmod(PC pc) {
+    const char* prefix = nullptr;
+    check(PCGetOptionsPrefix(pc, &prefix));
+    const std::string name =
+        std::string("-") + (prefix != nullptr ? prefix : "") + "mat_cholmod_print";
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &given));
+    if (given == PETSC_TRUE) return;
+    check(PetscOptionsSetValue(nullptr, name.c_str(), "0"));
+    name_ = name;
+  }
+  QuietCholmod(const QuietCholmod&) = delete;
+  QuietCholmod& operator=(const QuietCholmod&) = delete;
+  ~QuietCholmod() {
+    if (!name_.empty()) PetscOptionsClearValue(nullptr, name_.c_str());
+  }
+
+ private:
+  std::string name_;
+};
+
 }  // namespace
 
 struct LinearSolver::State {
@@ -135,6 +160,8 @@ struct LinearSolver::State {
   Owned<Mat, MatDestroy> shell_matrix;
   Owned<KSP, KSPDestroy> ksp;
   PC pc = nullptr;
+  /// The one that factors: `pc`, or each rank's own within it.
+  PC factoring = nullptr;
   bool fresh = true;
   /// Set where the user's own option overrides ours.
   std::optional<double> tolerance;
@@ -153,8 +180,8 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   if (is_direct()) {
     check(KSPSetType(ksp, KSPPREONLY));
     const bool copied = comm.size() > 1 && size && *size <= kLargestCopied;
-    choose_factorization(copied ? copy_on_each_rank(s.pc) : s.pc, copied || comm.size() == 1,
-                         technique, symmetry);
+    s.factoring = copied ? copy_on_each_rank(s.pc) : s.pc;
+    choose_factorization(s.factoring, copied || comm.size() == 1, technique, symmetry);
   } else {
     const KSPType general = technique == Technique::plain ? KSPBCGS : KSPGMRES;
     check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));
@@ -186,7 +213,11 @@ bool LinearSolver::set_up(const Matrix& a) {
     check(MatSetOption(a.petsc(), MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   }
   check(KSPSetOperators(s.ksp.get(), a.petsc(), a.petsc()));
-  if (std::exchange(s.fresh, false)) give_mumps_room(s.pc);
+  std::optional<QuietCholmod> quiet;
+  if (std::exchange(s.fresh, false)) {
+    if (s.factoring != nullptr) quiet.emplace(s.factoring);
+    give_mumps_room(s.pc);
+  }
   PCFailedReason reason = PC_NOERROR;
   const bool failed = KSPSetUp(s.ksp.get()) != 0;
   if (!failed) check(PCGetFailedReason(s.pc, &reason));

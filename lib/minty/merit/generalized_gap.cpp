@@ -89,7 +89,9 @@ Gap GeneralizedGap::evaluate(const Vector& x, const Vector& f) const {
   x.comm().sum(sums);
   curved -= phi_->value(x, d);
   // A truncated subproblem leaves a second term that is negative in earnest.
-  const double kept = phi_->is_zero() ? linear : linear - std::clamp(linear, -noise, noise);
+  const double kept =
+      phi_->is_zero() ? linear
+                      : linear - std::clamp(linear, truncation_ > 0 ? -noise : -kInfinity, noise);
   return {std::max(curved + kept, 0.0), 2 * noise, std::move(subproblem.step),
           std::move(subproblem.y)};
 }

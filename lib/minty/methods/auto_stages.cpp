@@ -31,7 +31,10 @@ class StagedNewton final : public Method {
   void forget() override { method_->forget(); }
 
   Step step(Point& at) override {
-    if (!start_) start_ = at;
+    if (!start_) {
+      start_ = at;
+      noise_ = 1e-13 * run_.residual(at);
+    }
     least_ = std::min(least_, run_.residual(at));
     while (stage_ != Stage::done) {
       try {
@@ -54,7 +57,7 @@ class StagedNewton final : public Method {
 
   void stop_if_hopeless(const Point& at) {
     if (run_.context().out_of_time()) throw Stall("out of time");
-    if (run_.residual(at) <= 10 * least_ && least_ <= rounding(at)) {
+    if (run_.residual(at) <= 10 * least_ && least_ <= noise_ + rounding(at)) {
       throw Stall(
           fmt::format("rounding keeps the residual at {:.2e}: the tolerance is too tight "
                       "for the size of the problem's numbers",
@@ -134,6 +137,8 @@ class StagedNewton final : public Method {
   std::optional<Point> start_;
   int restarts_ = 0;
   double least_ = kInfinity;
+  // Rounding within F, judged by the size of the residual at the start.
+  double noise_ = 0;
   std::exception_ptr undefined_;
 };
 
