@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "drivers/console.hpp"
 #include "drivers/flags.hpp"
@@ -29,7 +30,10 @@ std::unique_ptr<Command> traffic_command();
 std::unique_ptr<Command> solve_command();
 std::unique_ptr<Command> run_command();
 std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> city_command();
+/// `minty STUB -AMPL SETTINGS...`, which is no subcommand and reads its own words.
+std::unique_ptr<Command> ampl_command(std::string stub, std::vector<std::string> settings);
 
 }  // namespace minty::cli

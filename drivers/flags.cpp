@@ -38,6 +38,11 @@ void Flags::text(const std::string& name, const std::string& placeholder, std::s
   });
 }
 
+void Flags::optional_word(const std::string& name, std::string& target, const std::string& help) {
+  text(name, "", target, help);
+  flags_.back().values = Count::at_most_one;
+}
+
 void Flags::pairs(const std::string& name, std::map<std::string, std::string>& target,
                   const std::string& help) {
   const auto read = [name, &target](const std::string& word) {

@@ -16,7 +16,7 @@ enum class Range { positive, nonnegative };
 /// call names a variable, which must outlive the parse. A name without dashes is a required word.
 class Flags {
  public:
-  enum class Count { none, one, many };
+  enum class Count { none, at_most_one, one, many };
 
   struct Flag {
     std::string name;
@@ -32,6 +32,8 @@ class Flags {
   /// Any text but the empty one, which is usually a script's unset variable.
   void text(const std::string& name, const std::string& placeholder, std::string& target,
             const std::string& help);
+  /// A word without a flag, which may be left out.
+  void optional_word(const std::string& name, std::string& target, const std::string& help);
   /// KEY=VALUE, any number of times.
   void pairs(const std::string& name, std::map<std::string, std::string>& target,
              const std::string& help);

@@ -37,6 +37,7 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
     Solution solution = load_and_solve(job, comm, options, console);
     if (!has_point(solution.summary)) {
       outcome.unknowns = solution.x.layout().global_size();
+      if (solution.certificate) job.write_certificate(*solution.certificate, files);
     } else {
       outcome.unknowns = job.unknowns(solution);
       outcome.figures = job.figures(solution);
@@ -48,6 +49,7 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
     if (!verdict) throw;
     outcome.summary = std::move(*verdict);
   }
+  if (!has_point(outcome.summary)) job.write_failure(outcome.summary, files);
   outcome.tolerance = options.tolerance;
   outcome.residual_name = job.residual_name();
   outcome.ranks = comm.size();

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "drivers/command.hpp"
+#include "drivers/finding.hpp"
 #include "drivers/outcome.hpp"
 #include "drivers/output_set.hpp"
 #include "drivers/solver_flags.hpp"
@@ -37,6 +38,12 @@ class Job {
   virtual Vector answer(const Solution& solution) const { return solution.x; }
   virtual std::vector<Figure> figures(const Solution& /*solution*/) const { return {}; }
   virtual void write(const Solution& solution, OutputSet& files) const = 0;
+  /// Called in place of `write` when there is no point.
+  virtual void write_failure(const Summary& /*summary*/, OutputSet& /*files*/) const {}
+  virtual void write_certificate(const Certificate& /*certificate*/, OutputSet& /*files*/) const {}
+
+  /// Loads the problem, and judges the solution in the files that a solve would have written.
+  virtual Finding judge(const Comm& comm) = 0;
 };
 
 /// Collective. Reads a finite vector of the given layout. `noun` is what an entry stands for.

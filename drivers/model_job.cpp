@@ -15,7 +15,7 @@ std::vector<NamedPath> ModelJob::inputs() const {
           {"the model's names", stub + ".col"}};
 }
 
-std::vector<NamedPath> ModelJob::outputs() const { return {{"--x", flags_.x}, {"--y", flags_.y}}; }
+std::vector<NamedPath> ModelJob::outputs() const { return flags_.outputs(); }
 
 Problem& ModelJob::load(const Comm& comm, Options& options) {
   problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
@@ -46,6 +46,27 @@ Vector ModelJob::answer(const Solution& solution) const { return problem_->to_co
 void ModelJob::write(const Solution& solution, OutputSet& files) const {
   files.write("--x", [&](OutputFile& file) { write_vector(file, answer(solution)); });
   files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
+}
+
+void ModelJob::write_certificate(const Certificate& certificate, OutputSet& files) const {
+  files.write("--certificate-x", [&](OutputFile& file) {
+    write_vector(file, problem_->padded(certificate.direction));
+  });
+  files.write("--certificate-y",
+              [&](OutputFile& file) { write_vector(file, certificate.multipliers); });
+}
+
+Finding ModelJob::judge(const Comm& comm) {
+  problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
+  // A model has no multipliers, but `solve` writes an empty file of them.
+  if (!flags_.y.empty()) read_point(flags_.y, Layout(comm, 0), "multiplier");
+  const ampl::Misfit misfit =
+      problem_->misfit(read_point(flags_.x, problem_->column_layout(), "column"));
+  Finding finding;
+  finding.title = title();
+  finding.residual = misfit.residual;
+  finding.worst = misfit.worst;
+  return finding;
 }
 
 }  // namespace minty::cli

@@ -21,10 +21,12 @@ class ModelJob : public Job {
   std::int64_t unknowns(const Solution& solution) const override;
   Vector answer(const Solution& solution) const override;
   void write(const Solution& solution, OutputSet& files) const override;
+  void write_certificate(const Certificate& certificate, OutputSet& files) const override;
+  Finding judge(const Comm& comm) override;
 
  protected:
-  /// Null before `load`.
-  ampl::ModelProblem* problem() const { return problem_.get(); }
+  /// Only after `load`.
+  const ampl::ModelProblem& problem() const { return *problem_; }
 
  private:
   const SolveFlags& flags_;

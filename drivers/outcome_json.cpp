@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "drivers/comparison.hpp"
+#include "drivers/finding.hpp"
 #include "drivers/outcome.hpp"
 #include "minty/core/runtime.hpp"
 
@@ -55,6 +56,12 @@ std::string to_text(const Json& json) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
+void add_figures(const std::vector<Figure>& figures, Json& json) {
+  for (const Figure& figure : figures) {
+    std::visit([&](auto value) { json[figure.key] = value; }, figure.value);
+  }
+}
+
 void add_outcome(const Outcome& outcome, Json& json) {
   const Summary& summary = outcome.summary;
   json["status"] = to_string(summary.status);
@@ -70,9 +77,7 @@ void add_outcome(const Outcome& outcome, Json& json) {
   json["tolerance"] = outcome.tolerance;
   json["seconds"] = summary.seconds;
   json["peak_memory_mb"] = outcome.peak_memory_mb;
-  for (const Figure& figure : outcome.figures) {
-    std::visit([&](auto value) { json[figure.key] = value; }, figure.value);
-  }
+  add_figures(outcome.figures, json);
   json["work"] = describe(summary.work);
   Json& history = json["history"] = Json::array();
   for (const Iteration& iteration : summary.history) history.push_back(describe(iteration));
@@ -93,6 +98,17 @@ Json describe(const Trial& trial) {
 std::string format_json(const Outcome& outcome) {
   Json json = versioned();
   add_outcome(outcome, json);
+  return to_text(json);
+}
+
+std::string format_json(const Finding& finding) {
+  Json json = versioned();
+  json["holds"] = finding.holds();
+  json["message"] = finding.message();
+  json["residual"] = finding.residual;
+  json["tolerance"] = finding.tolerance;
+  json["worst"] = finding.worst;
+  add_figures(finding.figures, json);
   return to_text(json);
 }
 

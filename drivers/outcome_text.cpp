@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "drivers/finding.hpp"
 #include "drivers/outcome.hpp"
 
 namespace minty::cli {
@@ -69,6 +70,14 @@ std::vector<Row> point_rows(const Outcome& outcome) {
   return rows;
 }
 
+std::string aligned(const std::vector<Row>& rows) {
+  std::size_t width = 0;
+  for (const Row& row : rows) width = std::max(width, row.label.size());
+  std::string text;
+  for (const Row& row : rows) text += fmt::format("  {:<{}}  {}\n", row.label, width, row.value);
+  return text;
+}
+
 }  // namespace
 
 std::string counted(std::int64_t count, const std::string& noun) {
@@ -83,11 +92,14 @@ std::string format_summary(const Outcome& outcome, const std::vector<std::string
   std::vector<Row> rows;
   if (outcome.summary.status != Status::infeasible) rows = point_rows(outcome);
   if (!files_written.empty()) rows.push_back({"Files written", joined(files_written)});
-  std::size_t width = 0;
-  for (const Row& row : rows) width = std::max(width, row.label.size());
-  std::string text;
-  for (const Row& row : rows) text += fmt::format("  {:<{}}  {}\n", row.label, width, row.value);
-  return text;
+  return aligned(rows);
+}
+
+std::string format_summary(const Finding& finding) {
+  std::vector<Row> rows = {{finding.residual_name, fmt::format("{:.3e}", finding.residual)}};
+  if (!finding.worst.empty()) rows.push_back({"Worst", finding.worst});
+  for (const Figure& figure : finding.figures) rows.push_back({figure.label, format_value(figure)});
+  return aligned(rows);
 }
 
 }  // namespace minty::cli

@@ -19,7 +19,8 @@ void add_flag(CLI::App& app, const Flags::Flag& flag) {
     return true;
   };
   CLI::Option* option = app.add_option(flag.name, read_all, flag.help);
-  option->type_name(flag.placeholder)->required(!flag.name.starts_with('-'));
+  option->type_name(flag.placeholder);
+  option->required(!flag.name.starts_with('-') && flag.values != Flags::Count::at_most_one);
   if (flag.values == Flags::Count::none) option->expected(0)->disable_flag_override();
   if (flag.values == Flags::Count::many) option->take_all();
 }
@@ -59,12 +60,19 @@ Invocation parse(const std::vector<std::string>& words,
   app.get_formatter()->column_width(28);
   app.set_version_flag("-v,--version", "minty " + version(), "Print the version and exit");
   app.require_subcommand(1);
-  app.footer("minty SUBCOMMAND --help lists that command's options.");
+  app.footer(
+      "minty SUBCOMMAND --help lists that command's options.\n"
+      "minty STUB -AMPL [KEY=VALUE...] solves STUB.nl and writes STUB.sol, for AMPL and Pyomo.");
   for (const auto& command : commands) add_command(app, *command);
 
   Invocation invocation;
   const auto dashes = std::find(words.begin(), words.end(), "--");
   if (dashes != words.end()) invocation.petsc_options.assign(dashes + 1, words.end());
+  if (dashes - words.begin() >= 2 && words[1] == "-AMPL") {
+    invocation.own_command = ampl_command(words[0], {words.begin() + 2, dashes});
+    invocation.command = invocation.own_command.get();
+    return invocation;
+  }
   const std::string first = words.empty() ? "" : words.front();
   const Command* command = find_command(commands, first);
   try {

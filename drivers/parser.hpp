@@ -11,6 +11,8 @@ namespace minty::cli {
 /// What a command line asks for: a command to run, a reply to print, or neither, with the reason.
 struct Invocation {
   const Command* command = nullptr;
+  /// Holds `command` if it is not one of the subcommands.
+  std::unique_ptr<Command> own_command;
   /// The help or the version.
   std::string reply;
   std::string usage_error;

@@ -1,6 +1,7 @@
 #pragma once
 
-// The three sources of a problem. Each has a command of its own, and `compare` takes any of them.
+// The three sources of a problem. Each has a command of its own, and `compare` and `check` take any
+// of them.
 
 #include <memory>
 #include <optional>
@@ -19,15 +20,19 @@ struct RunFlags {
   std::string problem;
   catalog::Request request;
   std::string x;
+  std::string y;
 };
 
 struct SolveFlags {
   void declare_model(Flags& flags);
+  std::vector<NamedPath> outputs() const;
 
   std::string input;
   std::string start;
   std::string x;
   std::string y;
+  std::string certificate_x;
+  std::string certificate_y;
 };
 
 /// Whether the input of `solve` is an .nl file, by its name.
@@ -48,6 +53,8 @@ struct TrafficFlags {
   double demand_scale = 1;
   std::string flows;
   std::string paths;
+  /// For `check`: the share of all demand by which flow may fail to be conserved at a node.
+  double balance_tolerance = 1e-11;
 };
 
 /// The flags must outlive the job. Options that contradict each other throw.

@@ -1,11 +1,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <filesystem>
 
+#include "drivers/any_source.hpp"
 #include "drivers/comparison.hpp"
 #include "drivers/process.hpp"
-#include "drivers/sources.hpp"
 
 namespace minty::cli {
 namespace {
@@ -96,63 +95,29 @@ class CompareCommand final : public Command {
   std::string purpose() const override { return "Run several methods on one problem"; }
 
   void declare(Flags& flags) override {
-    flags.text("PROBLEM", "", problem_,
+    flags.text("PROBLEM", "", source_.problem,
                "A name from `minty list`, a folder, an .nl file or a TNTP network");
     flags.text("--methods", "A,B,...", methods_, "The methods (default: all)");
     flags.pairs("--set", settings_, "A parameter of one method, as METHOD.KEY=VALUE");
     flags.noting(solver_given_, [&] { solver_.declare_common(flags); });
-    flags.noting(built_in_given_, [&] { built_in_.declare_model(flags); });
-    flags.noting(folder_given_, [&] { folder_.declare_model(flags); });
-    flags.text("--trips", "FILE", network_.trips,
+    flags.noting(source_.files_given, [&] { source_.files.declare_model(flags); });
+    flags.text("--trips", "FILE", source_.network.trips,
                "The trip table of a network, for which --tol defaults to 1e-12");
-    flags.noting(network_given_, [&] { network_.declare_model(flags); });
+    source_.declare_models(flags);
   }
 
   ExitCode run(const Console& console) const override {
     const Comm comm = Comm::world();
-    const Source source = identify(comm);
-    refuse_unless(source == Source::built_in, built_in_given_, "a built-in problem");
-    refuse_unless(source == Source::folder, folder_given_, "a problem folder or an .nl file");
-    refuse_unless(source == Source::network, network_given_, "a network with --trips");
-    if (source == Source::built_in) {
-      RunFlags flags = built_in_;
-      flags.problem = problem_;
-      return report(comm, *make_job(flags), solver_.options, console);
-    }
-    if (source == Source::folder) {
-      SolveFlags flags = folder_;
-      flags.input = problem_;
-      return report(comm, *make_job(flags), solver_.options, console);
-    }
-    TrafficFlags flags = network_;
-    flags.network = problem_;
+    AnySource source = source_;
+    const AnySource::Kind kind = source.identify(comm);
     Options options = solver_.options;
-    if (!contains(solver_given_, "--tol")) options.tolerance = TrafficFlags::kDefaultTolerance;
-    return report(comm, *make_job(flags), options, console);
+    if (kind == AnySource::Kind::network && !contains(solver_given_, "--tol")) {
+      options.tolerance = TrafficFlags::kDefaultTolerance;
+    }
+    return report(comm, *source.make_job(kind), options, console);
   }
 
  private:
-  enum class Source { built_in, folder, network };
-
-  Source identify(const Comm& comm) const {
-    if (!network_.trips.empty()) return Source::network;
-    const std::vector<std::string> built_in = names_of(catalog::entries());
-    if (contains(built_in, problem_)) return Source::built_in;
-    if (names_model(problem_)) return Source::folder;
-    std::error_code ignored;
-    if (comm.any(std::filesystem::is_directory(problem_, ignored))) return Source::folder;
-    throw Error::input(
-        fmt::format("'{}' is neither a folder, an .nl file nor a built-in problem ({}), and a "
-                    "network needs --trips",
-                    problem_, listed(built_in)));
-  }
-
-  static void refuse_unless(bool applies, const std::vector<std::string>& given,
-                            const std::string& owner) {
-    if (applies || given.empty()) return;
-    throw Error::input(fmt::format("{} applies only to {}", given.front(), owner));
-  }
-
   ExitCode report(const Comm& comm, Job& job, const Options& common, const Console& console) const {
     const std::vector<Options> all = contenders(chosen_methods(methods_), common, settings_);
     const Console progress = solver_.quiet ? console.quiet() : console;
@@ -164,17 +129,11 @@ class CompareCommand final : public Command {
     return conclude(comparison, console);
   }
 
-  std::string problem_;
+  AnySource source_;
   std::string methods_;
   std::map<std::string, std::string> settings_;
   SolverFlags solver_;
-  RunFlags built_in_;
-  SolveFlags folder_;
-  TrafficFlags network_;
   std::vector<std::string> solver_given_;
-  std::vector<std::string> built_in_given_;
-  std::vector<std::string> folder_given_;
-  std::vector<std::string> network_given_;
 };
 
 }  // namespace

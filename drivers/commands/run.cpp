@@ -13,7 +13,7 @@ class BuiltInJob final : public Job {
  public:
   explicit BuiltInJob(const RunFlags& flags) : flags_(flags) {}
 
-  std::vector<NamedPath> outputs() const override { return {{"--x", flags_.x}}; }
+  std::vector<NamedPath> outputs() const override { return {{"--x", flags_.x}, {"--y", flags_.y}}; }
 
   Problem& load(const Comm& comm, Options& /*options*/) override {
     instance_ = catalog::make(comm, flags_.problem, flags_.request);
@@ -31,6 +31,16 @@ class BuiltInJob final : public Job {
 
   void write(const Solution& solution, OutputSet& files) const override {
     files.write("--x", [&](OutputFile& file) { write_vector(file, solution.x); });
+    files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
+  }
+
+  Finding judge(const Comm& comm) override {
+    instance_ = catalog::make(comm, flags_.problem, flags_.request);
+    const Vector x = read_point(flags_.x, instance_.problem->set().layout(), "unknown");
+    Finding finding = judge_point(*instance_.problem, x, flags_.y);
+    finding.title = title();
+    if (finding.faults.empty()) finding.figures = instance_.figures(x);
+    return finding;
   }
 
  private:
@@ -47,6 +57,7 @@ class RunCommand final : public Command {
     flags.text("PROBLEM", "", flags_.problem, "A name from `minty list`");
     flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
+    flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");
     solver_.declare(flags);
   }
 

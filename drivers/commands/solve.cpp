@@ -22,7 +22,7 @@ class FolderJob final : public Job {
     }
     return files;
   }
-  std::vector<NamedPath> outputs() const override { return {{"--x", flags_.x}, {"--y", flags_.y}}; }
+  std::vector<NamedPath> outputs() const override { return flags_.outputs(); }
 
   Problem& load(const Comm& comm, Options& options) override {
     Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
@@ -43,6 +43,21 @@ class FolderJob final : public Job {
     files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
   }
 
+  void write_certificate(const Certificate& certificate, OutputSet& files) const override {
+    files.write("--certificate-x",
+                [&](OutputFile& file) { write_vector(file, certificate.direction); });
+    files.write("--certificate-y",
+                [&](OutputFile& file) { write_vector(file, certificate.multipliers); });
+  }
+
+  Finding judge(const Comm& comm) override {
+    Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
+    const Vector x = read_point(flags_.x, problem.set().layout(), "unknown");
+    Finding finding = judge_point(problem, x, flags_.y);
+    finding.title = title();
+    return finding;
+  }
+
  private:
   const SolveFlags& flags_;
   std::optional<AffineProblem> problem_;
@@ -59,6 +74,10 @@ class SolveCommand final : public Command {
     flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
     flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");
+    flags.text("--certificate-x", "FILE", flags_.certificate_x,
+               "If there is no solution, write the direction that proves it");
+    flags.text("--certificate-y", "FILE", flags_.certificate_y,
+               "If there is no solution, write the multipliers that prove it");
     solver_.declare(flags);
   }
 
@@ -75,6 +94,13 @@ class SolveCommand final : public Command {
 
 void SolveFlags::declare_model(Flags& flags) {
   flags.text("--start", "FILE", start, "Start from this Matrix Market vector");
+}
+
+std::vector<NamedPath> SolveFlags::outputs() const {
+  return {{"--x", x},
+          {"--y", y},
+          {"--certificate-x", certificate_x},
+          {"--certificate-y", certificate_y}};
 }
 
 std::unique_ptr<Job> make_job(const SolveFlags& flags) {

@@ -5,6 +5,7 @@
 
 #include "drivers/sources.hpp"
 #include "problems/traffic/costs.hpp"
+#include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/results.hpp"
 #include "problems/traffic/tntp.hpp"
 #include "problems/traffic/traffic_problem.hpp"
@@ -24,6 +25,27 @@ std::string describe(const traffic::Network& network, const traffic::Demand& dem
                      counted(pairs, "origin-destination pair"));
 }
 
+Finding to_finding(const traffic::FlowCheck& check, double balance_tolerance) {
+  Finding finding;
+  finding.residual = check.relative_gap;
+  // The gap is the difference of two sums, which a solver may have taken in another order.
+  finding.rounding = 1e-14;
+  if (check.detour.size > finding.rounding) finding.worst = check.detour.where;
+  if (check.negative.size > 0)
+    finding.faults.push_back("flow is negative on " + check.negative.where);
+  if (check.imbalance.size > balance_tolerance) {
+    finding.faults.push_back("flow does not match the demand at " + check.imbalance.where);
+  }
+  if (check.through.size > balance_tolerance) {
+    finding.faults.push_back("traffic passes through closed zones: " + check.through.where);
+  }
+  finding.figures = {{"total_cost", "Total cost", check.total_cost},
+                     {"imbalance", "Imbalance", check.imbalance.size, 4},
+                     {"through_traffic", "Through traffic", check.through.size, 4},
+                     {"negative_flow", "Negative flow", check.negative.size, 4}};
+  return finding;
+}
+
 class TrafficJob final : public Job {
  public:
   explicit TrafficJob(const TrafficFlags& flags) : flags_(flags) {}
@@ -36,12 +58,7 @@ class TrafficJob final : public Job {
   }
 
   Problem& load(const Comm& comm, Options& /*options*/) override {
-    traffic::Network network = traffic::read_network(comm, flags_.network);
-    const traffic::Demand demand =
-        traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale);
-    title_ = fmt::format("Traffic equilibrium with {} costs: {}",
-                         flags_.model == CostModel::bpr ? "BPR" : "priority-junction",
-                         describe(network, demand));
+    auto [network, demand] = read(comm);
     std::shared_ptr<const AggregateCosts> costs = make_costs(network);
     return problem_.emplace(comm, std::move(network), demand, std::move(costs));
   }
@@ -76,7 +93,27 @@ class TrafficJob final : public Job {
     files.write("--paths", [&](OutputFile& file) { traffic::write_paths(file, *problem_); });
   }
 
+  Finding judge(const Comm& comm) override {
+    const auto [network, demand] = read(comm);
+    const std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);
+    Finding finding =
+        to_finding(traffic::check_flows(comm, network, demand, *make_costs(network), flows),
+                   flags_.balance_tolerance);
+    finding.title = title_;
+    finding.residual_name = residual_name();
+    return finding;
+  }
+
  private:
+  std::pair<traffic::Network, traffic::Demand> read(const Comm& comm) {
+    traffic::Network network = traffic::read_network(comm, flags_.network);
+    traffic::Demand demand = traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale);
+    title_ = fmt::format("Traffic equilibrium with {} costs: {}",
+                         flags_.model == CostModel::bpr ? "BPR" : "priority-junction",
+                         describe(network, demand));
+    return {std::move(network), std::move(demand)};
+  }
+
   std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& network) {
     if (flags_.model == CostModel::priority) {
       return std::make_shared<traffic::PriorityCosts>(network, flags_.costs,

@@ -6,7 +6,7 @@ import sys
 import unittest
 from pathlib import Path
 
-from support import PATIENCE, ROOT, MintyTest
+from support import COMMAND, LAUNCHER, PATIENCE, ROOT, MintyTest
 
 DATA = Path(os.environ.get("MINTY_DATA", ROOT.parent / "shared/data")).resolve()
 VERIFY = DATA.parent / "tools/verify.py"
@@ -60,6 +60,35 @@ class PublicTest(MintyTest):
                     self.minty("solve", DATA / name, "--inner", inner, "--x", "x.mtx",
                                "--y", "y.mtx", ranks=ranks)
                     self.verify("affine", DATA / name, "x.mtx", "--y", "y.mtx")
+
+    def benchmark(self, *words):
+        run = subprocess.run([PYTHON, ROOT / "benchmarks/folder.py", "--minty", COMMAND,
+                              *map(str, words)], text=True, capture_output=True, timeout=PATIENCE)
+        if "AMPL Solver Library" in run.stdout:
+            self.skipTest("this build has no AMPL Solver Library")
+        return run
+
+    def test_models_match_their_references_however_they_are_written(self):
+        for change in ([], ["--shuffle", 1, "--stack", 2, "--ranks", 2, "--launcher", " ".join(LAUNCHER)]):
+            run = self.benchmark(DATA / "nl", "--only", r"/(econ|nash10|ehl_kost30)\.|nonsquare/o", *change)
+            self.assertIn("Solved 6 of 6", run.stdout, run.stderr)
+            self.assertEqual(run.stdout.count("from the reference"), 6)
+            self.assertIn("not_square: nonsquare/obstacle10_rows_dropped.nl", run.stdout)
+
+    def test_the_benchmark_flags_an_answer_that_its_judge_denies(self):
+        words = [DATA / "qp", "--only", "^HS118$", "--shuffle", 1, "--stack", 2, "--verify"]
+        self.assertIn("Solved 1 of 1", self.benchmark(*words, VERIFY).stdout)
+        self.write("strict.py", "def affine(args):\n    return {'residual': 1.0}, False\n")
+        run = self.benchmark(*words, self.folder / "strict.py", "--time-limit", 7)
+        self.assertEqual(run.returncode, 1)
+        for text in ("Solved 0 of 1", "DENIED: HS118", "mean: 7.0000 s"):
+            self.assertIn(text, run.stdout)
+
+    def test_check_accepts_published_flows(self):
+        folder = DATA / "traffic/anaheim"
+        self.minty("check", folder / "net.tntp", folder / "trips.tntp", "--flows",
+                   folder / "flow.tntp", "--json", "out.json", ranks=2)
+        self.assertAlmostEqual(self.read_json()["total_cost"], 1419913.8511, places=3)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import unittest
 
-from support import RANKS, MintyTest, error_lines
+from support import RANKS, MintyTest, error_lines, matrix_market
 
 OUTPUTS = ["--x", "x.mtx", "--y", "y.mtx", "--json", "out.json"]
 
@@ -12,17 +12,6 @@ X, Y = [1, 2, 0], [3, 0]
 PLANTED = {"M": [[2, 1, 0], [-1, 2, 1], [0, -1, 2]], "q": [-1, 0, 6],
            "A": [[1, 1, 1], [1, -1, 0]], "row_lower": [3, -5], "row_upper": [1e20, 5],
            "lower": [0, 0, 0]}
-
-
-def matrix_market(values):
-    if not isinstance(values[0], list):
-        lines = ["%%MatrixMarket matrix array real general", f"{len(values)} 1", *map(str, values)]
-    else:
-        entries = [f"{i} {j} {value}" for i, row in enumerate(values, 1)
-                   for j, value in enumerate(row, 1) if value]
-        lines = ["%%MatrixMarket matrix coordinate real general",
-                 f"{len(values)} {len(values[0])} {len(entries)}", *entries]
-    return "\n".join(lines) + "\n"
 
 
 class SolveTest(MintyTest):
@@ -70,6 +59,18 @@ class SolveTest(MintyTest):
             process.communicate()
         self.assertIn(process.returncode, (1, 3))
         self.assertNotEqual(self.read_json()["status"], "solved")
+
+    def test_a_certificate_proves_that_the_set_is_empty(self):
+        # x1 + x2 >= 3 and 2 x1 + 2 x2 <= 2.
+        self.write_problem({"M": [[1, 0], [0, 1]], "q": [0, 0], "A": [[1, 1], [2, 2]],
+                            "row_lower": [3, -1e20], "row_upper": [1e20, 2]})
+        self.minty("solve", "problem", *OUTPUTS, "--certificate-x", "d.mtx", "--certificate-y",
+                   "w.mtx", ranks=2, expect=3)
+        first, second = self.read_vector("w.mtx")
+        self.assertGreater(first, 0)
+        self.assertAlmostEqual(second / first, -0.5, delta=1e-6)
+        self.assertEqual(self.read_vector("d.mtx"), [0, 0])
+        self.assertNotIn("x.mtx", self.files())
 
     def test_a_malformed_file_is_named_and_earlier_results_survive(self):
         self.write_problem(PLANTED | {"q": [-1, "zero", 6]})

@@ -29,6 +29,17 @@ def error_lines(run):
     return [line for line in run.stderr.splitlines() if line.startswith("minty: ")]
 
 
+def matrix_market(values):
+    if not isinstance(values[0], list):
+        lines = ["%%MatrixMarket matrix array real general", f"{len(values)} 1", *map(str, values)]
+    else:
+        entries = [f"{i} {j} {value}" for i, row in enumerate(values, 1)
+                   for j, value in enumerate(row, 1) if value]
+        lines = ["%%MatrixMarket matrix coordinate real general",
+                 f"{len(values)} {len(values[0])} {len(entries)}", *entries]
+    return "\n".join(lines) + "\n"
+
+
 class MintyTest(unittest.TestCase):
     def setUp(self):
         scratch = tempfile.TemporaryDirectory(prefix="minty-")

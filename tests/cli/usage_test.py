@@ -14,7 +14,7 @@ class UsageTest(MintyTest):
 
     def test_help_names_the_commands_and_their_options(self):
         text = self.minty("--help").stdout
-        for command in ("traffic", "solve", "run", "list", "city"):
+        for command in ("traffic", "solve", "run", "check", "list", "city"):
             self.assertRegex(text, rf"\n +{command} ")
         text = self.minty("traffic", "--help").stdout
         for word in ("NET", "--minor-capacity", "--inner", "1e-12"):

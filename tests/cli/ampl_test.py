@@ -1,0 +1,190 @@
+"""`.nl` models, through `solve`, `compare`, `check` and the AMPL protocol."""
+
+import os
+import subprocess
+import sys
+import unittest
+from dataclasses import replace
+from unittest import mock
+
+from nl import INF, Model, Row
+from support import COMMAND, RANKS, MintyTest, matrix_market
+
+OUTPUTS = ["--x", "x.mtx", "--json", "out.json"]
+FREE, POSITIVE = (-INF, INF), (0, INF)
+SKIPPED = 77
+
+# a^3 + a + c - 11 against a >= 0, b - a - 5 against 0 <= b <= 3, and 2a - 3c = 1 with c free.
+MIXED = Model([POSITIVE, (0, 3), FREE],
+              [Row({0: 1, 2: 1}, ("+", ("^", 0, 3.0), -11.0), complements=0),
+               Row({0: 2, 2: -3}, bounds=(1, 1)),
+               Row({0: -1, 1: 1}, -5.0, complements=1)], nonlinear_columns=1)
+MIXED_SOLUTION = [2, 3, 1]
+
+# As Pyomo writes them: 2v = x^2 + x - 6 against x >= 0, and w = x + y + 1 against y >= 0.
+CARRIED = Model([POSITIVE, FREE, POSITIVE, FREE],
+                [Row({0: -1, 1: 2}, ("-", ("^", 0, 2.0)), bounds=(-6, -6)),
+                 Row({3: 1}, complements=2),
+                 Row({0: -1, 2: -1, 3: 1}, bounds=(1, 1)),
+                 Row({1: 1}, complements=0)], nonlinear_columns=1)
+
+
+class ModelTest(MintyTest):
+    def solve(self, model, *words, ranks=1, expect=0):
+        self.write("m.nl", model.text())
+        self.last = self.minty("solve", "m.nl", *OUTPUTS, *words, ranks=ranks, expect=expect)
+        return self.read_vector("x.mtx") if expect < 2 else None
+
+
+class SolveModelTest(ModelTest):
+    def test_text_and_binary_on_any_number_of_ranks(self):
+        (self.folder / "b.nl").write_bytes(MIXED.binary())
+        for ranks in RANKS:
+            self.assert_close(self.solve(MIXED, ranks=ranks), MIXED_SOLUTION, 1e-7)
+            self.minty("solve", "b.nl", "--x", "b.mtx", ranks=ranks)
+            self.assertEqual(self.read("b.mtx"), self.read("x.mtx"))
+
+    def test_auxiliary_variables_are_eliminated_and_restored(self):
+        for ranks in (1, 3):
+            self.assert_close(self.solve(CARRIED, ranks=ranks), [2, 0, 0, 3], 1e-7)
+            result = self.read_json()
+            self.assertEqual((result["n"], result["history"][0]["unknowns"]), (4, 2))
+
+    def test_a_start_is_in_column_order(self):
+        self.write("start.mtx", matrix_market([2, 99, 0, 99]))
+        self.assertEqual(self.solve(CARRIED, "--start", "start.mtx", ranks=2), [2, 0, 0, 3])
+        self.assertEqual(self.read_json()["iterations"], 0)
+
+    def test_equations_are_paired_and_signed_so_that_the_map_stays_monotone(self):
+        # Projection converges only then. The first equation must yield its largest entry.
+        model = Model([FREE, FREE], [Row({0: -1.1, 1: -1}, bounds=(-3.1, -3.1)),
+                                     Row({0: 1}, bounds=(1, 1))])
+        self.assert_close(self.solve(model, "--method", "projection"), [1, 2], 1e-6)
+
+    def test_a_stall_names_the_variable_and_its_row(self):
+        self.write("m.col", "price\n")
+        self.write("m.row", "market\n")
+        self.solve(Model([FREE], [Row({0: 0}, ("^", 0, 2.0), bounds=(-1, -1))], nonlinear_columns=1),
+                   expect=1)
+        self.assertIn("price (row market)", self.read_json()["message"])
+
+    def test_a_fixed_variable_is_a_constant(self):
+        model = Model([(4, 4), POSITIVE], [Row({0: -1, 1: 2}, complements=1)])
+        self.assert_close(self.solve(model, ranks=2), [4, 2], 1e-7)
+
+    def test_a_bound_does_not_excuse_an_equation(self):
+        self.write("m.row", "balance\n")
+        self.assert_close(self.solve(Model([POSITIVE], [Row({0: 1}, bounds=(2, 2))])), [2], 1e-7)
+        self.solve(Model([POSITIVE], [Row({0: 1}, bounds=(-2, -2))]), expect=1)
+        self.assertIn("balance", self.read_json()["message"])
+        self.assertAlmostEqual(self.read_json()["residual"], 2)
+
+    def test_bounds_are_released_when_they_trap_an_equation(self):
+        # At the start each error is 1, which would do for a pair whose variable is at 0.
+        model = Model([POSITIVE] * 3, [Row({i: 3, (i + 1) % 3: -2, (i + 2) % 3: -2}, bounds=(-1, -1))
+                                       for i in range(3)])
+        self.assert_close(self.solve(model, ranks=2), [1, 1, 1], 1e-7)
+
+    def test_undefined_values_and_derivatives(self):
+        logarithm = Model([FREE], [Row({0: 0}, ("log", 0))], {0: 10}, nonlinear_columns=1)
+        self.assert_close(self.solve(logarithm), [1], 1e-7)
+        self.assertEqual(self.last.stderr, "")
+        root = Model([POSITIVE], [Row({0: 0}, ("+", ("sqrt", 0), -2.0), complements=0)],
+                     nonlinear_columns=1)
+        self.assert_close(self.solve(root), [4], 1e-6)
+        self.solve(replace(logarithm, start={0: -1}), expect=1, ranks=2)
+        self.assertEqual(self.read_json()["status"], "evaluation_error")
+
+    def test_compare(self):
+        self.write("m.nl", CARRIED.text())
+        self.minty("compare", "m.nl", "--methods", "auto,newton", "--json", "out.json", ranks=2)
+        for run in self.read_json()["runs"]:
+            self.assertEqual(run["status"], "solved")
+            self.assertLess(run["difference"], 1e-7)
+
+    def test_check_judges_the_whole_model(self):
+        self.write("m.row", "define_v\ny_pair\ndefine_w\nx_pair\n")
+        self.solve(CARRIED)
+        self.minty("check", "m.nl", "--x", "x.mtx", ranks=2)
+        self.write("x.mtx", matrix_market([2, 0, 0, 3.5]))
+        self.minty("check", "m.nl", "--x", "x.mtx", "--json", "out.json", expect=1)
+        result = self.read_json()
+        self.assertEqual((result["residual"], result["worst"]), (0.5, "define_w by 5.00e-01"))
+
+
+class RefusalTest(ModelTest):
+    def test_models_that_are_not_square_complementarity_problems(self):
+        self.write("m.row", "first\nsecond\nthird\n")
+        first, second, third = MIXED.rows
+        for changes, *causes in [
+            ({"objective": {0: 1}}, "objective"),
+            ({"integers": 1}, "integer"),
+            ({"rows": [first, replace(second, bounds=(1, INF)), third]}, "inequality second"),
+            ({"rows": [first, third]}, "not square", "number 3"),
+            ({"rows": [first, second, second, third]}, "not square", "equations 2"),
+            ({"rows": [first, second, replace(third, complements=0)]}, "both first and third"),
+        ]:
+            with self.subTest(causes):
+                self.write("m.nl", replace(MIXED, **changes).text())
+                self.refused(["solve", "m.nl", *OUTPUTS], "m.nl", *causes)
+        self.refused(["m", "-AMPL"], "both first and third", ranks=2)
+        self.assertEqual(self.files(), ["m.nl", "m.row"])
+
+    def test_damaged_files(self):
+        text = MIXED.text()
+        cuts = [text[:text.index(mark)] for mark in (" 0 0 0 0 0", "C1", "r\n", "b\n", "J2", "n3.0")]
+        for content in [*cuts, "", "hello\n", text.replace("J2 2\n0", "J2 2\n7000000"),
+                        text.replace("v0", "v9"), text.replace(" 3 3 0", " 2000000000 3 0"),
+                        text.replace(" 3 3 0", " three"), MIXED.binary()[:-5]]:
+            with self.subTest(content):
+                (self.folder / "m.nl").write_bytes(
+                    content if isinstance(content, bytes) else content.encode())
+                self.assertEqual(self.refused(["solve", "m.nl"], "m.nl").stdout, "")
+        self.refused(["solve", "m.nl"], "m.nl", ranks=3)
+        self.refused(["solve", "absent.nl"], "absent.nl", "No such file")
+
+
+class ProtocolTest(MintyTest):
+    def exchange(self, model, *settings, stub="m.nl", ranks=1):
+        """Returns the result code and the values."""
+        self.write("m.nl", model.text())
+        self.last = self.minty(stub, "-AMPL", *settings, ranks=ranks)
+        message, rest = self.read("m.sol").split("\n\nOptions\n3\n1\n1\n0\n")
+        self.assertRegex(message, r"\Aminty [\d.]+: .+\Z")
+        *numbers, last = rest.splitlines()
+        self.assertEqual([int(n) for n in numbers[:4]],
+                         [len(model.rows), 0, len(model.bounds), len(numbers) - 4])
+        self.assertTrue(last.startswith("objno 0 "))
+        return int(last.split()[2]), [float(n) for n in numbers[4:]]
+
+    def test_the_values_come_back(self):
+        for stub, ranks in (("m", 1), ("m.nl", 2)):
+            code, values = self.exchange(CARRIED, "outlev=0", stub=stub, ranks=ranks)
+            self.assertEqual((code, self.last.stdout), (0, ""))
+            self.assert_close(values, [2, 0, 0, 3], 1e-7)
+
+    def test_result_codes(self):
+        self.assertEqual(self.exchange(MIXED, "major_iteration_limit=0"), (400, [0, 0, 0]))
+        self.assertEqual(self.exchange(MIXED, "time_limit=0")[0], 401)
+        self.assertEqual(self.exchange(replace(MIXED, bounds=[POSITIVE, (3, 0), FREE])), (200, []))
+        self.assertEqual(self.exchange(Model([POSITIVE], [Row({0: 1}, bounds=(-2, -2))]))[0], 500)
+
+    def test_the_command_line_overrides_the_variable(self):
+        with mock.patch.dict(os.environ, minty_options="max_iter 0 inner=semismooth"):
+            self.assertEqual(self.exchange(MIXED)[0], 400)
+            self.assertEqual(self.exchange(MIXED, "convergence_tolerance=100"), (0, [0, 0, 0]))
+            self.assertEqual(self.exchange(MIXED, "max_iter=50", "method=newton")[0], 0)
+
+    def test_bad_options(self):
+        self.write("m.nl", MIXED.text())
+        self.refused(["m", "-AMPL", "tolerance=1"], "'tolerance'", "max_iter")
+        self.refused(["m", "-AMPL", "tol=fine"], "option tol must", "'fine'")
+        self.refused(["m", "-AMPL", "method"], "option method must")
+
+
+if __name__ == "__main__":
+    probe = subprocess.run([COMMAND, "solve", "absent.nl"], capture_output=True, text=True)
+    if "AMPL Solver Library" in probe.stderr:
+        print("skipped: this build has no AMPL Solver Library")
+        sys.exit(SKIPPED)
+    unittest.main()
