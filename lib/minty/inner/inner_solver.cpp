@@ -37,11 +37,16 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
   // Near the answer the active set is nearly known, and a few semismooth steps find it.
   constexpr int kWarmAttempt = 6;
   kkt_.set(vi);
-  const auto open = [&] { return kkt_.best_residual() > tolerance && !kkt_.at_rounding(); };
+  const auto open = [&] {
+    return kkt_.best_residual() > tolerance && !kkt_.at_rounding(kkt_.best_residual());
+  };
   if (wanted == Inner::automatic && vi.warm) semismooth(kkt_, tolerance, kWarmAttempt);
   if (wanted != Inner::semismooth) {
-    if (open() && vi.warm) interior_point(kkt_, tolerance, true);
-    if (open()) interior_point(kkt_, tolerance, false);
+    if (open() && vi.warm) interior_point(kkt_, tolerance, Start::warm);
+    if (open()) interior_point(kkt_, tolerance, Start::cold);
+    if (!vi.warm && !open() && kkt_.best_residual() > tolerance) {
+      interior_point(kkt_, tolerance, Start::damped);
+    }
   }
   if (wanted != Inner::interior_point && open()) semismooth(kkt_, tolerance, most_iterations);
   return kkt_.best();

@@ -28,8 +28,9 @@ struct Bound {
 
 class InteriorPoint {
  public:
-  explicit InteriorPoint(KktProblem& problem)
+  InteriorPoint(KktProblem& problem, double damping)
       : problem_(problem),
+        damping_(damping),
         comm_(problem.layout().comm()),
         w_(problem.start()),
         step_(problem.layout()),
@@ -69,7 +70,7 @@ class InteriorPoint {
     if (factor()) {
       if (const std::optional<Vector> step = problem_.solve(pull, kStepAccuracy)) w_.add(1, *step);
     }
-    pairs_ = problem_.evaluate(w_);
+    evaluate();
     double violation = 0;
     for (const Bound& b : bounds_) violation = std::max(violation, -distance(b));
     for (Index i = 0; i < w_.local_size(); ++i) {
@@ -96,7 +97,7 @@ class InteriorPoint {
       b.slack += length * b.slack_step;
       b.dual += length * b.dual_step;
     }
-    pairs_ = problem_.evaluate(w_);
+    evaluate();
     return length;
   }
 
@@ -122,6 +123,13 @@ class InteriorPoint {
   bool is_equation(Index i) const { return problem_.lower()[i] == problem_.upper()[i]; }
   double distance(const Bound& b) const { return b.sign * (pairs_.value[b.pair] - b.at); }
 
+  void evaluate() {
+    pairs_ = problem_.evaluate(w_);
+    for (Index i = 0; damping_ > 0 && i < w_.local_size(); ++i) {
+      (problem_.is_variable(i) ? pairs_.force : pairs_.value)[i] += damping_ * w_[i];
+    }
+  }
+
   // Puts every bound on the central path at μ = size², changing the smaller of slack and dual most.
   void centre(double size) {
     size = size_ = std::max(size, 1e-14);
@@ -141,7 +149,7 @@ class InteriorPoint {
       a[i] = 1;
       b[i] = 0;
     }
-    return problem_.factor(a, b, 0);
+    return problem_.factor(a, b, damping_);
   }
 
   // Newton's step towards slack · dual = target, with this share of the last direction's
@@ -181,6 +189,7 @@ class InteriorPoint {
   }
 
   KktProblem& problem_;
+  double damping_;
   Comm comm_;
   std::vector<Bound> bounds_;
   double count_ = 0;
@@ -231,11 +240,11 @@ class Progress {
 
 }  // namespace
 
-void interior_point(KktProblem& problem, double tolerance, bool warm) {
-  InteriorPoint method(problem);
+void interior_point(KktProblem& problem, double tolerance, Start start) {
+  InteriorPoint method(problem, start == Start::damped ? 1e-9 : 0);
   if (problem.offer(method.point()) <= tolerance) return;
   problem.reset_regularization();
-  warm ? method.start_warm() : method.start_cold();
+  start == Start::warm ? method.start_warm() : method.start_cold();
   Progress progress(method.complementarity(0));
   for (int k = 0; k < kMostIterations; ++k) {
     if (problem.context().out_of_time()) return;
@@ -251,7 +260,7 @@ void interior_point(KktProblem& problem, double tolerance, bool warm) {
       if (problem.best_residual() <= tolerance) return;
     }
     if (progress.crawls() && method.enlarge()) progress = Progress(method.complementarity(0));
-    if (progress.is_over(problem.at_rounding())) break;
+    if (progress.is_over(problem.at_rounding(residual))) break;
   }
   polish(problem, method.point(), tolerance);
 }

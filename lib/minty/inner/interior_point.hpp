@@ -6,9 +6,17 @@
 
 namespace minty {
 
+enum class Start {
+  cold,
+  /// Close to `problem.start()`.
+  warm,
+  /// Cold, with a faint pull towards w = 0. Where the solutions are unbounded, the central path
+  /// drifts to ones so large that rounding spoils them; the pull picks a small one.
+  damped,
+};
+
 /// Mehrotra's predictor-corrector method, from an infeasible start. It offers its iterates to the
-/// problem until the best residual is within `tolerance`, or no progress is left. A `warm` start
-/// keeps close to `problem.start()`. Collective.
-void interior_point(KktProblem& problem, double tolerance, bool warm);
+/// problem until the best residual is within `tolerance`, or no progress is left. Collective.
+void interior_point(KktProblem& problem, double tolerance, Start start);
 
 }  // namespace minty

@@ -50,9 +50,9 @@ class KktProblem {
   /// keeps the best such point since `set`.
   double offer(const Vector& w);
   double best_residual() const { return best_residual_; }
-  /// Whether that is within rounding of the best point's size. A new step from there does better
-  /// than another solver.
-  bool at_rounding() const { return best_residual_ <= 1e-13 * best_size_; }
+  /// Whether a residual is within rounding of the best point's size. A new step from there does
+  /// better than another solver.
+  bool at_rounding(double residual) const { return residual <= 1e-13 * best_size_; }
   InnerSolution best() const;
 
  private:

@@ -14,7 +14,7 @@ namespace {
 // its arc length, since σ need not fall all the way.
 class Homotopy final : public Method {
  public:
-  explicit Homotopy(Run& run) : run_(run) {}
+  Homotopy(Run& run, Treatment treatment) : run_(run), treatment_(treatment) {}
 
   Step step(Point& at) override {
     constexpr int kMostSteps = 600;
@@ -48,7 +48,7 @@ class Homotopy final : public Method {
 
   // At the first σ the equations are nearly separate, and plain Newton steps solve them.
   void begin(Point& at) {
-    conditions_.emplace(run_, at, true);
+    conditions_.emplace(run_, at, treatment_);
     const double force = conditions_->residual(at, {}).max_norm();
     size_ = std::max(conditions_->scaled(at).max_norm(), force);
     tau_ = first_tau_ = std::log(1e3);
@@ -121,6 +121,7 @@ class Homotopy final : public Method {
   }
 
   Run& run_;
+  Treatment treatment_;
   std::optional<Conditions> conditions_;
   std::optional<Direction> tangent_;
   double size_ = 1;
@@ -133,6 +134,8 @@ class Homotopy final : public Method {
 
 }  // namespace
 
-std::unique_ptr<Method> homotopy(Run& run) { return std::make_unique<Homotopy>(run); }
+std::unique_ptr<Method> homotopy(Run& run, Treatment treatment) {
+  return std::make_unique<Homotopy>(run, treatment);
+}
 
 }  // namespace minty

@@ -46,7 +46,7 @@ class SafeguardedNewton final : public Method {
     if (!has_conditions(run_.set())) {
       return run_.set().projection_step(at.x, at.f, Vector(at.x.layout(), 1.0)).norm();
     }
-    if (!conditions_) conditions_.emplace(run_, at, true);
+    if (!conditions_) conditions_.emplace(run_, at);
     return conditions_->residual(at, {}).norm();
   }
 

@@ -12,18 +12,19 @@ namespace {
 // centre, and these may climb the residual. σ falls while that goes well.
 class PerturbedSemismooth final : public Method {
  public:
-  PerturbedSemismooth(Run& run, bool equilibrate) : run_(run), equilibrate_(equilibrate) {}
+  PerturbedSemismooth(Run& run, Treatment treatment) : run_(run), treatment_(treatment) {}
 
   Step step(Point& at) override {
     constexpr int kPatience = 150;
     if (!conditions_) {
-      conditions_.emplace(run_, at, equilibrate_);
+      conditions_.emplace(run_, at, treatment_);
       recentre(at, 0);
     }
     const double residual = conditions_->residual(at, {}).norm();
     idle_ = residual < 0.9 * least_ ? 0 : idle_ + 1;
     if (idle_ == 0) least_ = residual;
-    while (idle_ < kPatience && by_.weight < 1e8 && !run_.context().out_of_time()) {
+    const bool diverges = residual > 1e8 * least_ && idle_ > 20;
+    while (idle_ < kPatience && !diverges && by_.weight < 1e8 && !run_.context().out_of_time()) {
       const double length = newton_step(at);
       const Step taken = {by_.weight > 0 ? "perturbed" : "semismooth", length};
       short_steps_ = length < 0.02 ? short_steps_ + 1 : 0;
@@ -64,7 +65,7 @@ class PerturbedSemismooth final : public Method {
   }
 
   Run& run_;
-  bool equilibrate_;
+  Treatment treatment_;
   std::optional<Conditions> conditions_;
   Perturbation by_;
   RecentValues recent_;
@@ -77,8 +78,8 @@ class PerturbedSemismooth final : public Method {
 
 }  // namespace
 
-std::unique_ptr<Method> perturbed_semismooth(Run& run, bool equilibrate) {
-  return std::make_unique<PerturbedSemismooth>(run, equilibrate);
+std::unique_ptr<Method> perturbed_semismooth(Run& run, Treatment treatment) {
+  return std::make_unique<PerturbedSemismooth>(run, treatment);
 }
 
 }  // namespace minty

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "minty/core/scramble.hpp"
 #include "minty/methods/auto.hpp"
@@ -13,9 +14,17 @@
 namespace minty {
 namespace {
 
-// From each start: Josephy-Newton, then the homotopy, then semismooth steps with and without
-// scaling. A stage that has moved hands its last point to Josephy-Newton, to finish.
-enum class Stage { newton, homotopy, after_homotopy, scaled, after_scaled, unscaled, done };
+struct Stage {
+  std::unique_ptr<Method> (*make)(Run&, Treatment);
+  Treatment treatment;
+};
+
+// What follows Josephy-Newton from each start.
+constexpr std::array<Stage, 5> kStages = {{{homotopy, {true, false}},
+                                           {homotopy, {true, true}},
+                                           {perturbed_semismooth, {true, false}},
+                                           {perturbed_semismooth, {true, true}},
+                                           {perturbed_semismooth, {false, true}}}};
 
 // The further starts lie this far inside the bounds. The first few treat all variables alike, so
 // that independent copies of a model all fare as one does. The rest are scattered at random.
@@ -36,7 +45,7 @@ class StagedNewton final : public Method {
       noise_ = 1e-13 * run_.residual(at);
     }
     least_ = std::min(least_, run_.residual(at));
-    while (stage_ != Stage::done) {
+    do {
       try {
         return method_->step(at);
       } catch (const Stall&) {
@@ -45,8 +54,7 @@ class StagedNewton final : public Method {
         if (!has_stages()) throw;
         undefined_ = std::current_exception();
       }
-      next_stage(at);
-    }
+    } while (next_stage(at));
     return restart(at);
   }
 
@@ -84,15 +92,20 @@ class StagedNewton final : public Method {
                  : 0;
   }
 
-  void next_stage(Point& at) {
-    stage_ = static_cast<Stage>(static_cast<int>(stage_) + 1);
-    if (stage_ == Stage::after_homotopy || stage_ == Stage::after_scaled) {
+  // A stage that ends below the residual at its start hands over to Josephy-Newton, to finish.
+  bool next_stage(Point& at) {
+    if (std::exchange(may_finish_, false) && run_.residual(at) < run_.residual(*start_)) {
       method_ = safeguarded_newton(run_);
-      return;
+      return true;
     }
+    const bool mixed = mixes_equations_and_bounds(*run_.set().constraints());
+    while (next_ < kStages.size() && !mixed && !kStages[next_].treatment.perturb_equations) ++next_;
+    if (next_ == kStages.size()) return false;
     at = *start_;
-    method_ = stage_ == Stage::homotopy ? homotopy(run_)
-                                        : perturbed_semismooth(run_, stage_ == Stage::scaled);
+    method_ = kStages[next_].make(run_, kStages[next_].treatment);
+    ++next_;
+    may_finish_ = true;
+    return true;
   }
 
   Vector restart_point(int number) const {
@@ -120,7 +133,7 @@ class StagedNewton final : public Method {
       std::optional<Vector> f = run_.evaluate(x);
       if (!f) continue;
       start_ = at = {std::move(x), std::move(*f), no_multipliers(run_.set())};
-      stage_ = Stage::newton;
+      next_ = 0;
       method_ = safeguarded_newton(run_);
       return {"restart"};
     }
@@ -133,7 +146,8 @@ class StagedNewton final : public Method {
 
   Run& run_;
   std::unique_ptr<Method> method_;
-  Stage stage_ = Stage::newton;
+  std::size_t next_ = 0;
+  bool may_finish_ = false;
   std::optional<Point> start_;
   int restarts_ = 0;
   double least_ = kInfinity;

@@ -4,15 +4,36 @@
 
 namespace minty {
 
-Conditions::Conditions(Run& run, const Point& at, bool equilibrate)
+namespace {
+
+bool is_equation(bool is_variable, double lower, double upper) {
+  return is_variable ? lower == -kInfinity && upper == kInfinity : lower == upper;
+}
+
+}  // namespace
+
+bool mixes_equations_and_bounds(const Constraints& c) {
+  std::int64_t equations = 0;
+  for (Index i = 0; i < c.lower.local_size(); ++i)
+    equations += is_equation(true, c.lower[i], c.upper[i]) ? 1 : 0;
+  for (Index i = 0; i < c.row_lower.local_size(); ++i) {
+    equations += is_equation(false, c.row_lower[i], c.row_upper[i]) ? 1 : 0;
+  }
+  equations = c.lower.comm().total(equations);
+  return equations > 0 &&
+         equations < c.lower.layout().global_size() + c.row_lower.layout().global_size();
+}
+
+Conditions::Conditions(Run& run, const Point& at, Treatment treatment)
     : run_(run),
+      treatment_(treatment),
       constraints_(*run.set().constraints()),
       pairs_(at.x.layout(), at.y.layout()),
       lower_(pairs_.join(constraints_.lower, constraints_.row_lower)),
       upper_(pairs_.join(constraints_.upper, constraints_.row_upper)),
       scale_(pairs_.layout(), 1.0),
       centre_(pairs_.layout()) {
-  if (equilibrate) {
+  if (treatment.equilibrate) {
     const LinearizedVi vi = {run.set(), run.jacobian(at.x), at.x, at.f, at.y};
     scale_ = run.kkt(vi).scale();
   }
@@ -43,21 +64,24 @@ Conditions::Linearization Conditions::linearize(const Point& at, const Perturbat
   const Vector value = pairs_.join(at.x, activity);
   const Vector force = pairs_.join(at.f - pull, at.y);
   const Vector offset = scaled(at) - centre_;
-  // Dividing by this keeps a heavily perturbed force as large as its value.
-  const double damping = 1 + by.weight;
   Linearization result = {Vector(pairs_.layout()), Vector(pairs_.layout()),
                           Vector(pairs_.layout())};
   for (Index i = 0; i < value.local_size(); ++i) {
     const bool is_variable = i < at.x.local_size();
+    const bool spared =
+        !treatment_.perturb_equations && is_equation(is_variable, lower_[i], upper_[i]);
+    const double weight = spared ? 0 : by.weight;
+    // Dividing by this keeps a heavily perturbed force as large as its value.
+    const double damping = 1 + weight;
     const double unit = is_variable ? scale_[i] : 1 / scale_[i];
     const double per_value = is_variable ? 1 / unit : 1 / (unit * damping);
     const double per_force = is_variable ? unit / damping : unit;
-    const double spring = by.weight / damping * offset[i];
+    const double spring = weight / damping * offset[i];
     const Complementarity c =
         fischer_burmeister(value[i] * per_value + (is_variable ? 0 : spring),
                            force[i] * per_force + (is_variable ? spring : 0), lower_[i] * per_value,
                            upper_[i] * per_value, by.smoothing);
-    const double stiffness = by.weight / damping / scale_[i];
+    const double stiffness = weight / damping / scale_[i];
     result.residual[i] = c.residual;
     result.by_value[i] = c.by_value * per_value + (is_variable ? c.by_force * stiffness : 0);
     result.by_force[i] = c.by_force * per_force + (is_variable ? 0 : c.by_value * stiffness);

@@ -12,6 +12,17 @@ inline bool has_conditions(const Set& set) {
   return set.constraints() != nullptr && !(set.has_projection() && set.constraints()->rows);
 }
 
+/// Collective. Whether there are both equations and bounds among the conditions.
+bool mixes_equations_and_bounds(const Constraints& c);
+
+/// How the conditions are scaled and perturbed.
+struct Treatment {
+  bool equilibrate = true;
+  /// A free variable and its equation often have nothing to do with each other, and a term that
+  /// ties them can then do harm. Without it, the equations hold throughout.
+  bool perturb_equations = true;
+};
+
 /// How far the conditions are moved from the problem's own, in their scaled units.
 struct Perturbation {
   /// σ: the term σ (w − centre) is added to F and to Ax.
@@ -26,7 +37,7 @@ struct Perturbation {
 class Conditions {
  public:
   /// The scale equilibrates the Jacobian at `at`, or is 1. The centre starts at `at`.
-  Conditions(Run& run, const Point& at, bool equilibrate);
+  Conditions(Run& run, const Point& at, Treatment treatment = {});
 
   Vector scaled(const Point& at) const;
   void recentre(const Point& at) { centre_ = scaled(at); }
@@ -49,6 +60,7 @@ class Conditions {
   Linearization linearize(const Point& at, const Perturbation& by) const;
 
   Run& run_;
+  Treatment treatment_;
   const Constraints& constraints_;
   PairLayout pairs_;
   Vector lower_;

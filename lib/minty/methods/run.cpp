@@ -78,7 +78,7 @@ double Run::inner_tolerance(const Point& at, double forcing) {
   largest_residual_ = std::max(largest_residual_, now);
   // Under column generation the tolerance is on the problem's own measure, not on this residual.
   const bool generated = problem_.column_generation() != nullptr;
-  const double needed = generated ? 1e-15 * at.f.max_norm() : options_.tolerance / 4;
+  const double needed = generated ? 1e-15 * at.f.max_norm() : options_.tolerance / 2;
   if (traits_.affine && !generated) return std::min(needed, forcing * now);
   const double share = std::min(forcing, now / std::max(1.0, largest_residual_));
   return std::max(share * now, std::min(needed, forcing * now));
