@@ -1,22 +1,19 @@
 #include <cmath>
 
+#include "tests/methods/rates.hpp"
 #include "tests/support/planted.hpp"
 
 namespace minty {
 namespace {
 
+using test::expect_falling_merit;
+using test::expect_rate;
 using test::Form;
 using test::is_solved;
+using test::kTight;
 using test::Planted;
 using test::Shape;
-
-constexpr double kTight = 1e-11;
-
-// A solve, with the distance to the planted solution at each iterate.
-struct Traced {
-  Solution found;
-  std::vector<double> distances;
-};
+using test::Traced;
 
 Traced trace(Planted& problem, const std::string& method, double reach, double tolerance = kTight) {
   std::vector<double> distances;
@@ -30,29 +27,6 @@ Traced trace(Planted& problem, const std::string& method, double reach, double t
   problem.before_jacobian = nullptr;
   note(found.x);
   return {std::move(found), distances};
-}
-
-// Checks that once the distance is below `near`, each step is a full Newton step that takes it from
-// e to at most factor · e^order, down to the tolerance.
-void expect_rate(const Traced& run, double near, double factor, double order) {
-  int measured = 0;
-  for (std::size_t k = 1; k < run.distances.size(); ++k) {
-    const double before = run.distances[k - 1];
-    if (before > near) continue;
-    const double bound = factor * std::pow(before, order);
-    const Iteration& iteration = run.found.summary.history.at(k);
-    EXPECT_LE(run.distances[k], std::max(bound, 10 * kTight)) << "from " << before;
-    EXPECT_EQ(iteration.step, "newton");
-    EXPECT_EQ(iteration.step_length, 1);
-    if (bound > 10 * kTight) ++measured;
-  }
-  EXPECT_GE(measured, 2) << testing::PrintToString(run.distances);
-}
-
-void expect_falling_merit(const Summary& summary) {
-  for (std::size_t k = 2; k < summary.history.size(); ++k) {
-    EXPECT_LT(summary.history[k].merit.value(), summary.history[k - 1].merit.value()) << k;
-  }
 }
 
 class Convergence : public testing::TestWithParam<std::tuple<Shape, Form>> {

@@ -142,8 +142,8 @@ void require_complete(const SmoothMap& map) {
 
 }  // namespace
 
-RegularizerPtr separable_regularizer(std::function<Derivatives(Index, double)> term) {
-  return std::make_shared<Separable>(std::move(term));
+RegularizerPtr separable_regularizer(const std::function<Derivatives(Index, double)>& term) {
+  return std::make_shared<Separable>(term);
 }
 
 RegularizerPtr convex_regularizer(std::function<double(const Vector&)> value, SmoothMap gradient) {

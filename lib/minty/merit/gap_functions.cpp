@@ -64,7 +64,7 @@ class Saddle {
   }
 
   // Projected gradient steps of Barzilai and Borwein's length. Returns the least value found.
-  double minimize(Vector& x) const {
+  double minimize(Vector& x) {
     constexpr int kMostSteps = 5000;
     const Set& set = evaluator_.problem().set();
     double least = value(x);
@@ -90,17 +90,19 @@ class Saddle {
   }
 
  private:
-  Vector gradient(const Vector& x) const {
+  Vector gradient(const Vector& x) {
     const Vector d = y_ - x;
     const std::optional<Vector> drift = phi_.drift(x, d);
     if (!drift) throw Error::input("a dual gap needs a regularizer that offers its drift");
-    return evaluator_.force(x) - *drift -
-           checked_jacobian(evaluator_.problem(), x).apply_transpose(d);
+    Problem& problem = evaluator_.problem();
+    if (!jacobian_ || !problem.traits().affine) jacobian_ = checked_jacobian(problem, x);
+    return evaluator_.force(x) - *drift - jacobian_->apply_transpose(d);
   }
 
   Evaluator& evaluator_;
   const Vector& y_;
   const Regularizer& phi_;
+  std::optional<Jacobian> jacobian_;
 };
 
 const Regularizer& required(const RegularizerPtr& regularizer) {
@@ -149,7 +151,7 @@ Merit dual_generalized_gap(Problem& problem, const Vector& y, const RegularizerP
       }
     }
   }
-  const Saddle saddle(evaluator, y, phi);
+  Saddle saddle(evaluator, y, phi);
   Merit best = {0, std::nullopt, y};
   for (Vector& x : starts) {
     const double value = saddle.minimize(x);

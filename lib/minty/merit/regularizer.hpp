@@ -56,7 +56,7 @@ struct Derivatives {
 };
 
 /// f = Σ f_i(x_i) for convex f_i. `term` takes the global index i and x_i.
-RegularizerPtr separable_regularizer(std::function<Derivatives(Index, double)> term);
+RegularizerPtr separable_regularizer(const std::function<Derivatives(Index, double)>& term);
 
 /// A map with its Jacobian. Calls are collective.
 struct SmoothMap {

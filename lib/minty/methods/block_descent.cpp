@@ -55,7 +55,9 @@ class BlockDescent final : public Method {
   Step step(Point& at) override {
     const std::vector<Index> blocks = run_.set().blocks();
     if (!metric_) metric_ = typical_curvature(at);
-    const GeneralizedGap gap(run_.set(), run_.projector(), quadratic_regularizer(*metric_));
+    const RegularizerPtr& own = run_.options().regularizer;
+    const GeneralizedGap gap(run_.set(), run_.projector(),
+                             own ? own : quadratic_regularizer(*metric_));
     const Index groups = std::min<Index>(groups_, block_count(at.x.comm(), blocks));
     Gap here = gap.evaluate(at.x, at.f);
     const double before = here.value;
@@ -111,6 +113,9 @@ std::unique_ptr<Method> make_block_descent(Run& run, const Parameters& parameter
                                     parameters.number("alpha", 0, 1),
                                     parameters.number("beta", 0, 1)};
   if (const auto* problem = dynamic_cast<const AggregateProblem*>(&run.problem())) {
+    if (run.options().regularizer) {
+      throw Error::input("block-descent takes no regularizer for costs of aggregates");
+    }
     return std::make_unique<AggregateDescent>(run, *problem, settings.sweeps);
   }
   return std::make_unique<BlockDescent>(run, settings);

@@ -37,12 +37,14 @@ class CuttingPlane final : public Method {
     add_cut(at);
     const auto [d, bound] = solve_master(at);
     const double slope = at.f.dot(d);
-    if (!(bound > 0 && slope < 0)) {
-      throw Stall(
-          "the cuts leave no point with a dual gap of zero: either rounding is the limit, "
-          "or F is not pseudomonotone, as cutting-plane assumes; try auto");
-    }
-    return {"cut", balance(at, d, slope), bound};
+    if (bound > 0 && slope < 0) return {"cut", balance(at, d, slope), bound};
+    throw Stall(
+        "the cuts leave no point with a dual gap of zero: either rounding is the limit, or F is "
+        "not strictly monotone, as cutting-plane assumes; try newton-proximal or auto");
+  }
+
+  std::string suspicion() const override {
+    return "F is not strictly monotone, as cutting-plane assumes; try newton-proximal or auto";
   }
 
  private:

@@ -2,17 +2,31 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 namespace minty {
+
+// An error δ in a row that bears the multiplier y adds δ|y| to a gap that is of the order of the
+// residual squared. So rows must hold far more exactly than the quadratic rate alone would ask.
+InnerSolution solve_linearized(Run& run, const Point& at,
+                               const std::shared_ptr<const Jacobian>& jacobian) {
+  double tolerance = run.inner_tolerance(at, 1e-3);
+  if (!run.set().has_projection()) {
+    const double residual = run.residual(at);
+    const double size = 1 + at.x.max_norm() + at.f.max_norm();
+    tolerance = std::min(tolerance, std::max(1e-4 * residual * residual / size, 1e-15 * size));
+  }
+  return run.newton_step(at, jacobian, nullptr, tolerance);
+}
 
 InnerSolution newton_direction(Run& run, const Point& at,
                                const std::shared_ptr<const Jacobian>& jacobian) {
   const double residual = run.residual(at);
-  InnerSolution newton = run.newton_step(at, jacobian, nullptr, run.inner_tolerance(at, 1e-3));
+  InnerSolution newton = solve_linearized(run, at, jacobian);
   if (newton.residual <= residual / 2) return newton;
   throw Stall(fmt::format(
       "the linearized problem was solved only to {:.1e}, from {:.1e}: either rounding is the "
-      "limit, "
-      "or F is not strongly monotone, as this method assumes; try newton-proximal or auto",
+      "limit, or F is not strongly monotone, as this method assumes; try newton-proximal or auto",
       newton.residual, residual));
 }
 

@@ -7,7 +7,11 @@
 
 namespace minty {
 
-/// Collective. The solution of the linearized VI at `at`. Throws a Stall if it is not found.
+/// Collective. The linearized VI at `at`, solved exactly enough for a gap function to judge it.
+InnerSolution solve_linearized(Run& run, const Point& at,
+                               const std::shared_ptr<const Jacobian>& jacobian);
+
+/// Collective. The same, but it throws a Stall if no solution is found.
 InnerSolution newton_direction(Run& run, const Point& at,
                                const std::shared_ptr<const Jacobian>& jacobian);
 

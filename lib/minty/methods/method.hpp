@@ -31,6 +31,9 @@ class Method {
 
   /// Whether it may go many iterations without progress, and knows itself when to give up.
   virtual bool may_wander() const { return false; }
+
+  /// Why, if not for rounding, steps can go on without progress, and what to try then.
+  virtual std::string suspicion() const { return "the method unsuited to F"; }
 };
 
 /// A row of the table of methods.

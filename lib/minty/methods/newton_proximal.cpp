@@ -65,6 +65,10 @@ class NewtonProximal final : public Method {
         "limit, or F is not monotone, as newton-proximal assumes; try auto");
   }
 
+  std::string suspicion() const override {
+    return "F is not monotone with a solution, as newton-proximal assumes; try auto";
+  }
+
  private:
   // Test (26), with v = F(z) − F_k(z) / λ. Also proposes the next λ.
   std::optional<Separator> full_step(const Point& at, const Jacobian& jacobian, const Vector& d,

@@ -31,11 +31,11 @@ class NewtonTrustRegion final : public Method {
     const GeneralizedGap gap(run_.set(), run_.projector(),
                              choice_.get(at, run_.modulus().value_or(1)));
     const Gap here = gap.evaluate(at.x, at.f);
-    // Steps 2 and 3. If the linearized problem has no solution, its best step fails the test (2).
+    // Steps 2 and 3. An unsolved linearized problem may leave the set, where the gap says nothing.
     const std::shared_ptr<const Jacobian> jacobian = run_.jacobian(at.x);
-    const InnerSolution newton =
-        run_.newton_step(at, jacobian, nullptr, run_.inner_tolerance(at, 1e-3));
-    std::optional<Trial> full = try_step(run_, gap, at, newton.step, 1);
+    const InnerSolution newton = solve_linearized(run_, at, jacobian);
+    const bool solved = newton.residual <= run_.residual(at) / 2;
+    std::optional<Trial> full = solved ? try_step(run_, gap, at, newton.step, 1) : std::nullopt;
     if (full && here.value > 0 && full->gap.value <= alpha_ * here.value) {
       return take_newton_step(at, std::move(*full), newton);
     }
@@ -44,7 +44,7 @@ class NewtonTrustRegion final : public Method {
     if (!g) throw Error::input("newton-trust-region needs a gap function with a gradient");
     if (quasi_ && last_) b_.update(at.x - last_->first, *g - last_->second);
     last_.emplace(at.x, *g);
-    const double first = newton.step.norm() > 0 ? newton.step.norm() : here.step.norm();
+    const double first = (solved && newton.step.norm() > 0 ? newton.step : here.step).norm();
     // Steps 4 and 5.
     for (double share = 1; share > 1e-14 && !run_.context().out_of_time(); share *= beta_) {
       const double radius = share * first;
@@ -52,7 +52,7 @@ class NewtonTrustRegion final : public Method {
       const double slope = g->dot(s);
       if (!(slope < 0)) break;
       std::optional<Trial> trial = try_step(run_, gap, at, s, 1);
-      if (!trial || trial->gap.value > here.value + sigma_ * slope) continue;
+      if (!trial || trial->gap.value - here.value > sigma_ * slope) continue;
       at = std::move(trial->point);
       return {"trust-region", s.norm() / first, trial->gap.value};
     }

@@ -42,6 +42,10 @@ class ProximalPoint final : public Method {
     return {"proximal"};
   }
 
+  std::string suspicion() const override {
+    return "F is not monotone with a solution, as proximal-point assumes; try auto";
+  }
+
  private:
   // One step of GNEW, and the gap that it leaves. After the first, a failure is only rounding.
   std::optional<double> newton(Run& inner, const GeneralizedGap& gap, Point& z, bool may_fail) {

@@ -9,12 +9,14 @@
 namespace minty {
 namespace {
 
-// g (x²/2 + sqrt(1 + x²)/10), whose curvature lies between g and 1.1 g.
-RegularizerPtr bent_quadratic(double g) {
-  return separable_regularizer([g](Index, double x) {
+// g x²/2 + b sqrt(1 + x²), whose curvature lies between g and g + b. Condition (4.3) of Larsson and
+// Patriksson asks for a b below the modulus.
+RegularizerPtr bent_quadratic(double g, std::optional<double> modulus) {
+  const double b = std::min(g / 10, modulus.value_or(kInfinity) / 2);
+  return separable_regularizer([g, b](Index, double x) {
     const double root = std::hypot(1.0, x);
-    return Derivatives{g * (x * x / 2 + root / 10), g * (x + x / root / 10),
-                       g * (1 + 0.1 / (root * root * root))};
+    return Derivatives{g * x * x / 2 + b * root, g * x + b * x / root,
+                       g + b / (root * root * root)};
   });
 }
 
@@ -107,7 +109,7 @@ Matrix RegularizerChoice::matrix(const Vector& x) {
 RegularizerPtr RegularizerChoice::build(const Point& at, double scalar) {
   if (run_.options().regularizer) return run_.options().regularizer;
   if (function_ == "zero") return zero_regularizer();
-  if (function_ == "separable") return bent_quadratic(scalar);
+  if (function_ == "separable") return bent_quadratic(scalar, run_.modulus());
   if (function_ == "symmetrization") return symmetrization(run_.problem());
   if (function_ == "iterate") {
     return iterate_regularizer([this](const Vector& x) { return matrix(x); });

@@ -213,8 +213,8 @@ class Driver {
     if (summary_.iterations - last_progress_ > patience && !method_->may_wander()) {
       return end(Status::stalled,
                  fmt::format("the residual has not fallen below {:.2e} in {} iterations: the "
-                             "tolerance may be below rounding, or the method unsuited to F",
-                             summary_.residual, patience));
+                             "tolerance may be below rounding, or {}",
+                             summary_.residual, patience, method_->suspicion()));
     }
     return out_of_time();
   }

@@ -46,12 +46,19 @@ class Successive final : public Method {
       at = std::move(*point);
       next.y.scale(1 / epsilon);
       at.y = std::move(next.y);
+      // A contraction shortens each step, while the residual may stand still for long.
+      const double merit = next.step.dot(pull) / (decay * decay);
       last_.emplace(std::move(next.step), pull);
-      return {"projection", epsilon};
+      return {"projection", epsilon, merit};
     }
     throw Stall(
         "the iteration does not contract however short its step: F is not strongly "
         "monotone, as this method assumes; try newton-proximal or auto");
+  }
+
+  std::string suspicion() const override {
+    return "F is not strongly monotone or epsilon is too large, against what this method assumes; "
+           "try a smaller epsilon, newton-proximal or auto";
   }
 
  private:
