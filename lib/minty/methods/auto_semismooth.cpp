@@ -26,7 +26,7 @@ class PerturbedSemismooth final : public Method {
     const bool diverges = residual > 1e8 * least_ && idle_ > 20;
     while (idle_ < kPatience && !diverges && by_.weight < 1e8 && !run_.context().out_of_time()) {
       const double length = newton_step(at);
-      const Step taken = {by_.weight > 0 ? "perturbed" : "semismooth", length};
+      Step taken = {by_.weight > 0 ? "perturbed" : "semismooth", length};
       short_steps_ = length < 0.02 ? short_steps_ + 1 : 0;
       if (length == 0 || short_steps_ >= 3 || ++steps_ > 25) {
         recentre(at, std::max(10 * by_.weight, 1e-3));
