@@ -21,6 +21,8 @@ struct Finding {
   std::string worst;
   /// What else is wrong, whatever the residual.
   std::vector<std::string> faults;
+  /// What the saved solution leaves open, even where it holds.
+  std::string caveat;
   std::vector<Figure> figures;
 
   bool residual_holds() const;

@@ -16,7 +16,7 @@ class Draws {
 
   /// Uniform from `low` up to, but without, `high`.
   double between(std::int64_t index, double low, double high) const {
-    return low + (high - low) * 0x1p-53 * static_cast<double>(bits(index) >> 11);
+    return low + (high - low) * uniform_hash(key_ ^ scramble(index));
   }
 
   bool chance(std::int64_t index, double probability) const {

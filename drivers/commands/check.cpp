@@ -75,7 +75,8 @@ class CheckCommand final : public Command {
     const Console progress = quiet_ ? console.quiet() : console;
     if (!finding.title.empty()) progress.print(finding.title + "\n");
     if (finding.holds()) {
-      progress.print("The solution holds: " + finding.message() + "\n");
+      progress.print("The solution holds: " + finding.message() +
+                     (finding.caveat.empty() ? "" : ", though " + finding.caveat) + "\n");
     } else {
       console.error("The solution does not hold: " + finding.message());
     }

@@ -114,6 +114,8 @@ class CompareCommand final : public Command {
     if (kind == AnySource::Kind::network && !contains(solver_given_, "--tol")) {
       options.tolerance = TrafficFlags::kDefaultTolerance;
     }
+    // Among all the methods, some are sure to be far too slow for the problem.
+    if (methods_.empty() && !contains(solver_given_, "--time-limit")) options.time_limit = 10;
     return report(comm, *source.make_job(kind), options, console);
   }
 

@@ -39,6 +39,10 @@ Finding to_finding(const traffic::FlowCheck& check, double balance_tolerance) {
   if (check.through.size > balance_tolerance) {
     finding.faults.push_back("traffic passes through closed zones: " + check.through.where);
   }
+  if (check.stranded.size > balance_tolerance) {
+    finding.faults.push_back("no loaded links carry the trips from " + check.stranded.where);
+  }
+  finding.caveat = "link flows cannot show that each trip has its own route";
   finding.figures = {{"total_cost", "Total cost", check.total_cost},
                      {"imbalance", "Imbalance", check.imbalance.size, 4},
                      {"through_traffic", "Through traffic", check.through.size, 4},

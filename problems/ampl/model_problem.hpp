@@ -29,6 +29,7 @@ class ModelProblem final : public Problem {
   ModelProblem(const Comm& comm, const std::string& path);
 
   const Model& model() const { return file_->model(); }
+  NlFile& file() { return *file_; }
   /// Of a vector with an entry for each of the model's columns.
   const Layout& column_layout() const { return columns_; }
 

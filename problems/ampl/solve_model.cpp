@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "minty/methods/solve.hpp"
+#include "problems/ampl/linear_equations.hpp"
 
 namespace minty::ampl {
 namespace {
@@ -59,7 +60,7 @@ void add_work(Work& total, const Work& more) {
   }
 }
 
-// Keeps the better point, and the account of both solves.
+// Keeps the new point if it is a solution, and the account of both solves.
 void solve_again(ModelProblem& problem, const Options& options, double tolerance, Solution& best) {
   Summary& total = best.summary;
   const std::optional<Options> rest = remaining(options, total, best.x.comm());
@@ -72,8 +73,7 @@ void solve_again(ModelProblem& problem, const Options& options, double tolerance
   total.iterations = static_cast<int>(total.history.size()) - 1;
   total.seconds += next.summary.seconds;
   add_work(total.work, next.summary.work);
-  if (!(next.summary.residual < total.residual) || next.summary.status == Status::infeasible)
-    return;
+  if (!next.summary.solved()) return;
   best.x = std::move(next.x);
   total.status = next.summary.status;
   total.message = next.summary.message;
@@ -81,21 +81,47 @@ void solve_again(ModelProblem& problem, const Options& options, double tolerance
   total.distance_bound.reset();
 }
 
+// A variable rests on a bound, which excuses a pair but not an equation. Starts further inside the
+// bounds may avoid that, and without the bounds it cannot happen.
+void leave_bounds(ModelProblem& problem, const Options& options, Solution& solution) {
+  Options again = options;
+  for (const double depth : {1.0, 30.0}) {
+    const Constraints& c = *problem.set().constraints();
+    Vector x = solution.x;
+    for (Index i = 0; i < x.local_size(); ++i) {
+      const double margin = std::min(depth, (c.upper[i] - c.lower[i]) / 3);
+      x[i] = std::clamp(x[i], c.lower[i] + margin, c.upper[i] - margin);
+    }
+    again.start = std::move(x);
+    solve_again(problem, again, options.tolerance, solution);
+    if (solution.summary.solved()) return;
+  }
+  if (problem.release_bounds()) solve_again(problem, options, options.tolerance, solution);
+}
+
 }  // namespace
 
 Solution solve_model(ModelProblem& problem, const Options& options) {
   Solution solution = solve(problem, options);
-  if (judge_on_model(problem, options.tolerance, solution)) return solution;
-  Options again = options;
-  if (solution.summary.residual <= 10 * options.tolerance) {
-    // So near a miss comes from the rounding of the auxiliary variables.
-    again.start = solution.x;
-    again.tolerance /= 10;
-  } else if (!problem.release_bounds()) {
-    // Otherwise a variable rests on a bound, which excuses a pair but not an equation.
-    return solution;
+  Summary& summary = solution.summary;
+  if (!judge_on_model(problem, options.tolerance, solution)) {
+    if (summary.residual > 10 * options.tolerance) {
+      leave_bounds(problem, options, solution);
+    } else {
+      // So near a miss comes from the rounding of the auxiliary variables.
+      Options again = options;
+      again.start = solution.x;
+      again.tolerance /= 10;
+      solve_again(problem, again, options.tolerance, solution);
+    }
   }
-  solve_again(problem, again, options.tolerance, solution);
+  if (summary.status != Status::stalled) return solution;
+  const Comm& comm = solution.x.comm();
+  if (std::optional<std::string> reason =
+          contradiction(comm, problem.file(), options.time_limit - comm.max(summary.seconds))) {
+    summary.status = Status::infeasible;
+    summary.message = std::move(*reason);
+  }
   return solution;
 }
 

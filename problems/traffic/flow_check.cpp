@@ -116,6 +116,27 @@ void check_costs(const Comm& comm, const Network& network, const Demand& demand,
       largest_of(waste, check.total_cost, [&](std::size_t a) { return link_label(network, a); });
 }
 
+Violation find_stranded(const Comm& comm, const Network& network, const Demand& demand,
+                        std::span<const double> flows) {
+  std::vector<double> open(flows.size());
+  for (std::size_t a = 0; a < flows.size(); ++a) open[a] = flows[a] > 0 ? 0 : kInfinity;
+  const std::unique_ptr<ShortestPaths> paths = dijkstra_paths(network);
+  paths->set_costs(open);
+  std::vector<double> stranded(demand.size());
+  double trips = 0;
+  for (std::size_t o = comm.rank(); o < demand.size(); o += comm.size()) {
+    paths->search({&demand[o].origin, 1});
+    for (std::size_t k = 0; k < demand[o].amounts.size(); ++k) {
+      trips += demand[o].amounts[k];
+      if (paths->distance(0, demand[o].destinations[k]) > 0) stranded[o] += demand[o].amounts[k];
+    }
+  }
+  comm.sum(stranded);
+  return largest_of(stranded, comm.sum(trips), [&](std::size_t o) {
+    return fmt::format("node {}", network.node_numbers[demand[o].origin]);
+  });
+}
+
 }  // namespace
 
 std::vector<double> read_flows(const Comm& comm, const std::string& path, const Network& network) {
@@ -147,6 +168,7 @@ FlowCheck check_flows(const Comm& comm, const Network& network, const Demand& de
                       const AggregateCosts& costs, std::span<const double> flows) {
   FlowCheck check;
   check_conservation(network, demand, flows, check);
+  check.stranded = find_stranded(comm, network, demand, flows);
 
   // A negative flow has no cost under a fractional power, so the costs see it as 0.
   std::vector<double> loads(flows.size());

@@ -29,6 +29,8 @@ struct FlowCheck {
   Violation imbalance;
   /// The flow that enters a closed zone and does not end there, as a share of all demand.
   Violation through;
+  /// An origin's trips to places that no loaded links lead to, as a share of all demand.
+  Violation stranded;
 };
 
 /// Collective. The volumes of a flow file, which must list the network's links in order.

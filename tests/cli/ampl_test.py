@@ -75,7 +75,13 @@ class SolveModelTest(ModelTest):
     def test_a_bound_does_not_excuse_an_equation(self):
         self.write("m.row", "balance\n")
         self.assert_close(self.solve(Model([POSITIVE], [Row({0: 1}, bounds=(2, 2))])), [2], 1e-7)
-        self.solve(Model([POSITIVE], [Row({0: 1}, bounds=(-2, -2))]), expect=1)
+        self.solve(Model([POSITIVE], [Row({0: 1}, bounds=(-2, -2))]), expect=3, ranks=2)
+        self.assertIn("row balance", self.read_json()["message"])
+        # x^2 - x = 2 and x^2 + x = -2 both hold as pairs at 0. Only the first has a root.
+        rising = Model([POSITIVE], [Row({0: -1}, ("^", 0, 2.0), bounds=(2, 2))], nonlinear_columns=1)
+        self.assert_close(self.solve(rising), [2], 1e-7)
+        rootless = replace(rising, rows=[Row({0: 1}, ("^", 0, 2.0), bounds=(-2, -2))])
+        self.assertEqual(self.solve(rootless, "--time-limit", "20", expect=1), [0])
         self.assertIn("balance", self.read_json()["message"])
         self.assertAlmostEqual(self.read_json()["residual"], 2)
 

@@ -72,6 +72,15 @@ class CheckTest(MintyTest):
         self.assertAlmostEqual(result["residual"], 0.004, delta=1e-7)
         self.assertIn("71", result["worst"])
 
+    def test_flows_that_balance_but_swap_destinations(self):
+        self.write("net.tntp", "<NUMBER OF ZONES> 4\n<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 4\n"
+                   "<END OF METADATA>\n"
+                   + "".join(f"{link} 1 1 2 0 1 0 0 1 ;\n" for link in ("1 3", "2 4", "1 4", "2 3")))
+        self.write("trips.tntp",
+                   "<NUMBER OF ZONES> 4\n<END OF METADATA>\nOrigin 1\n3 : 10;\nOrigin 2\n4 : 10;\n")
+        self.write("flows.tntp", "From To Volume Cost\n1 3 0 2\n2 4 0 2\n1 4 10 2\n2 3 10 2\n")
+        self.assertIn("no loaded links", self.check(*ROADS, ranks=2, expect=1)["message"])
+
     def test_the_gap_of_link_flows(self):
         self.write_flows(20, 10, 0, 0)
         self.assertEqual(self.check(*ROADS)["total_cost"], 900)

@@ -172,6 +172,26 @@ TEST(Diagnosis, AnUnboundedLinearProgramGetsItsRay) {
   EXPECT_LE(ray[0] - 2 * ray[1], 1e-9);
 }
 
+TEST(Diagnosis, AHugeSolutionIsNotMistakenForInfeasibility) {
+  const test::Dense identity = {{1, 0}, {0, 1}};
+  const std::vector<std::pair<test::Dense, std::vector<double>>> cases = {
+      {{{1, -1}, {-1, 1 + 0x1p-17}}, {1, 0}}, {{{1, 0x1p-30}, {-1, 0}}, {2, -1}}};
+  Options options;
+  options.method = "newton";
+  for (const auto& [a, least] : cases) {
+    AffineProblem problem =
+        over_rows(identity, {0, 0}, a, least, {kInfinity, kInfinity}, -kInfinity, kInfinity);
+    const Summary summary = solve(problem, options).summary;
+    EXPECT_NE(summary.status, Status::infeasible) << summary.message;
+  }
+}
+
+TEST(Diagnosis, ALargeNumberElsewhereDoesNotHideAnEmptySet) {
+  AffineProblem problem = over_rows({{1, 0}, {0, 1}}, {-1e9, 0}, {{0, 1}, {0, 1}},
+                                    {1e-5, -kInfinity}, {kInfinity, 0}, -kInfinity, kInfinity);
+  EXPECT_THAT(solve(problem).summary.message, HasSubstr("set is empty"));
+}
+
 TEST(Diagnosis, ATightToleranceIsNotMistakenForInfeasibility) {
   AffineProblem problem = over_rows({{3, 1}, {-1, 7}}, {-1e9, 0.1}, {{0.1, 0.7}}, {1e9 / 3},
                                     {1e9 / 3}, -kInfinity, kInfinity);

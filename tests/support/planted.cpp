@@ -45,9 +45,7 @@ constexpr std::array<Placement, 8> kPlacements = {{{0, kInfinity, 1},
 
 }  // namespace
 
-double uniform(std::uint64_t key) {
-  return static_cast<double>(scramble(scramble(key)) >> 11) * 0x1p-53;
-}
+double uniform(std::uint64_t key) { return uniform_hash(scramble(key)); }
 
 std::string to_string(Shape shape) {
   return std::array{"box", "simplices", "polyhedron"}[static_cast<int>(shape)];

@@ -9,28 +9,84 @@
 namespace minty {
 namespace {
 
+constexpr const char* kEmpty =
+    "the set is empty: within the variables' bounds, these rows contradict each other when added "
+    "with these weights: ";
+
+// Σ_i |a_ij y_i| for each j: the size of the terms that cancel in Aᵀy.
+Vector term_sizes(const Matrix& a, Vector y) {
+  SparseRows entries = a.local_rows();
+  for (double& value : entries.value) value = std::abs(value);
+  for (double& value : y.local()) value = std::abs(value);
+  Vector sizes(a.column_layout());
+  Matrix(a.row_layout(), a.column_layout(), entries).apply_transpose(y, sizes);
+  return sizes;
+}
+
 // Farkas's lemma: on the set, ⟨y, Ax⟩ is at least what the row bounds give and at most what the
 // variables' bounds give, so the set is empty if the first exceeds the second. Where a bound is
-// absent, Aᵀy must vanish. What rounding leaves of it must be too small to matter for any x up to
-// a million times the size of `near`.
-bool is_certificate(const Constraints& c, const Vector& y, const Vector& near) {
+// absent, Aᵀy must vanish, up to the rounding of its own terms. A small entry of A is no such
+// rounding: it may admit a very large x.
+bool is_certificate(const Constraints& c, const Vector& y) {
+  constexpr double kRounding = 1e-14;
   Vector g(c.lower.layout());
   c.rows->apply_transpose(y, g);
-  const double reach = 1e6 * (1 + near.max_norm());
+  const Vector sizes = term_sizes(*c.rows, y);
   std::array<double, 2> sums = {};
-  auto& [margin, doubt] = sums;
+  auto& [margin, magnitude] = sums;
   for (Index i = 0; i < y.local_size(); ++i) {
     const double term = y[i] == 0 ? 0 : y[i] * (y[i] > 0 ? c.row_lower[i] : c.row_upper[i]);
     margin += term;
-    doubt += 1e-12 * std::abs(term);
+    magnitude += std::abs(term);
   }
   for (Index j = 0; j < g.local_size(); ++j) {
     const double bound = g[j] > 0 ? c.upper[j] : c.lower[j];
-    margin -= std::isfinite(bound) ? g[j] * bound : 0;
-    doubt += std::abs(g[j]) * (std::isfinite(bound) ? 1e-12 * std::abs(bound) : reach);
+    if (std::isfinite(bound)) {
+      margin -= g[j] * bound;
+      magnitude += sizes[j] * std::abs(bound);
+    } else if (std::abs(g[j]) > kRounding * sizes[j]) {
+      margin = -kInfinity;
+    }
   }
   y.comm().sum(sums);
-  return margin > doubt;
+  return margin > 100 * kRounding * magnitude;
+}
+
+// y with its largest entry 1, less the entries that are negligible or name an absent bound.
+Vector pruned(const Constraints& c, Vector y, double negligible) {
+  const double size = y.max_norm();
+  for (Index i = 0; i < y.local_size(); ++i) {
+    const bool has_bound = std::isfinite(y[i] > 0 ? c.row_lower[i] : c.row_upper[i]);
+    y[i] = has_bound && std::abs(y[i]) > negligible * size ? y[i] / size : 0;
+  }
+  return y;
+}
+
+// The range of the force on a value with these bounds.
+std::pair<Vector, Vector> force_bounds(const Vector& lower, const Vector& upper) {
+  std::pair<Vector, Vector> range = {Vector(lower.layout()), Vector(lower.layout())};
+  for (Index i = 0; i < lower.local_size(); ++i) {
+    if (upper[i] < kInfinity) range.first[i] = -kInfinity;
+    if (lower[i] > -kInfinity) range.second[i] = kInfinity;
+  }
+  return range;
+}
+
+// The nearest weights to y, on the same rows, for which Aᵀy has the right signs to the last digit.
+Vector sharpened(InnerContext& context, const Constraints& c, const Vector& y) {
+  auto [lower, upper] = force_bounds(c.row_lower, c.row_upper);
+  for (Index i = 0; i < y.local_size(); ++i) {
+    if (y[i] == 0) lower[i] = upper[i] = 0;
+  }
+  const auto [least, most] = force_bounds(c.lower, c.upper);
+  const Vector none(least.layout());
+  const Polyhedron cone(lower, upper, c.rows->transposed(), none - most, none - least);
+  const auto identity =
+      std::make_shared<const Jacobian>(Matrix::from_diagonal(Vector(y.layout(), 1.0)));
+  const Vector zero(y.layout());
+  return moved(
+      y, 1,
+      InnerSolver(context).solve({cone, identity, y, zero, none, nullptr, true}, 1e-20, 5).step);
 }
 
 // Minimizes ½‖r‖² with Ax + r within the row bounds. If the least r is not zero, it is a
@@ -56,26 +112,13 @@ std::optional<Vector> find_certificate(InnerContext& context, const Constraints&
   const InnerSolution least =
       InnerSolver(context).solve({set, hessian, zero, zero, Vector(rows)}, 1e-14, 10);
 
-  const double size = least.y.max_norm();
-  for (const double negligible : {1e-7, 1e-11, 0.0}) {
-    Vector y = least.y;
-    for (Index i = 0; i < y.local_size(); ++i) {
-      const bool has_bound = std::isfinite(y[i] > 0 ? c.row_lower[i] : c.row_upper[i]);
-      y[i] = has_bound && std::abs(y[i]) > negligible * size ? y[i] / size : 0;
-    }
-    if (is_certificate(c, y, unknowns.head(least.step))) return y;
+  for (const double negligible : {1e-7, 1e-3, 1e-11}) {
+    Vector y = pruned(c, least.y, negligible);
+    if (is_certificate(c, y)) return y;
+    y = pruned(c, sharpened(context, c, y), 1e-14);
+    if (is_certificate(c, y)) return y;
   }
   return std::nullopt;
-}
-
-// The range of the force on a value with these bounds.
-std::pair<Vector, Vector> force_bounds(const Vector& lower, const Vector& upper) {
-  std::pair<Vector, Vector> range = {Vector(lower.layout()), Vector(lower.layout())};
-  for (Index i = 0; i < lower.local_size(); ++i) {
-    if (upper[i] < kInfinity) range.first[i] = -kInfinity;
-    if (lower[i] > -kInfinity) range.second[i] = kInfinity;
-  }
-  return range;
 }
 
 // The (x, y) that meet every condition of a solution but complementarity, for F(x) = Mx + q. Its
@@ -103,11 +146,7 @@ void prove_infeasible(Run& run) {
   if (c->rows && !run.set().has_projection()) {
     if (std::optional<Vector> y = find_certificate(context, *c)) {
       const std::string rows = list_largest(run.problem(), origin, *y, kMostListed, 0, true);
-      throw Infeasible(
-          "the set is empty: within the variables' bounds, these rows contradict each "
-          "other when added with these weights: " +
-              rows,
-          {origin, std::move(*y)});
+      throw Infeasible(kEmpty + rows, {origin, std::move(*y)});
     }
   }
   if (!run.traits().affine) return;
@@ -121,6 +160,8 @@ void prove_infeasible(Run& run) {
     Certificate proof = {n.head(*weights), Vector(y.layout()) - y};
     const std::string involved =
         list_largest(run.problem(), proof.direction, proof.multipliers, kMostListed, 0, true);
+    // With no direction, the weights prove after all that the set is empty.
+    if (proof.direction.max_norm() == 0) throw Infeasible(kEmpty + involved, std::move(proof));
     throw Infeasible(
         "at every point of the set, F pushes along a direction "
         "that no bound or row stops; the proof involves " +

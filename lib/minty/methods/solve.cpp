@@ -82,9 +82,7 @@ class Driver {
     } catch (const Stall& stall) {
       if (!out_of_time()) end(Status::stalled, stall.what());
     }
-    const bool nearly_solved =
-        !summary_.history.empty() && summary_.residual < 1e-10 * summary_.history.front().residual;
-    if (summary_.status == Status::stalled && !nearly_solved) run_.rule_out_infeasibility();
+    if (summary_.status == Status::stalled) run_.rule_out_infeasibility();
   }
 
   void name_worst() {
