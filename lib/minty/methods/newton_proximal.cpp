@@ -41,8 +41,7 @@ class NewtonProximal final : public Method {
       const double lambda = std::clamp(lambda_, lowest, highest);
       // Step 2, divided by λ.
       const Vector shift(at.x.layout(), 1 / lambda);
-      const InnerSolution newton =
-          run_.newton_step(at, jacobian, &shift, run_.inner_tolerance(at, 1e-3));
+      const InnerSolution newton = run_.newton_step(at, jacobian, &shift, tolerance(at, r, lambda));
       lambda_ = lambda / 10;
       std::optional<Separator> separator;
       std::string kind = "newton";
@@ -70,6 +69,13 @@ class NewtonProximal final : public Method {
   }
 
  private:
+  // Along a direction in which J is singular, the subproblem's error moves z by λ times as much.
+  // The distance to the solutions falls only if that is well below the square of the step.
+  double tolerance(const Point& at, double r, double lambda) {
+    const double wanted = 1e-3 * r * std::min(1.0, r) / std::max(1.0, lambda);
+    return std::min(run_.inner_tolerance(at, 1e-3), std::max(wanted, 1e-14 * at.f.max_norm()));
+  }
+
   // Test (26), with v = F(z) − F_k(z) / λ. Also proposes the next λ.
   std::optional<Separator> full_step(const Point& at, const Jacobian& jacobian, const Vector& d,
                                      double lambda) {
