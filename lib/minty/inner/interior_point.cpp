@@ -249,9 +249,13 @@ void interior_point(KktProblem& problem, double tolerance, Start start) {
   for (int k = 0; k < kMostIterations; ++k) {
     if (problem.context().out_of_time()) return;
     ++problem.context().work.inner_iterations;
+    const bool was_within = problem.best_residual() <= tolerance;
     const double length = method.iterate();
     const double residual = problem.offer(method.point());
-    if (residual <= tolerance) return;
+    // Every value is still off its bound by about the residual, and those errors add up. Where the
+    // margin is thin, one more step buys two digits.
+    if (was_within || residual <= tolerance / 10) return;
+    if (residual <= tolerance) continue;
     const double mu = method.complementarity(0);
     if (length < 1e-10 || !std::isfinite(residual)) break;
     progress.note(length, residual, mu);
