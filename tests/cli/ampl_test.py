@@ -173,7 +173,10 @@ class ProtocolTest(MintyTest):
         self.assertEqual(self.exchange(MIXED, "major_iteration_limit=0"), (400, [0, 0, 0]))
         self.assertEqual(self.exchange(MIXED, "time_limit=0")[0], 401)
         self.assertEqual(self.exchange(replace(MIXED, bounds=[POSITIVE, (3, 0), FREE])), (200, []))
-        self.assertEqual(self.exchange(Model([POSITIVE], [Row({0: 1}, bounds=(-2, -2))]))[0], 500)
+        self.assertEqual(self.exchange(Model([POSITIVE], [Row({0: 1}, bounds=(-2, -2))]))[0], 200)
+        rootless = Model([POSITIVE], [Row({0: 1}, ("^", 0, 2.0), bounds=(-2, -2))],
+                         nonlinear_columns=1)
+        self.assertEqual(self.exchange(rootless)[0], 500)
 
     def test_the_command_line_overrides_the_variable(self):
         with mock.patch.dict(os.environ, minty_options="max_iter 0 inner=semismooth"):
