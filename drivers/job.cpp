@@ -15,16 +15,36 @@ ExitCode exit_code(Status status) {
   return status == Status::infeasible ? ExitCode::infeasible : ExitCode::not_solved;
 }
 
-Solution load_and_solve(Job& job, const Comm& comm, Options options, const Console& console) {
+RankAccount account_of(const Solution& solution, const Messages& messages) {
+  const Work& work = solution.summary.work;
+  return {.seconds = solution.summary.seconds,
+          .evaluation_seconds = work.evaluation_seconds,
+          .jacobian_seconds = work.jacobian_seconds,
+          .inner_seconds = work.inner_seconds,
+          .generation_seconds = work.generation_seconds,
+          .peak_memory_mb = peak_memory_mb(),
+          .unknowns = solution.x.local_size(),
+          .messages = messages};
+}
+
+Solution load_and_solve(Job& job, const Comm& comm, Options options, const Console& console,
+                        RankAccount& account) {
   Problem& problem = job.load(comm, options);
   console.print(fmt::format("{}\nMethod {} on {}\n\n", job.title(), options.method,
                             counted(comm.size(), "rank")));
   IterationTable table(console);
-  options.listener = [&table](const Iteration& iteration) {
+  // A rank that loads early would otherwise count its wait for the others as part of the solve.
+  MPI_Barrier(comm.handle());
+  const MessageMeter meter;
+  Messages messages;
+  options.listener = [&](const Iteration& iteration) {
+    // Read here and not after the solve, which goes on to bound the error.
+    messages = meter.read();
     table.add(iteration);
     return !stop_requested();
   };
   Solution solution = job.solve(problem, options);
+  account = account_of(solution, messages);
   table.finish();
   return solution;
 }
@@ -33,8 +53,9 @@ Solution load_and_solve(Job& job, const Comm& comm, Options options, const Conso
 Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, OutputSet& files,
                         const Console& console) {
   Outcome outcome;
+  RankAccount account;
   try {
-    Solution solution = load_and_solve(job, comm, options, console);
+    Solution solution = load_and_solve(job, comm, options, console, account);
     if (!has_point(solution.summary)) {
       outcome.unknowns = solution.x.layout().global_size();
       if (solution.certificate) job.write_certificate(*solution.certificate, files);
@@ -54,6 +75,8 @@ Outcome solve_and_write(Job& job, const Comm& comm, const Options& options, Outp
   outcome.residual_name = job.residual_name();
   outcome.ranks = comm.size();
   outcome.peak_memory_mb = comm.max(peak_memory_mb());
+  outcome.per_rank = gather_accounts(comm, account);
+  outcome.oversubscribed = is_oversubscribed(comm);
   return outcome;
 }
 

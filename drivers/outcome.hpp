@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "drivers/rank_account.hpp"
 #include "minty/problem/summary.hpp"
 #include "problems/catalog.hpp"
 
@@ -22,6 +23,9 @@ struct Outcome {
   /// Of the largest rank.
   double peak_memory_mb = 0;
   std::vector<Figure> figures;
+  /// On rank 0 only.
+  std::vector<RankAccount> per_rank;
+  bool oversubscribed = false;
 };
 
 /// The text of the --json file.

@@ -1,17 +1,10 @@
-// The only file that includes nlohmann-json, which is slow to compile.
-
-#include <nlohmann/json.hpp>
-
 #include "drivers/comparison.hpp"
 #include "drivers/finding.hpp"
 #include "drivers/outcome.hpp"
-#include "minty/core/runtime.hpp"
+#include "drivers/json/json.hpp"
 
 namespace minty::cli {
 namespace {
-
-// Keeps its keys in order, and writes a number that is not finite as null.
-using Json = nlohmann::ordered_json;
 
 constexpr int kFormatVersion = 1;
 
@@ -44,18 +37,6 @@ Json describe(const Iteration& iteration) {
   return json;
 }
 
-Json versioned() {
-  Json json;
-  json["format_version"] = kFormatVersion;
-  json["minty_version"] = version();
-  return json;
-}
-
-std::string to_text(const Json& json) {
-  // A message may quote a file's name, which need not be valid UTF-8.
-  return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
-}
-
 void add_figures(const std::vector<Figure>& figures, Json& json) {
   for (const Figure& figure : figures) {
     std::visit([&](auto value) { json[figure.key] = value; }, figure.value);
@@ -79,6 +60,10 @@ void add_outcome(const Outcome& outcome, Json& json) {
   json["peak_memory_mb"] = outcome.peak_memory_mb;
   add_figures(outcome.figures, json);
   json["work"] = describe(summary.work);
+  if (!outcome.per_rank.empty()) {
+    json["oversubscribed"] = outcome.oversubscribed;
+    json["per_rank"] = describe_ranks(outcome.per_rank);
+  }
   Json& history = json["history"] = Json::array();
   for (const Iteration& iteration : summary.history) history.push_back(describe(iteration));
 }
@@ -96,13 +81,13 @@ Json describe(const Trial& trial) {
 }  // namespace
 
 std::string format_json(const Outcome& outcome) {
-  Json json = versioned();
+  Json json = versioned(kFormatVersion);
   add_outcome(outcome, json);
   return to_text(json);
 }
 
 std::string format_json(const Finding& finding) {
-  Json json = versioned();
+  Json json = versioned(kFormatVersion);
   json["holds"] = finding.holds();
   json["message"] = finding.message();
   json["residual"] = finding.residual;
@@ -113,7 +98,7 @@ std::string format_json(const Finding& finding) {
 }
 
 std::string format_json(const Comparison& comparison) {
-  Json json = versioned();
+  Json json = versioned(kFormatVersion);
   json["problem"] = comparison.title;
   json["best"] = comparison.best ? Json(*comparison.best) : Json();
   Json& runs = json["runs"] = Json::array();
