@@ -30,6 +30,7 @@ std::unique_ptr<Command> traffic_command();
 std::unique_ptr<Command> solve_command();
 std::unique_ptr<Command> run_command();
 std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> scale_command();
 std::unique_ptr<Command> check_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> city_command();

@@ -56,6 +56,22 @@ void Flags::pairs(const std::string& name, std::map<std::string, std::string>& t
   add(name, "KEY=VALUE", help, read, Count::many);
 }
 
+void Flags::ascending(const std::string& name, const std::string& placeholder,
+                      std::vector<std::int64_t>& target, std::int64_t largest,
+                      const std::string& help) {
+  add(name, placeholder, help, [name, &target, largest](const std::string& list) {
+    for (std::size_t from = 0; from <= list.size();) {
+      const std::string word = list.substr(from, list.find(',', from) - from);
+      from += word.size() + 1;
+      std::int64_t value = 0;
+      if (!parse_number(word, value) || value <= (target.empty() ? 0 : target.back())) {
+        throw bad_value(name, "ascending whole numbers above 0, such as 1,2,4", list);
+      }
+      target.push_back(parse_whole(name, word, largest));
+    }
+  });
+}
+
 void Flags::noting(std::vector<std::string>& given, const std::function<void()>& declare) {
   const std::size_t first = flags_.size();
   declare();

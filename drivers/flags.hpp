@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -26,6 +27,12 @@ class Flags {
     /// Takes one value. A bad one throws an Error that names the flag.
     std::function<void(const std::string&)> read;
     Count values = Count::one;
+  };
+
+  struct Passing {
+    std::vector<std::string>* rest = nullptr;
+    std::vector<std::string>* all = nullptr;
+    std::string help;
   };
 
   void toggle(const std::string& name, bool& target, const std::string& help);
@@ -54,6 +61,10 @@ class Flags {
         [=, &target](const std::string& word) { target = parse_whole(name, word, largest); });
   }
 
+  /// Whole numbers from 1 to `largest`, ascending, with commas between them.
+  void ascending(const std::string& name, const std::string& placeholder,
+                 std::vector<std::int64_t>& target, std::int64_t largest, const std::string& help);
+
   /// One of a few words, each of which stands for a value. The help lists them.
   template <class Value>
   void choice(const std::string& name, Value& target,
@@ -69,6 +80,14 @@ class Flags {
   /// Runs `declare`. Of the flags that it adds, those on the command line are named in `given`.
   void noting(std::vector<std::string>& given, const std::function<void()>& declare);
 
+  /// For a command that runs another: the words that are no flag of its own, "--" and all after it
+  /// among them, go to `rest`. Every word after the command's name goes to `all`.
+  void pass_on(std::vector<std::string>& rest, std::vector<std::string>& all,
+               const std::string& help) {
+    passing_ = {&rest, &all, help};
+  }
+  const std::optional<Passing>& passing() const { return passing_; }
+
   const std::vector<Flag>& all() const { return flags_; }
 
  private:
@@ -83,6 +102,7 @@ class Flags {
   static std::string alternatives(const std::vector<std::string>& words);
 
   std::vector<Flag> flags_;
+  std::optional<Passing> passing_;
 };
 
 }  // namespace minty::cli

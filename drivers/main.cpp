@@ -12,7 +12,7 @@ namespace {
 std::vector<std::unique_ptr<Command>> all_commands() {
   std::vector<std::unique_ptr<Command>> commands;
   for (const auto make : {traffic_command, solve_command, run_command, compare_command,
-                          check_command, list_command, city_command}) {
+                          scale_command, check_command, list_command, city_command}) {
     commands.push_back(make());
   }
   return commands;

@@ -25,12 +25,34 @@ void add_flag(CLI::App& app, const Flags::Flag& flag) {
   if (flag.values == Flags::Count::many) option->take_all();
 }
 
-void add_command(CLI::App& app, Command& command) {
+Flags add_command(CLI::App& app, Command& command) {
   CLI::App* subcommand = app.add_subcommand(command.name(), command.purpose());
-  subcommand->footer(command.needs_runtime() ? "Words after -- go to PETSc." : "");
   Flags flags;
   command.declare(flags);
   for (const Flags::Flag& flag : flags.all()) add_flag(*subcommand, flag);
+  subcommand->footer(command.needs_runtime() ? "Words after -- go to PETSc." : "");
+  if (flags.passing()) subcommand->footer(flags.passing()->help);
+  return flags;
+}
+
+// Hands over the words that are not the command's own, and returns those that are.
+std::vector<std::string> pass_on(const Flags& flags, const std::vector<std::string>& words) {
+  std::vector<std::string>& rest = *flags.passing()->rest;
+  flags.passing()->all->assign(words.begin() + 1, words.end());
+  std::vector<std::string> own = {words.front()};
+  const auto dashes = std::find(words.begin(), words.end(), "--");
+  for (auto word = words.begin() + 1; word != dashes; ++word) {
+    const std::string name = word->substr(0, word->find('='));
+    const auto flag = std::find_if(flags.all().begin(), flags.all().end(),
+                                   [&](const Flags::Flag& known) { return known.name == name; });
+    const bool declared = flag != flags.all().end();
+    (declared || name == "--help" || name == "-h" ? own : rest).push_back(*word);
+    if (declared && flag->values != Flags::Count::none && name == *word && word + 1 != dashes) {
+      own.push_back(*++word);
+    }
+  }
+  rest.insert(rest.end(), dashes, words.end());
+  return own;
 }
 
 const Command* find_command(const std::vector<std::unique_ptr<Command>>& commands,
@@ -63,21 +85,25 @@ Invocation parse(const std::vector<std::string>& words,
   app.footer(
       "minty SUBCOMMAND --help lists that command's options.\n"
       "minty STUB -AMPL [KEY=VALUE...] solves STUB.nl and writes STUB.sol, for AMPL and Pyomo.");
-  for (const auto& command : commands) add_command(app, *command);
+  const std::string first = words.empty() ? "" : words.front();
+  const auto dashes = std::find(words.begin(), words.end(), "--");
+  std::vector<std::string> own(words.begin(), dashes);
+  for (const auto& command : commands) {
+    const Flags flags = add_command(app, *command);
+    if (flags.passing() && command->name() == first) own = pass_on(flags, words);
+  }
 
   Invocation invocation;
-  const auto dashes = std::find(words.begin(), words.end(), "--");
   if (dashes != words.end()) invocation.petsc_options.assign(dashes + 1, words.end());
   if (dashes - words.begin() >= 2 && words[1] == "-AMPL") {
     invocation.own_command = ampl_command(words[0], {words.begin() + 2, dashes});
     invocation.command = invocation.own_command.get();
     return invocation;
   }
-  const std::string first = words.empty() ? "" : words.front();
   const Command* command = find_command(commands, first);
   try {
     // CLI11 takes the words last first.
-    app.parse(std::vector<std::string>(std::make_reverse_iterator(dashes), words.rend()));
+    app.parse(std::vector<std::string>(own.rbegin(), own.rend()));
     invocation.command = command;
     if (command == nullptr) invocation.usage_error = no_such_command(commands, first);
   } catch (const CLI::CallForVersion& request) {

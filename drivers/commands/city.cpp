@@ -7,18 +7,11 @@
 
 #include "drivers/command.hpp"
 #include "drivers/output_set.hpp"
+#include "drivers/shell.hpp"
 #include "problems/traffic/tntp.hpp"
 
 namespace minty::cli {
 namespace {
-
-// As a shell must be given it.
-std::string shell_word(const std::string& word) {
-  if (word.find_first_of(" \t\n'\"\\$`!*?[](){}<>|&;#~") == std::string::npos) return word;
-  std::string text = "'";
-  for (const char c : word) text += c == '\'' ? std::string("'\\''") : std::string(1, c);
-  return text + "'";
-}
 
 void create_folder(const Comm& comm, const std::string& folder) {
   comm.together([&] {

@@ -1,7 +1,7 @@
 #include "drivers/comparison.hpp"
 #include "drivers/finding.hpp"
-#include "drivers/outcome.hpp"
 #include "drivers/json/json.hpp"
+#include "drivers/outcome.hpp"
 
 namespace minty::cli {
 namespace {

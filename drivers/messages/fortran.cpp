@@ -47,20 +47,23 @@ void mpi_ssend_(void* data, Int count, Int type, Int to, Int tag, Int comm, Int 
   real(data, count, type, to, tag, comm, error);
 }
 
-void mpi_isend_(void* data, Int count, Int type, Int to, Int tag, Int comm, Int request, Int error) {
+void mpi_isend_(void* data, Int count, Int type, Int to, Int tag, Int comm, Int request,
+                Int error) {
   static const auto real = real_call(mpi_isend_, "pmpi_isend_");
   const MpiCall call;
   count_send(call, count, type, to, comm);
   real(data, count, type, to, tag, comm, request, error);
 }
 
-void mpi_recv_(void* data, Int count, Int type, Int from, Int tag, Int comm, Int status, Int error) {
+void mpi_recv_(void* data, Int count, Int type, Int from, Int tag, Int comm, Int status,
+               Int error) {
   static const auto real = real_call(mpi_recv_, "pmpi_recv_");
   const MpiCall call;
   real(data, count, type, from, tag, comm, status, error);
 }
 
-void mpi_irecv_(void* data, Int count, Int type, Int from, Int tag, Int comm, Int request, Int error) {
+void mpi_irecv_(void* data, Int count, Int type, Int from, Int tag, Int comm, Int request,
+                Int error) {
   static const auto real = real_call(mpi_irecv_, "pmpi_irecv_");
   const MpiCall call;
   real(data, count, type, from, tag, comm, request, error);
@@ -116,7 +119,8 @@ void mpi_bcast_(void* data, Int count, Int type, Int root, Int comm, Int error) 
   real(data, count, type, root, comm, error);
 }
 
-void mpi_reduce_(void* data, void* into, Int count, Int type, Int op, Int root, Int comm, Int error) {
+void mpi_reduce_(void* data, void* into, Int count, Int type, Int op, Int root, Int comm,
+                 Int error) {
   static const auto real = real_call(mpi_reduce_, "pmpi_reduce_");
   const MpiCall call;
   count_collective(call, *count, type, comm);
@@ -130,28 +134,31 @@ void mpi_allreduce_(void* data, void* into, Int count, Int type, Int op, Int com
   real(data, into, count, type, op, comm, error);
 }
 
-void mpi_reduce_scatter_(void* data, void* into, Int counts, Int type, Int op, Int comm, Int error) {
+void mpi_reduce_scatter_(void* data, void* into, Int counts, Int type, Int op, Int comm,
+                         Int error) {
   static const auto real = real_call(mpi_reduce_scatter_, "pmpi_reduce_scatter_");
   const MpiCall call;
   count_collective(call, minty::cli::sum_over(MPI_Comm_f2c(*comm), counts), type, comm);
   real(data, into, counts, type, op, comm, error);
 }
 
-void mpi_alltoall_(void* data, Int count, Int type, void* into, Int into_count, Int into_type, Int comm, Int error) {
+void mpi_alltoall_(void* data, Int count, Int type, void* into, Int into_count, Int into_type,
+                   Int comm, Int error) {
   static const auto real = real_call(mpi_alltoall_, "pmpi_alltoall_");
   const MpiCall call;
   count_collective(call, std::int64_t{*into_count} * fortran_size(comm), into_type, comm);
   real(data, count, type, into, into_count, into_type, comm, error);
 }
 
-void mpi_gather_(void* data, Int count, Int type, void* into, Int into_count, Int into_type, Int root, Int comm, Int error) {
+void mpi_gather_(void* data, Int count, Int type, void* into, Int into_count, Int into_type,
+                 Int root, Int comm, Int error) {
   static const auto real = real_call(mpi_gather_, "pmpi_gather_");
   const MpiCall call;
   if (minty::cli::rank_in(MPI_Comm_f2c(*comm)) == *root) {
-count_collective(call, std::int64_t{*into_count} * fortran_size(comm), into_type, comm);
-} else {
-count_collective(call, *count, type, comm);
-}
+    count_collective(call, std::int64_t{*into_count} * fortran_size(comm), into_type, comm);
+  } else {
+    count_collective(call, *count, type, comm);
+  }
   real(data, count, type, into, into_count, into_type, root, comm, error);
 }
 

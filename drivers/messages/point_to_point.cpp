@@ -26,37 +26,45 @@ int MPI_Rsend(const void* data, int count, MPI_Datatype type, int to, int tag, M
   return PMPI_Rsend(data, count, type, to, tag, comm);
 }
 
-int MPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm, MPI_Request* request) {
+int MPI_Isend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+              MPI_Request* request) {
   const MpiCall call;
   call.send(count, type, to, comm);
   return PMPI_Isend(data, count, type, to, tag, comm, request);
 }
 
-int MPI_Issend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm, MPI_Request* request) {
+int MPI_Issend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+               MPI_Request* request) {
   const MpiCall call;
   call.send(count, type, to, comm);
   return PMPI_Issend(data, count, type, to, tag, comm, request);
 }
 
-int MPI_Irsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm, MPI_Request* request) {
+int MPI_Irsend(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+               MPI_Request* request) {
   const MpiCall call;
   call.send(count, type, to, comm);
   return PMPI_Irsend(data, count, type, to, tag, comm, request);
 }
 
-int MPI_Sendrecv(const void* data, int count, MPI_Datatype type, int to, int tag, void* into, int into_count, MPI_Datatype into_type, int from, int from_tag, MPI_Comm comm, MPI_Status* status) {
+int MPI_Sendrecv(const void* data, int count, MPI_Datatype type, int to, int tag, void* into,
+                 int into_count, MPI_Datatype into_type, int from, int from_tag, MPI_Comm comm,
+                 MPI_Status* status) {
   const MpiCall call;
   call.send(count, type, to, comm);
-  return PMPI_Sendrecv(data, count, type, to, tag, into, into_count, into_type, from, from_tag, comm, status);
+  return PMPI_Sendrecv(data, count, type, to, tag, into, into_count, into_type, from, from_tag,
+                       comm, status);
 }
 
-int MPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int tag, int from, int from_tag, MPI_Comm comm, MPI_Status* status) {
+int MPI_Sendrecv_replace(void* data, int count, MPI_Datatype type, int to, int tag, int from,
+                         int from_tag, MPI_Comm comm, MPI_Status* status) {
   const MpiCall call;
   call.send(count, type, to, comm);
   return PMPI_Sendrecv_replace(data, count, type, to, tag, from, from_tag, comm, status);
 }
 
-int MPI_Send_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm, MPI_Request* request) {
+int MPI_Send_init(const void* data, int count, MPI_Datatype type, int to, int tag, MPI_Comm comm,
+                  MPI_Request* request) {
   const int code = PMPI_Send_init(data, count, type, to, tag, comm, request);
   if (code == MPI_SUCCESS) minty::cli::note_persistent_send(*request, count, type, to, comm);
   return code;
@@ -79,12 +87,14 @@ int MPI_Startall(int count, MPI_Request* requests) {
   return PMPI_Startall(count, requests);
 }
 
-int MPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm, MPI_Status* status) {
+int MPI_Recv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
+             MPI_Status* status) {
   const MpiCall call;
   return PMPI_Recv(data, count, type, from, tag, comm, status);
 }
 
-int MPI_Irecv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm, MPI_Request* request) {
+int MPI_Irecv(void* data, int count, MPI_Datatype type, int from, int tag, MPI_Comm comm,
+              MPI_Request* request) {
   const MpiCall call;
   return PMPI_Irecv(data, count, type, from, tag, comm, request);
 }
