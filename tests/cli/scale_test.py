@@ -57,6 +57,13 @@ class AccountTest(MintyTest):
             self.assertEqual(account[key], 0, key)
         self.assertFalse(self.read_json()["oversubscribed"])
 
+    def test_the_calls_of_a_factorization_are_counted(self):
+        accounts = self.accounts("run", "obstacle", "--size", 33, "--linear", "direct", ranks=3)
+        # Ghost rows join only neighbouring strips; the factorization joins the outer two as well.
+        self.assertEqual([account["neighbours"] for account in accounts], [2, 2, 2])
+        if os.cpu_count() < 3:
+            self.assertTrue(self.read_json()["oversubscribed"])
+
     def test_the_ghost_rows_that_petsc_sends_are_counted(self):
         # Each evaluation of F sends one row of 30 values to each neighbouring strip of the grid.
         counts = []
