@@ -74,6 +74,7 @@ Json describe(const Projection& projection) {
   json["bandwidth"] = projection.interconnect.bandwidth;
   json["seconds"] = projection.seconds();
   json["efficiency"] = projection.efficiency();
+  json["efficiency_as_measured"] = projection.efficiency_as_measured();
   json["dominant"] = projection.dominant();
   json["bottleneck"] = projection.bottleneck().name;
   json["computation_seconds"] = projection.computation_seconds;

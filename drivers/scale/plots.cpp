@@ -89,6 +89,7 @@ class Plotter {
   }
 
   std::string messages() const {
+    if (solved_.back().setting.ranks == 1) return "";
     return chart("Messages per rank", {"count, largest over ranks", true},
                  {over_ranks("point-to-point", &Messages::sends, &Spread::most),
                   over_ranks("collective", &Messages::collectives, &Spread::most),
@@ -97,6 +98,7 @@ class Plotter {
   }
 
   std::string bytes() const {
+    if (solved_.back().setting.ranks == 1) return "";
     return chart("Bytes per rank", {"bytes, largest over ranks", true},
                  {over_ranks("point-to-point", &Messages::send_bytes, &Spread::most),
                   over_ranks("collective", &Messages::collective_bytes, &Spread::most)},

@@ -1,6 +1,7 @@
 #include "drivers/scale/projection.hpp"
 
 #include <cmath>
+#include <span>
 
 #include "drivers/scale/study.hpp"
 
@@ -9,24 +10,38 @@ namespace {
 
 using cli::Messages;
 
-// From the two solved points with the most ranks, or the only one that has several.
+// The least-squares slope of log(quantity) against log(ranks), over the last three points. Two
+// would follow the noise in the iterations, and the first few have not yet met all their
+// neighbours.
+double growth_exponent(const std::vector<Point>& parallel, std::int64_t Messages::*quantity) {
+  const std::size_t count = std::min<std::size_t>(3, parallel.size());
+  const std::span<const Point> points = std::span(parallel).last(count);
+  double centre = 0;
+  for (const Point& point : points) centre += std::log(point.setting.ranks) / count;
+  double covariance = 0;
+  double variance = 0;
+  for (const Point& point : points) {
+    const double amount = spread(*point.median, quantity).most;
+    if (amount == 0) return 0;
+    const double offset = std::log(point.setting.ranks) - centre;
+    covariance += offset * std::log(amount);
+    variance += offset * offset;
+  }
+  return count > 1 ? covariance / variance : 0;
+}
+
+// `parallel` holds the solved points that have several ranks.
 Projection extrapolate(const Study& study, const std::vector<Point>& parallel, std::int64_t ranks,
                        const Interconnect& interconnect) {
   const Point base = study.solved_points().front();
   const Point& last = parallel.back();
-  const Point& before = parallel[parallel.size() > 1 ? parallel.size() - 2 : 0];
   const double target = ranks;
   const auto term = [&](const char* name, const char* key, std::int64_t Messages::*quantity,
                         double least_exponent, double seconds_each) {
     const double now = spread(*last.median, quantity).most;
-    const double then = spread(*before.median, quantity).most;
-    double exponent = 0;
-    if (now > 0 && then > 0 && parallel.size() > 1) {
-      const double step = static_cast<double>(last.setting.ranks) / before.setting.ranks;
-      exponent = std::clamp(std::log(now / then) / std::log(step), least_exponent, 1.0);
-    }
+    const double exponent = std::clamp(growth_exponent(parallel, quantity), least_exponent, 1.0);
     const double amount = now * std::pow(target / last.setting.ranks, exponent);
-    return Term{name, key, now, exponent, amount * seconds_each};
+    return Term{name, key, now, exponent, amount * seconds_each, now * seconds_each};
   };
   const double share = study.kind == Kind::strong ? base.setting.ranks / target : 1;
   const double rounds = std::ceil(std::log2(target));
@@ -47,6 +62,12 @@ double Projection::seconds() const {
   double total = computation_seconds;
   for (const Term& term : terms) total += term.seconds;
   return total;
+}
+
+double Projection::efficiency_as_measured() const {
+  double total = computation_seconds;
+  for (const Term& term : terms) total += term.seconds_as_measured;
+  return computation_seconds / total;
 }
 
 const Term& Projection::bottleneck() const {

@@ -25,6 +25,8 @@ struct Term {
   /// The quantity is taken to grow as this power of the ranks.
   double exponent = 0;
   double seconds = 0;
+  /// With the exponent 0.
+  double seconds_as_measured = 0;
 };
 
 /// The time that docs/scaling.md's model gives for a number of ranks. It is not a measurement.
@@ -37,6 +39,8 @@ struct Projection {
 
   double seconds() const;
   double efficiency() const { return computation_seconds / seconds(); }
+  /// With every exponent 0, which shows how much rests on them.
+  double efficiency_as_measured() const;
   /// The largest of the terms.
   const Term& bottleneck() const;
   /// The name of the bottleneck, or "computation" if that takes longer.

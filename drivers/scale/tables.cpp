@@ -109,9 +109,11 @@ std::string describe_projection(const Projection& projection) {
         fmt::format("  {:<21} {:>9.3g} s   from {} = {}, times ranks^{:.2f}\n", term.name,
                     term.seconds, term.quantity, plot::short_number(term.measured), term.exponent);
   }
-  return text + fmt::format("  Efficiency {:.3g}%. Dominant term: {}. First bottleneck: {}.\n",
-                            100 * projection.efficiency(), projection.dominant(),
-                            projection.bottleneck().name);
+  return text + fmt::format(
+                    "  Efficiency {:.3g}%, or {:.3g}% if the messages stay as measured.\n"
+                    "  Dominant term: {}. First bottleneck: {}.\n",
+                    100 * projection.efficiency(), 100 * projection.efficiency_as_measured(),
+                    projection.dominant(), projection.bottleneck().name);
 }
 
 }  // namespace

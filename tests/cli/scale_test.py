@@ -170,13 +170,15 @@ class StandInTest(StudyTest):
         self.assertEqual([call[0] for call in self.calls()], [2, 4])
 
     def test_the_projection_follows_the_documented_model(self):
-        run = self.scale(*MARKET, "--ranks", "1,2,4", "--project", 1024, "--latency", 1e-5,
+        run = self.scale(*MARKET, "--ranks", "1,2,4,8,16", "--project", 1024, "--latency", 1e-5,
                          "--bandwidth", 1e6)
         self.assertIn("not a measurement", run.stdout)
         [projection] = self.read_json("scale/scale.json")["projections"]
         terms = [10 * 1024 * 1e-5, 8000 / 1024 / 1e6, 1000 * math.log2(1024) * 1e-5, 2 * 8000 / 1e6]
         self.assert_close([term["seconds"] for term in projection["terms"]], terms, 1e-12)
         self.assertAlmostEqual(projection["efficiency"], 10 / (10 + 1024 * sum(terms)))
+        held = 160 * 1e-5 + 500 / 1e6 + terms[2] + terms[3]
+        self.assertAlmostEqual(projection["efficiency_as_measured"], 10 / (10 + 1024 * held))
         self.assertEqual(projection["dominant"], "message latency")
 
     def test_bad_studies_are_refused_before_any_run(self):
