@@ -4,11 +4,30 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "minty/linalg/sparse_rows.hpp"
 #include "problems/traffic/shortest_paths.hpp"
 
 namespace minty::traffic {
+namespace {
+
+void index_from_above(Elimination& graph) {
+  graph.below_start.assign(graph.vertices() + 1, 0);
+  for (const int v : graph.higher) ++graph.below_start[v + 1];
+  std::partial_sum(graph.below_start.begin(), graph.below_start.end(), graph.below_start.begin());
+  std::vector<int> next = graph.below_start;
+  graph.below.resize(graph.edges());
+  graph.lower.resize(graph.edges());
+  for (int v = 0; v < graph.vertices(); ++v) {
+    for (int e = graph.start[v]; e < graph.start[v + 1]; ++e) {
+      graph.lower[e] = v;
+      graph.below[next[graph.higher[e]]++] = e;
+    }
+  }
+}
+
+}  // namespace
 
 int Elimination::edge(int low, int high) const {
   const auto first = higher.begin();
@@ -36,7 +55,9 @@ std::optional<Elimination> eliminate(const Network& network, double most_triangl
     return std::nullopt;
   }
 
-  Elimination result = {std::vector<int>(n), {0}, {}};
+  Elimination result;
+  result.place.resize(n);
+  result.start = {0};
   for (int k = 0; k < n; ++k) result.place[order[k]] = k;
   std::vector<std::vector<int>> above(n);
   for (const Entry& entry : entries) {
@@ -54,6 +75,7 @@ std::optional<Elimination> eliminate(const Network& network, double most_triangl
     parent.insert(parent.end(), neighbours.begin() + 1, neighbours.end());
     neighbours = std::vector<int>();
   }
+  index_from_above(result);
   return result;
 }
 

@@ -15,34 +15,30 @@ struct Unrouted {
 
 // Collective. Throws if any rank has pairs with no route, naming the first few of all.
 void report(const Comm& comm, const Network& network, std::vector<Unrouted> pairs) {
-  constexpr std::int64_t kMostListed = 20;
-  const Layout all(comm, static_cast<Index>(pairs.size()));
-  if (all.global_size() == 0) return;
-  std::stable_sort(pairs.begin(), pairs.end(),
-                   [](const Unrouted& a, const Unrouted& b) { return a.origin < b.origin; });
+  constexpr std::ptrdiff_t kMostListed = 20;
+  const std::int64_t count = comm.total(std::ssize(pairs));
+  if (count == 0) return;
   double trips = 0;
-  std::string own;
-  for (Index k = 0; k < all.local_size(); ++k) {
-    trips += pairs[k].amount;
-    if (all.begin() + k >= kMostListed) continue;
-    own += fmt::format("{}{} to {} ({:g})", all.begin() + k > 0 ? ", " : "",
-                       network.node_numbers[pairs[k].origin],
-                       network.node_numbers[pairs[k].destination], pairs[k].amount);
-  }
+  for (const Unrouted& pair : pairs) trips += pair.amount;
+  const auto keep_first = [&] {
+    std::stable_sort(pairs.begin(), pairs.end(),
+                     [](const Unrouted& a, const Unrouted& b) { return a.origin < b.origin; });
+    pairs.resize(std::min(std::ssize(pairs), kMostListed));
+  };
+  keep_first();
+  const auto of_ranks = comm.exchange(std::vector(comm.size(), pairs));
+  pairs.clear();
+  for (const auto& some : of_ranks) pairs.insert(pairs.end(), some.begin(), some.end());
+  keep_first();
   std::string listed;
-  comm.funnel(own, [&](const std::string& piece) { listed += piece; });
-  comm.broadcast(listed);
-  if (all.global_size() > kMostListed) {
-    listed += fmt::format(", and {} more", all.global_size() - kMostListed);
+  for (const Unrouted& pair : pairs) {
+    listed += fmt::format("{}{} to {} ({:g})", listed.empty() ? "" : ", ",
+                          network.node_numbers[pair.origin], network.node_numbers[pair.destination],
+                          pair.amount);
   }
+  if (count > kMostListed) listed += fmt::format(", and {} more", count - kMostListed);
   throw Error::infeasible(fmt::format("there is no route for {:g} trips in {} pair{} of zones: {}",
-                                      comm.sum(trips), all.global_size(),
-                                      all.global_size() == 1 ? "" : "s", listed));
-}
-
-void append_row(SparseRows& rows, std::span<const Index> links) {
-  rows.column.insert(rows.column.end(), links.begin(), links.end());
-  rows.end_row();
+                                      comm.sum(trips), count, count == 1 ? "" : "s", listed));
 }
 
 }  // namespace
@@ -97,7 +93,6 @@ RouteStore Pricing::first_routes(const AggregateCosts& costs) {
       const int lanes = search(first);
       for (int lane = 0; lane < lanes; ++lane) {
         const OriginDemand& trips = demand_[first + lane];
-        SparseRows trunks;
         for (std::size_t k = 0; k < trips.amounts.size(); ++k) {
           route_.clear();
           if (paths_->distance(lane, trips.destinations[k]) < kInfinity) {
@@ -105,11 +100,11 @@ RouteStore Pricing::first_routes(const AggregateCosts& costs) {
           } else {
             unrouted.push_back({trips.origin, trips.destinations[k], trips.amounts[k]});
           }
-          append_row(trunks, route_);
-          trunks.scatter(static_cast<Index>(k), trips.amounts[k], own_flows);
+          lists_.add(route_);
         }
-        // A copy has no spare capacity.
-        store.origins[first + lane] = {trunks, std::vector<Index>(trips.amounts.size(), -1)};
+        OriginRoutes& routes = store.origins[first + lane];
+        routes = {lists_.take(), std::vector<Index>(trips.amounts.size(), -1)};
+        routes.trunks.scatter(trips.amounts, own_flows);
       }
     }
   }
@@ -135,23 +130,25 @@ Prices Pricing::price(const RouteStore& store, std::span<const double> link_cost
   }
 
   paths_->set_costs(link_costs);
+  std::vector<double> trunk_costs;
   for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
     const int lanes = search(first);
     for (int lane = 0; lane < lanes; ++lane) {
       const OriginDemand& trips = demand_[first + lane];
       const OriginRoutes& routes = store.origins[first + lane];
       NewRoutes& found = prices.found[first + lane];
-      for (Index k = 0; k < routes.trunks.rows(); ++k) {
+      routes.trunks.sum(link_costs, trunk_costs);
+      for (Index k = 0; k < routes.trunks.size(); ++k) {
         const double least = paths_->distance(lane, trips.destinations[k]);
         prices.least_cost += trips.amounts[k] * least;
         const Index choice = routes.choice[k];
-        const double known = routes.trunks.dot(k, link_costs) + (choice < 0 ? 0 : cheapest[choice]);
+        const double known = trunk_costs[k] + (choice < 0 ? 0 : cheapest[choice]);
         if (known - least <= margin * known) continue;
         paths_->route(lane, trips.destinations[k], route_);
         found.pairs.push_back(k);
-        append_row(found.links, route_);
+        lists_.add(route_);
       }
-      found.links.column.shrink_to_fit();
+      found.links = lists_.take();
     }
   }
   return prices;

@@ -38,6 +38,7 @@ class Pricing {
   const Demand& demand_;
   std::unique_ptr<ShortestPaths> paths_;
   std::vector<Index> route_;
+  LinkListsBuilder lists_;
 };
 
 /// Collective. The costs at the link flows v. Throws if one is negative or not finite.

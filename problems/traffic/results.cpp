@@ -45,11 +45,14 @@ void write_paths(OutputFile& file, const TrafficProblem& problem) {
   if (file.comm().is_root()) {
     text = "# Minty route flows, version 1\nOrigin\tDestination\tFlow\tCost\tNodes\tLinks\n";
   }
-  file.comm().together([&] {
-    problem.for_each_route(
-        [&](const Route& route) { append_route(text, problem.network(), route); });
-  });
-  file.write(text);
+  for (int part = 0; part < problem.route_parts(); ++part) {
+    file.comm().together([&] {
+      problem.for_each_route(
+          part, [&](const Route& route) { append_route(text, problem.network(), route); });
+    });
+    file.write(text);
+    text.clear();
+  }
 }
 
 }  // namespace minty::traffic

@@ -6,6 +6,8 @@
 #include <cmath>
 #include <utility>
 
+#include "problems/traffic/choice_pool.hpp"
+#include "problems/traffic/origin_share.hpp"
 #include "problems/traffic/pricing.hpp"
 
 namespace minty::traffic {
@@ -38,25 +40,6 @@ void validate(const Network& network, const Demand& demand, const AggregateCosts
   }
 }
 
-// This rank's run of origins. An origin's work is its search, and then its pairs' routes.
-Demand own_share(const Comm& comm, const Network& network, const Demand& demand) {
-  const auto work = [&](const OriginDemand& trips) {
-    return static_cast<double>(network.links.size()) / 100 +
-           static_cast<double>(trips.amounts.size());
-  };
-  double total = 0;
-  for (const OriginDemand& trips : demand) total += work(trips);
-  Demand own;
-  double before = 0;
-  for (const OriginDemand& trips : demand) {
-    if (trips.amounts.empty()) continue;
-    const double middle = (before + work(trips) / 2) / total;
-    if (static_cast<int>(middle * comm.size()) == comm.rank()) own.push_back(trips);
-    before += work(trips);
-  }
-  return own;
-}
-
 }  // namespace
 
 // Link flows and costs, and how far they are from equilibrium.
@@ -67,8 +50,8 @@ struct Loading {
   double gap = kInfinity;
 };
 
-// The solver's variables are the flows on the options of the store's choices. The trunks' flows are
-// the offset.
+// The solver's variables are the flows on the options of the pooled choices. The trunks' flows are the
+// offset.
 class TrafficProblem::State {
  public:
   State(const Comm& communicator, Network roads, const Demand& all_demand,
@@ -76,27 +59,28 @@ class TrafficProblem::State {
       : comm(communicator),
         network(std::move(roads)),
         costs(std::move(link_costs)),
-        demand(own_share(comm, network, all_demand)),
+        share(comm, network, all_demand),
+        pool(comm),
         set(comm, {0}, {}),
         offset(network.links.size()),
         loading{offset, offset} {}
 
   double regenerate(Vector& x) {
-    const std::vector<double> previous_flows = store.choices.flows;
-    if (pricing_) {
-      store.set_flows(x.local());
-    } else {
-      auto pricing = std::make_unique<Pricing>(comm, network, demand);
+    if (!pricing_) {
+      auto pricing = std::make_unique<Pricing>(comm, network, share.demand);
       store = pricing->first_routes(*costs);
       pricing_ = std::move(pricing);
       x = present();
     }
+    const std::vector<double> previous_flows = store.choices.flows;
+    const std::vector<double> previous_x = pool.owned().flows;
+    pool.set_flows(x.local(), store.choices);
     Loading now;
     try {
       now = load();
     } catch (const Error&) {
       // The routes must go on describing `loading`.
-      store.choices.flows = previous_flows;
+      pool.set_flows(previous_x, store.choices);
       throw;
     }
     Prices prices = pricing_->price(store, now.costs, margin());
@@ -111,7 +95,7 @@ class TrafficProblem::State {
       best_->first.choices.flows = previous_flows;
     }
     loading = std::move(now);
-    store.revise(demand, costs->size(), prices.keep, std::move(prices.found));
+    store.revise(network, share.demand, prices.keep, std::move(prices.found));
     x = present();
     return loading.gap;
   }
@@ -125,8 +109,9 @@ class TrafficProblem::State {
   Comm comm;
   Network network;
   std::shared_ptr<const AggregateCosts> costs;
-  Demand demand;
+  OriginShare share;
   RouteStore store;
+  ChoicePool pool;
   Simplices set;
   std::vector<double> offset;
   Loading loading;
@@ -134,15 +119,16 @@ class TrafficProblem::State {
  private:
   // States the store's choices as the solver's problem, and returns their flows.
   Vector present() {
-    set = Simplices(comm, store.choices.starts, store.choices.demands);
-    offset = store.trunk_flows(demand, costs->size());
+    pool = ChoicePool(comm, store.choices, costs->size());
+    set = Simplices(comm, pool.owned().starts, pool.owned().demands);
+    offset = store.trunk_flows(share.demand, costs->size());
     comm.sum(offset);
-    return {set.layout(), store.choices.flows};
+    return {set.layout(), pool.owned().flows};
   }
 
   Loading load() const {
     Loading result = {std::vector<double>(offset.size()), {}};
-    const Choices& choices = store.choices;
+    const Choices& choices = pool.owned();
     for (Index j = 0; j < choices.links->rows(); ++j) {
       choices.links->scatter(j, choices.flows[j], result.flows);
     }
@@ -188,10 +174,10 @@ double TrafficProblem::regenerate(Vector& x) { return state_->regenerate(x); }
 void TrafficProblem::restore_best(Vector& x) { state_->restore_best(x); }
 
 std::shared_ptr<const SparseRows> TrafficProblem::columns() const {
-  return state_->store.choices.links;
+  return state_->pool.owned().links;
 }
 
-Vector TrafficProblem::start() const { return {set().layout(), state_->store.choices.flows}; }
+Vector TrafficProblem::start() const { return {set().layout(), state_->pool.owned().flows}; }
 
 std::int64_t TrafficProblem::count_routes() const {
   const Choices& choices = state_->store.choices;
@@ -207,43 +193,22 @@ std::int64_t TrafficProblem::count_routes() const {
   return state_->comm.total(count);
 }
 
-void TrafficProblem::for_each_route(const std::function<void(const Route&)>& visit) const {
+int TrafficProblem::route_parts() const { return state_->share.rounds(); }
+
+void TrafficProblem::for_each_route(int part, const RouteVisitor& visit) const {
   const State& s = *state_;
-  const Choices& choices = s.store.choices;
-  std::vector<Index> leaving(s.network.nodes());
-  std::vector<Index> links;
-  // A route has no loop, so its set of links gives its order.
-  const auto emit = [&](Route route, std::span<const Index> trunk, std::span<const Index> option) {
-    for (const std::span<const Index> part : {trunk, option}) {
-      for (const Index a : part) leaving[s.network.links[a].tail] = a;
-    }
-    links.resize(trunk.size() + option.size());
-    Index node = route.origin;
-    for (Index& a : links) {
-      a = leaving[node];
-      route.cost += s.loading.costs[a];
-      node = s.network.links[a].head;
-    }
-    route.links = links;
-    visit(route);
-  };
-  for (std::size_t o = 0; o < s.store.origins.size(); ++o) {
-    const OriginDemand& trips = s.demand[o];
-    const OriginRoutes& routes = s.store.origins[o];
-    for (Index k = 0; k < routes.trunks.rows(); ++k) {
-      Route route = {trips.origin, trips.destinations[k], trips.amounts[k], 0, {}};
-      const Index c = routes.choice[k];
-      if (c < 0) {
-        emit(route, routes.trunks.columns_of(k), {});
-        continue;
-      }
-      for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
-        route.flow = trips.amounts[k] * (choices.flows[j] / choices.demands[c]);
-        if (choices.flows[j] > 0)
-          emit(route, routes.trunks.columns_of(k), choices.links->columns_of(j));
-      }
-    }
-  }
+  const Demand& demand = s.share.demand;
+  s.store.visit(s.network, demand, s.share.round_starts.at(part), s.share.round_starts.at(part + 1),
+                [&](std::size_t origin, Index pair, double flow, std::span<const Index> links) {
+                  double cost = 0;
+                  for (const Index a : links) cost += s.loading.costs[a];
+                  const OriginDemand& trips = demand[origin];
+                  visit({trips.origin, trips.destinations[pair], flow, cost, links});
+                });
+}
+
+void TrafficProblem::for_each_route(const RouteVisitor& visit) const {
+  for (int part = 0; part < route_parts(); ++part) for_each_route(part, visit);
 }
 
 }  // namespace minty::traffic

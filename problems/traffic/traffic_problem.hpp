@@ -19,6 +19,8 @@ struct Route {
   std::span<const Index> links;
 };
 
+using RouteVisitor = std::function<void(const Route&)>;
+
 /// Wardrop's equilibrium in route flows: every route in use is a cheapest one for its pair.
 ///
 /// Origins are split over the ranks, and routes are generated as the solve needs them. The residual
@@ -38,8 +40,12 @@ class TrafficProblem final : public AggregateProblem, private ColumnGeneration {
   double total_cost() const;
   /// Collective. The number of routes in use.
   std::int64_t count_routes() const;
-  /// Visits this rank's routes, pair by pair. Rank order is origin order.
-  void for_each_route(const std::function<void(const Route&)>& visit) const;
+  /// Visits this rank's routes, pair by pair.
+  void for_each_route(const RouteVisitor& visit) const;
+  /// The same in parts of a few origins each, of which all ranks have equally many. Taken part by
+  /// part, and within a part rank by rank, the origins are in order.
+  int route_parts() const;
+  void for_each_route(int part, const RouteVisitor& visit) const;
 
   const Simplices& set() const override;
   std::shared_ptr<const SparseRows> columns() const override;

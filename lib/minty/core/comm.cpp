@@ -106,6 +106,29 @@ void Comm::broadcast(std::string& text, int root) const {
   });
 }
 
+std::vector<std::int64_t> Comm::exchange_counts(std::vector<std::int64_t> counts) const {
+  if (size_ > 1) MPI_Alltoall(MPI_IN_PLACE, 1, MPI_INT64_T, counts.data(), 1, MPI_INT64_T, handle_);
+  return counts;
+}
+
+void Comm::exchange_bytes(std::span<const std::span<const std::byte>> outgoing,
+                          std::span<const std::span<std::byte>> incoming) const {
+  if (size_ == 1) return;
+  const Duplicate channel(handle_);
+  std::vector<MPI_Request> requests;
+  for (int r = 0; r < size_; ++r) {
+    in_pieces(incoming[r].size(), [&](std::size_t at, int count) {
+      MPI_Irecv(incoming[r].data() + at, count, MPI_BYTE, r, 0, channel.get(),
+                &requests.emplace_back());
+    });
+    in_pieces(outgoing[r].size(), [&](std::size_t at, int count) {
+      MPI_Isend(outgoing[r].data() + at, count, MPI_BYTE, r, 0, channel.get(),
+                &requests.emplace_back());
+    });
+  }
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), MPI_STATUSES_IGNORE);
+}
+
 void Comm::funnel(const std::string& piece,
                   const std::function<void(const std::string&)>& consume) const {
   const std::vector<std::int64_t> lengths = all_gather(static_cast<std::int64_t>(piece.size()));

@@ -2,10 +2,12 @@
 
 #include <mpi.h>
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <span>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "minty/core/error.hpp"
@@ -41,6 +43,10 @@ class Comm {
   std::vector<std::int64_t> all_gather(std::int64_t value) const;
   void broadcast(std::string& text, int root = 0) const;
 
+  /// Sends `outgoing[r]` to each rank r. Entry r of the result is what rank r sent here.
+  template <class T>
+  std::vector<std::vector<T>> exchange(std::vector<std::vector<T>> outgoing) const;
+
   /// Hands each rank's `piece` to `consume` on rank 0, in rank order and one piece at a time, so
   /// that rank 0 never holds the whole. An exception from `consume` reaches all ranks.
   void funnel(const std::string& piece,
@@ -52,9 +58,33 @@ class Comm {
                 Error::Kind foreign = Error::Kind::internal) const;
 
  private:
+  std::vector<std::int64_t> exchange_counts(std::vector<std::int64_t> counts) const;
+  void exchange_bytes(std::span<const std::span<const std::byte>> outgoing,
+                      std::span<const std::span<std::byte>> incoming) const;
+
   MPI_Comm handle_;
   int rank_ = 0;
   int size_ = 1;
 };
+
+template <class T>
+std::vector<std::vector<T>> Comm::exchange(std::vector<std::vector<T>> outgoing) const {
+  static_assert(std::is_trivially_copyable_v<T>);
+  std::vector<std::int64_t> counts(size_);
+  for (int r = 0; r < size_; ++r) counts[r] = std::ssize(outgoing[r]);
+  counts = exchange_counts(std::move(counts));
+  std::vector<std::vector<T>> incoming(size_);
+  incoming[rank_].swap(outgoing[rank_]);
+  std::vector<std::span<const std::byte>> from(size_);
+  std::vector<std::span<std::byte>> to(size_);
+  for (int r = 0; r < size_; ++r) {
+    if (r == rank_) continue;
+    incoming[r].resize(counts[r]);
+    from[r] = std::as_bytes(std::span(outgoing[r]));
+    to[r] = std::as_writable_bytes(std::span(incoming[r]));
+  }
+  exchange_bytes(from, to);
+  return incoming;
+}
 
 }  // namespace minty
