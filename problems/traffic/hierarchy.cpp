@@ -101,7 +101,9 @@ class KnownRoutes {
     to_[v] = route;
   }
 
-  std::span<const Index> route(int v) const { return {links_.data() + to_[v].begin, to_[v].length}; }
+  std::span<const Index> route(int v) const {
+    return {links_.data() + to_[v].begin, to_[v].length};
+  }
 
  private:
   struct Known {

@@ -18,7 +18,8 @@ struct OriginRoutes {
   std::vector<Index> choice;
 };
 
-/// Routes to add for one origin: list i is a new route for the pair `pairs[i]`, in increasing order.
+/// Routes to add for one origin: list i is a new route for the pair `pairs[i]`, in increasing
+/// order.
 struct NewRoutes {
   std::vector<Index> pairs;
   LinkLists links;

@@ -50,8 +50,8 @@ struct Loading {
   double gap = kInfinity;
 };
 
-// The solver's variables are the flows on the options of the pooled choices. The trunks' flows are the
-// offset.
+// The solver's variables are the flows on the options of the pooled choices. The trunks' flows are
+// the offset.
 class TrafficProblem::State {
  public:
   State(const Comm& communicator, Network roads, const Demand& all_demand,

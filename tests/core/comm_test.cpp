@@ -8,6 +8,21 @@ namespace {
 
 using test::throws;
 
+TEST(Comm, ExchangeDeliversEachRanksOwnMessage) {
+  const Comm comm = Comm::world();
+  // Lengths differ, and some are zero.
+  const auto message = [](int from, int to) {
+    return std::vector<int>((from + 2 * to) % 3, 10 * from + to);
+  };
+  std::vector<std::vector<int>> outgoing(comm.size());
+  for (int to = 0; to < comm.size(); ++to) outgoing[to] = message(comm.rank() + 1, to);
+  const std::vector<std::vector<int>> incoming = comm.exchange(outgoing);
+  ASSERT_EQ(std::ssize(incoming), comm.size());
+  for (int from = 0; from < comm.size(); ++from) {
+    EXPECT_EQ(incoming[from], message(from + 1, comm.rank()));
+  }
+}
+
 TEST(Comm, ReducesOverAllRanks) {
   const Comm comm = Comm::world();
   const int size = comm.size();

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "minty/inner/aggregate_faces.hpp"
 #include "tests/support/planted.hpp"
 
 namespace minty {
@@ -92,6 +93,75 @@ TEST_P(Aggregates, MatchADenseSolve) {
 INSTANTIATE_TEST_SUITE_P(All, Aggregates,
                          testing::Combine(testing::Bool(), testing::Bool(),
                                           testing::Values(Linear::direct, Linear::krylov)));
+
+TEST(SignedSums, MatchPlainProducts) {
+  constexpr Index kColumns = 13;
+  for (const Index count : {0, 1, 8, 29}) {
+    SparseRows rows;
+    for (Index r = 0; r < count; ++r) {
+      for (Index c = 0; c < kColumns; ++c) {
+        const double draw = test::uniform(100 * r + c);
+        if (draw < 0.2 * (r % 5)) rows.add(c, draw < 0.1 * (r % 5) ? -1 : 1);
+      }
+      rows.end_row();
+    }
+    std::vector<double> x(kColumns);
+    std::vector<double> y(count, 7);
+    for (Index c = 0; c < kColumns; ++c) x[c] = 1 << c;
+    SignedSums::of(rows, kColumns).multiply(x, y);
+    std::vector<double> back(kColumns);
+    for (Index r = 0; r < count; ++r) {
+      EXPECT_EQ(y[r], rows.dot(r, x));
+      rows.scatter(r, y[r], back);
+    }
+    SignedSums::of_transpose(rows, kColumns).multiply(y, x);
+    EXPECT_EQ(x, back);
+  }
+}
+
+// With two options to a block, the bounds of the step are exactly those of the simplices.
+TEST(FaceNewton, SolvesTheLinearizedProblemWithSomeBoundsActive) {
+  constexpr Index kAggregates = 20;
+  const Layout blocks = Layout::even(Comm::world(), 40);
+  const auto columns = std::make_shared<SparseRows>();
+  std::vector<Index> starts = {0};
+  std::vector<double> flows;
+  std::vector<double> forces;
+  for (Index j = 2 * blocks.begin(); j < 2 * blocks.end(); ++j) {
+    for (Index a = 0; a < kAggregates; ++a) {
+      if (test::uniform(100 * j + a) < 0.3) columns->column.push_back(a);
+    }
+    columns->end_row();
+    if (j % 2 == 1) starts.push_back(columns->rows());
+    const double share = j / 2 % 3 * 0.3;
+    flows.push_back(j % 2 == 0 ? share : 1 - share);
+    forces.push_back(test::uniform(10000 + j));
+  }
+  SparseRows k;
+  for (Index a = 0; a < kAggregates; ++a) {
+    k.add(a, a == 0 ? 0 : std::pow(10.0, a % 4 - 2));
+    k.end_row();
+  }
+  const Simplices set(blocks.comm(), starts, std::vector<double>(blocks.local_size(), 1));
+  const Factored jacobian = {Vector(set.layout()), columns, k};
+  const Vector shift(set.layout(), 0.01);
+  Vector x(set.layout(), flows);
+  Vector f(set.layout(), forces);
+  InnerContext context = {blocks.comm(), {}, kInfinity, {}, {}};
+  // An unused option enters a step only if it is the cheaper one, so this takes a few.
+  for (int round = 0; round < 4; ++round) {
+    const Vector d = face_newton({jacobian, set, x, f, shift}, 1e-10, 500, context);
+    x.add(1, d);
+    f.add(1, jacobian.spread(jacobian.aggregate(d)));
+    f.add(0.01, d);
+  }
+  EXPECT_LT(set.projection_step(x, f, Vector(set.layout(), 1.0)).max_norm(), 1e-6);
+  const std::vector<double> whole = x.gather();
+  EXPECT_GE(*std::min_element(whole.begin(), whole.end()), 0);
+  const auto unused = std::count(whole.begin(), whole.end(), 0.0);
+  EXPECT_GT(unused, 5);
+  EXPECT_LT(unused, 35);
+}
 
 }  // namespace
 }  // namespace minty

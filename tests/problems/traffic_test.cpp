@@ -2,8 +2,11 @@
 #include <map>
 #include <set>
 
+#include "problems/traffic/choice_pool.hpp"
 #include "problems/traffic/city.hpp"
 #include "problems/traffic/costs.hpp"
+#include "problems/traffic/link_lists.hpp"
+#include "problems/traffic/origin_share.hpp"
 #include "problems/traffic/shortest_paths.hpp"
 #include "problems/traffic/traffic_problem.hpp"
 #include "tests/support/planted.hpp"
@@ -100,6 +103,96 @@ TEST(ShortestRoutes, TheHierarchyAgreesWithDijkstraOnRandomGraphs) {
     }
   }
   EXPECT_GT(unreachable, 0);
+}
+
+TEST(LinkLists, MatchPlainListsAndStoreEachStartOnce) {
+  const std::vector<double> values = {1, 10, 100};
+  LinkListsBuilder builder;
+  std::uint64_t key = 0;
+  for (const int count : {60, 0, 25}) {
+    std::vector<std::vector<Index>> plain(count);
+    std::set<std::vector<Index>> starts;
+    for (std::vector<Index>& list : plain) {
+      for (int k = static_cast<int>(7 * test::uniform(++key)); k > 0; --k) {
+        list.push_back(static_cast<Index>(3 * test::uniform(++key)));
+        starts.insert(list);
+      }
+      builder.add(list);
+    }
+    const LinkLists lists = builder.take();
+    ASSERT_EQ(lists.size(), count);
+    EXPECT_EQ(lists.stored(), starts.size());
+    std::vector<double> sums;
+    lists.sum(values, sums);
+    std::vector<double> wanted(3);
+    std::vector<Index> links;
+    for (Index k = 0; k < count; ++k) {
+      lists.read(k, links);
+      EXPECT_EQ(links, plain[k]);
+      double sum = 0;
+      for (const Index a : plain[k]) {
+        sum += values[a];
+        wanted[a] += sums[k];
+      }
+      EXPECT_EQ(sums[k], sum);
+    }
+    std::vector<double> totals(3);
+    lists.scatter(sums, totals);
+    EXPECT_EQ(totals, wanted);
+  }
+}
+
+TEST(ChoicePool, GivesEachDistinctChoiceOneOwner) {
+  const Comm comm = Comm::world();
+  // Choice c is between the links c and c + 1. Every rank has the first 20, and one of its own.
+  ChoiceBuilder builder(100);
+  for (Index k = 0; k <= 20; ++k) {
+    const Index c = k < 20 ? (k + 7 * comm.rank()) % 20 : 20 + comm.rank();
+    const std::vector<Index> links = {c, c + 1};
+    builder.clear();
+    builder.add_option({&links[comm.rank() % 2], 1}, {}, 1);
+    builder.add_option({&links[1 - comm.rank() % 2], 1}, {}, 0);
+    builder.finish(2);
+  }
+  Choices local = builder.take();
+  ChoicePool pool(comm, local, 100);
+  const Choices& owned = pool.owned();
+  EXPECT_EQ(comm.total(owned.size()), 20 + comm.size());
+  // Puts a quarter of a choice's demand on its lower link.
+  const auto share = [](const Choices& choices, Index j) {
+    return choices.links->column[j] < choices.links->column[j ^ 1] ? 0.25 : 0.75;
+  };
+  std::vector<double> flows(owned.flows.size());
+  for (Index j = 0; j < owned.links->rows(); ++j) {
+    const bool common = std::min(owned.links->column[j], owned.links->column[j ^ 1]) < 20;
+    EXPECT_EQ(owned.demands[j / 2], common ? 2 * comm.size() : 2);
+    flows[j] = owned.demands[j / 2] * share(owned, j);
+  }
+  pool.set_flows(flows, local);
+  for (Index j = 0; j < local.links->rows(); ++j) EXPECT_EQ(local.flows[j], 2 * share(local, j));
+}
+
+TEST(OriginShare, BalancesTheWorkAndKeepsOriginsInOrder) {
+  const Comm comm = Comm::world();
+  Demand all;
+  for (Index origin = 0; origin < 200; ++origin) {
+    all.push_back({origin, std::vector<Index>(1 + origin), std::vector<double>(1 + origin, 1)});
+  }
+  const OriginShare share(comm, Network(), all);
+  EXPECT_GT(share.rounds(), 4);
+  double pairs = 0;
+  std::int64_t dealt = 0;
+  for (int round = 0; round < share.rounds(); ++round) {
+    const std::size_t first = share.round_starts[round];
+    const Layout run(comm, static_cast<Index>(share.round_starts[round + 1] - first));
+    for (Index k = 0; k < run.local_size(); ++k) {
+      EXPECT_EQ(share.demand[first + k].origin, dealt + run.begin() + k);
+      pairs += static_cast<double>(share.demand[first + k].amounts.size());
+    }
+    dealt += run.global_size();
+  }
+  EXPECT_EQ(dealt, 200);
+  EXPECT_LT(comm.max(pairs), 1.1 * comm.sum(pairs) / comm.size());
 }
 
 // One junction, entered by links of every power, of which two yield.

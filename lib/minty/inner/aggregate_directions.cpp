@@ -1,6 +1,7 @@
 #include "minty/inner/aggregate_directions.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace minty {
@@ -38,7 +39,7 @@ AggregateDirections::AggregateDirections(const Factored& jacobian, const Simplic
       }
       rows_.end_row();
       weights_.push_back(w[j]);
-      groups_.push_back({rows_.rows(), kInfinity});
+      groups_.push_back({rows_.rows(), -1, kInfinity});
     }
     return;
   }
@@ -52,13 +53,15 @@ AggregateDirections::AggregateDirections(const Factored& jacobian, const Simplic
       sum += w[j];
       if (j == pivot || w[j] == 0) continue;
       append_difference(columns, j, pivot, work, rows_);
+      variables_.push_back(j);
       weights_.push_back(w[j]);
     }
-    if (rows_.rows() > before) groups_.push_back({rows_.rows(), sum});
+    if (rows_.rows() > before) groups_.push_back({rows_.rows(), pivot, sum});
   }
 }
 
-void AggregateDirections::transform(std::span<const Index> target, std::span<const double> factor) {
+void AggregateDirections::transform(std::span<const Index> target, std::span<const double> factor,
+                                    Index columns) {
   std::size_t kept = 0;
   std::size_t e = 0;
   for (Index row = 0; row < rows_.rows(); ++row) {
@@ -72,27 +75,39 @@ void AggregateDirections::transform(std::span<const Index> target, std::span<con
   }
   rows_.column.resize(kept);
   rows_.value.resize(kept);
-}
-
-void AggregateDirections::apply(std::span<const double> force, std::span<double> result) const {
-  std::vector<double> along;
-  Index row = 0;
-  for (const Group& group : groups_) {
-    along.clear();
-    double mean = 0;
-    for (Index r = row; r < group.end; ++r) {
-      along.push_back(rows_.dot(r, force));
-      mean += weights_[r] * along.back();
-    }
-    mean /= group.weight;
-    for (const double value : along) {
-      rows_.scatter(row, weights_[row] * (value - mean), result);
-      ++row;
-    }
+  along_.resize(rows_.rows());
+  // Very short rows would not repay the second layout.
+  const auto is_sign = [](double value) { return std::abs(value) == 1; };
+  if (kept >= 4 * along_.size() && std::all_of(rows_.value.begin(), rows_.value.end(), is_sign)) {
+    signs_ = Signs{SignedSums::of(rows_, columns), SignedSums::of_transpose(rows_, columns)};
   }
 }
 
-Matrix AggregateDirections::assemble(const Layout& layout) const {
+void AggregateDirections::along(std::span<const double> force, std::span<double> result) {
+  if (signs_) return signs_->along.multiply(force, result);
+  for (Index r = 0; r < rows_.rows(); ++r) result[r] = rows_.dot(r, force);
+}
+
+void AggregateDirections::spread(std::span<const double> amounts, std::span<double> result) {
+  if (signs_) return signs_->back.multiply(amounts, result);
+  std::fill(result.begin(), result.end(), 0);
+  for (Index r = 0; r < rows_.rows(); ++r) rows_.scatter(r, amounts[r], result);
+}
+
+void AggregateDirections::apply(std::span<const double> force, std::span<double> result) {
+  along(force, along_);
+  Index begin = 0;
+  for (const Group& group : groups_) {
+    double mean = 0;
+    for (Index r = begin; r < group.end; ++r) mean += weights_[r] * along_[r];
+    mean /= group.weight;
+    for (Index r = begin; r < group.end; ++r) along_[r] = weights_[r] * (along_[r] - mean);
+    begin = group.end;
+  }
+  spread(along_, result);
+}
+
+Matrix AggregateDirections::assemble(const Layout& layout, std::span<const double> scale) const {
   const Layout directions(layout.comm(), rows_.rows());
   SparseRows weights;
   Index begin = 0;
@@ -106,7 +121,9 @@ Matrix AggregateDirections::assemble(const Layout& layout) const {
     }
     begin = group.end;
   }
-  const Matrix e(directions, layout, rows_);
+  SparseRows scaled = rows_;
+  for (std::size_t k = 0; k < scaled.value.size(); ++k) scaled.value[k] *= scale[scaled.column[k]];
+  const Matrix e(directions, layout, scaled);
   return e.transposed().times(Matrix(directions, directions, weights).times(e));
 }
 

@@ -2,7 +2,7 @@
 
 // Internal.
 
-#include "minty/inner/aggregate_directions.hpp"
+#include "minty/inner/aggregate_unknowns.hpp"
 #include "minty/inner/linearized_vi.hpp"
 #include "minty/linalg/linear_solver.hpp"
 
@@ -11,11 +11,10 @@ namespace minty {
 /// The Newton system of a factored Jacobian, reduced to its aggregates: (I + S K) u = b, with the
 /// S = B W Bᵀ of AggregateDirections.
 ///
-/// Aggregates that every direction moves alike, such as the links of one road, count as one
-/// unknown. Scaled by the root of K's diagonal, the system is symmetric when K is diagonal. It is
-/// solved by an unpreconditioned Krylov method, since a diagonal preconditioner scatters the many
-/// eigenvalues at 1. Once that proves slow, the system is assembled and factored if it is small
-/// enough. Calls are collective.
+/// It is stated in AggregateUnknowns. Scaled by the root of K's diagonal, it is symmetric when K is
+/// diagonal. It is solved by an unpreconditioned Krylov method, since a diagonal preconditioner
+/// scatters the many eigenvalues at 1. Once that proves slow, the system is assembled and factored
+/// if it is small enough. Calls are collective.
 class AggregateSystem {
  public:
   explicit AggregateSystem(InnerContext& context)
@@ -31,24 +30,18 @@ class AggregateSystem {
   bool is_direct() const { return direct_; }
 
  private:
-  void merge_aggregates();
   void scale();
   bool can_factor() const;
   void prepare_solver();
   /// This rank's slice of S force, for a whole vector of forces on the unknowns.
-  Vector response(std::span<const double> force) const;
+  Vector response(std::vector<double> force);
 
   InnerContext& context_;
   bool direct_;
   const SparseRows* k_ = nullptr;
   std::optional<AggregateDirections> directions_;
 
-  /// Each aggregate's unknown, or −1, and its sign in that unknown.
-  std::vector<Index> unknown_;
-  std::vector<double> sign_;
-  /// Each unknown's first aggregate and its scale.
-  std::vector<Index> leader_;
-  std::vector<double> root_;
+  AggregateUnknowns merged_;
   /// The scaled K between unknowns. Absent where that is the identity.
   std::optional<SparseRows> coupling_;
 

@@ -22,8 +22,9 @@ class BlockSweeps {
   void equalize(Index from, Index to);
   double excess_cost() const;
   void shift(double amount);
-  void combine(std::span<const double> x_before, const std::vector<double>& v_before,
-               const std::vector<double>& cost_before, Index first_block, Index end_block);
+  void find_active();
+  void note_move(double amount);
+  void combine(Index first, std::span<const double> x_before);
 
   Run& run_;
   const Simplices& set_;
@@ -39,6 +40,15 @@ class BlockSweeps {
   std::vector<Index> differing_;
   std::size_t losing_ = 0;
   std::vector<char> mark_;
+
+  // On several ranks: the aggregates that any option uses, and the point at which the ranks last
+  // agreed. Since then, this rank has moved v by `change_`, at a cost there of `change_cost_`.
+  bool shared_;
+  std::vector<Index> active_;
+  std::vector<double> agreed_v_;
+  std::vector<double> agreed_cost_;
+  std::vector<double> change_;
+  double change_cost_ = 0;
 };
 
 BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
@@ -50,14 +60,29 @@ BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
       v_(problem.aggregates(x)),
       cost_(v_.size()),
       slope_(v_.size()),
-      mark_(v_.size()) {
+      mark_(v_.size()),
+      shared_(x.comm().size() > 1) {
   x.comm().together([&] { costs_.update_all(v_, cost_, slope_); }, Error::Kind::evaluation);
+  if (!shared_) return;
+  agreed_v_ = v_;
+  agreed_cost_ = cost_;
+  change_.resize(v_.size());
+  find_active();
+}
+
+void BlockSweeps::find_active() {
+  std::vector<double> used(v_.size());
+  for (const Index a : columns_->column) used[a] = 1;
+  x_.comm().sum(used);
+  for (std::size_t a = 0; a < used.size(); ++a) {
+    if (used[a] > 0) active_.push_back(static_cast<Index>(a));
+  }
 }
 
 double BlockSweeps::run(double reduction, int most) {
   const ScopedTimer timer(run_.context().work.inner_seconds);
   // Summing more often keeps ranks from all making the same move.
-  const Index parts = x_.comm().size() == 1 ? 1 : 4;
+  const Index parts = shared_ ? 4 : 1;
   double first = 0;
   double excess = 0;
   for (int k = 0; k < most; ++k) {
@@ -79,16 +104,14 @@ double BlockSweeps::sweep(Index part, Index parts) {
   const auto relax_all = [&] {
     for (Index b = begin; b < end; ++b) excess += relax(b);
   };
-  if (x_.comm().size() == 1) {
+  if (!shared_) {
     x_.comm().together(relax_all, Error::Kind::evaluation);
     return excess;
   }
   const std::vector<double> x_before(x_.local().begin() + set_.starts()[begin],
                                      x_.local().begin() + set_.starts()[end]);
-  const std::vector<double> v_before = v_;
-  const std::vector<double> cost_before = cost_;
   x_.comm().together(relax_all, Error::Kind::evaluation);
-  combine(x_before, v_before, cost_before, begin, end);
+  combine(set_.starts()[begin], x_before);
   return excess;
 }
 
@@ -142,6 +165,18 @@ void BlockSweeps::equalize(Index from, Index to) {
   }
   x_[from] -= amount;
   x_[to] += amount;
+  if (shared_) note_move(amount);
+}
+
+// Kept apart from v and the costs, since near the answer a move is far below their rounding.
+void BlockSweeps::note_move(double amount) {
+  double difference = 0;
+  for (std::size_t k = 0; k < differing_.size(); ++k) {
+    const double sign = k < losing_ ? -1 : 1;
+    change_[differing_[k]] += sign * amount;
+    difference += sign * agreed_cost_[differing_[k]];
+  }
+  change_cost_ += amount * difference;
 }
 
 double BlockSweeps::excess_cost() const {
@@ -159,32 +194,23 @@ void BlockSweeps::shift(double amount) {
 }
 
 // Finds the t ≤ 1 at which ⟨F(x + tΔx), Δx⟩ stops being negative, for the sum Δx of all changes.
-void BlockSweeps::combine(std::span<const double> x_before, const std::vector<double>& v_before,
-                          const std::vector<double>& cost_before, Index first_block,
-                          Index end_block) {
-  const Index first = set_.starts()[first_block];
-  // The slope at t = 0 travels as the last entry. Costs count from each block's first, since the
-  // slope is far below their rounding.
-  std::vector<double> change(v_.size() + 1);
-  for (Index b = first_block; b < end_block; ++b) {
-    const double base = columns_->dot(set_.starts()[b], cost_before);
-    for (Index j = set_.starts()[b]; j < set_.starts()[b + 1]; ++j) {
-      const double dx = x_[j] - x_before[j - first];
-      if (dx == 0) continue;
-      columns_->scatter(j, dx, change);
-      change.back() += dx * (columns_->dot(j, cost_before) - base);
-    }
-  }
+// `x_before` has the entries from `first` on.
+void BlockSweeps::combine(Index first, std::span<const double> x_before) {
+  // The slope at t = 0 travels as the last entry.
+  std::vector<double> change(active_.size() + 1);
+  for (std::size_t i = 0; i < active_.size(); ++i)
+    change[i] = std::exchange(change_[active_[i]], 0);
+  change.back() = std::exchange(change_cost_, 0);
   x_.comm().sum(change);
-  std::vector<Index> moved;
-  for (std::size_t a = 0; a < v_.size(); ++a) {
-    if (change[a] != 0 || v_[a] != v_before[a]) moved.push_back(static_cast<Index>(a));
-  }
   const auto slope_at = [&](double t) {
-    for (const Index a : moved) v_[a] = v_before[a] + t * change[a];
-    costs_.update(moved, v_, cost_, slope_);
+    for (std::size_t i = 0; i < active_.size(); ++i) {
+      v_[active_[i]] = agreed_v_[active_[i]] + t * change[i];
+    }
+    costs_.update(active_, v_, cost_, slope_);
     double slope = change.back();
-    for (const Index a : moved) slope += (cost_[a] - cost_before[a]) * change[a];
+    for (std::size_t i = 0; i < active_.size(); ++i) {
+      slope += (cost_[active_[i]] - agreed_cost_[active_[i]]) * change[i];
+    }
     return slope;
   };
   // The mean of the ranks' moves is always safe when there is a convex objective.
@@ -198,6 +224,10 @@ void BlockSweeps::combine(std::span<const double> x_before, const std::vector<do
         }
       },
       Error::Kind::evaluation);
+  for (const Index a : active_) {
+    agreed_v_[a] = v_[a];
+    agreed_cost_[a] = cost_[a];
+  }
   for (std::size_t k = 0; t < 1 && k < x_before.size(); ++k) {
     double& x = x_[first + static_cast<Index>(k)];
     x = x_before[k] + t * (x - x_before[k]);
