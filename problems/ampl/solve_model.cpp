@@ -49,17 +49,6 @@ std::optional<Options> remaining(Options options, const Summary& earlier, const 
   return options;
 }
 
-void add_work(Work& total, const Work& more) {
-  for (const auto count : {&Work::evaluations, &Work::jacobians, &Work::newton_steps,
-                           &Work::projections, &Work::inner_iterations, &Work::linear_iterations}) {
-    total.*count += more.*count;
-  }
-  for (const auto time :
-       {&Work::evaluation_seconds, &Work::jacobian_seconds, &Work::inner_seconds}) {
-    total.*time += more.*time;
-  }
-}
-
 // Keeps the new point if it is a solution, and the account of both solves.
 void solve_again(ModelProblem& problem, const Options& options, double tolerance, Solution& best) {
   Summary& total = best.summary;
@@ -72,7 +61,7 @@ void solve_again(ModelProblem& problem, const Options& options, double tolerance
   }
   total.iterations = static_cast<int>(total.history.size()) - 1;
   total.seconds += next.summary.seconds;
-  add_work(total.work, next.summary.work);
+  total.work += next.summary.work;
   if (!next.summary.solved()) return;
   best.x = std::move(next.x);
   total.status = next.summary.status;

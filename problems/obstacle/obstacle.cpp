@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numbers>
@@ -92,10 +93,25 @@ Vector boundary_neighbours(const Layout& layout, Index side) {
   });
 }
 
+// The two coarse lines around each fine one, with their weights.
+using Between = std::array<std::pair<Index, double>, 2>;
+
+std::vector<Between> coarse_lines(Index fine_side, Index coarse_side) {
+  std::vector<Between> lines;
+  for (std::int64_t line = 1; line <= fine_side; ++line) {
+    const std::int64_t position = line * (coarse_side + 1);
+    const auto whole = static_cast<Index>(position / (fine_side + 1));
+    const double share = static_cast<double>(position % (fine_side + 1)) / (fine_side + 1);
+    lines.push_back({{{whole - 1, 1 - share}, {whole, share}}});
+  }
+  return lines;
+}
+
 }  // namespace
 
-ObstacleProblem::ObstacleProblem(const Comm& comm, std::int64_t points)
+ObstacleProblem::ObstacleProblem(const Comm& comm, std::int64_t points, bool coarse)
     : side_(interior_side(points)),
+      coarse_(coarse),
       set_(above_obstacle(Layout::even(comm, side_ * side_), side_)),
       stencil_(five_point_stencil(set_.layout(), side_)),
       boundary_(boundary_neighbours(set_.layout(), side_)) {}
@@ -116,6 +132,33 @@ Traits ObstacleProblem::traits() const {
   // The stencil's least eigenvalue, 4 − 4 cos(π / (side + 1)), without the cancellation.
   const double sine = std::sin(std::numbers::pi / (2.0 * (side_ + 1)));
   return {.affine = true, .modulus = 8 * sine * sine};
+}
+
+std::optional<Coarser> ObstacleProblem::coarser() const {
+  constexpr Index kSmallestCoarsened = 24;
+  if (!coarse_ || side_ < kSmallestCoarsened) return std::nullopt;
+  const Layout& layout = set_.layout();
+  const Index side = side_ / 2;
+  auto coarse = std::make_unique<ObstacleProblem>(layout.comm(), side + 2);
+  const std::vector<Between> lines = coarse_lines(side_, side);
+  SparseRows rows;
+  const Vector offset = tabulate(layout, side_, [&](Index fine_row, Index fine_column) {
+    double from_boundary = 0;
+    for (const auto& [row, down] : lines[fine_row]) {
+      for (const auto& [column, across] : lines[fine_column]) {
+        if (down * across == 0) continue;
+        if (std::min(row, column) >= 0 && std::max(row, column) < side) {
+          rows.add(row * side + column, down * across);
+        } else {
+          from_boundary += down * across * exact_height(radius(side, row, column));
+        }
+      }
+    }
+    rows.end_row();
+    return from_boundary;
+  });
+  Matrix interpolation(layout, coarse->set().layout(), rows);
+  return Coarser{std::move(coarse), std::move(interpolation), offset};
 }
 
 Vector ObstacleProblem::exact_solution() const {

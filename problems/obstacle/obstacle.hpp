@@ -13,7 +13,8 @@ namespace minty::obstacle {
 class ObstacleProblem final : public Problem {
  public:
   /// Collective. `points` per side, the boundary included. Each rank builds only its own rows.
-  ObstacleProblem(const Comm& comm, std::int64_t points);
+  /// With `coarse`, the problem offers versions of itself on coarser grids.
+  ObstacleProblem(const Comm& comm, std::int64_t points, bool coarse = true);
 
   const Box& set() const override { return set_; }
   bool evaluate(const Vector& x, Vector& f) override;
@@ -21,6 +22,8 @@ class ObstacleProblem final : public Problem {
   /// max(ψ, 0)
   Vector start() const override;
   Traits traits() const override;
+  /// About half the points per side, interpolated bilinearly.
+  std::optional<Coarser> coarser() const override;
 
   /// The solution of the continuous problem at the grid's interior points.
   Vector exact_solution() const;
@@ -30,6 +33,7 @@ class ObstacleProblem final : public Problem {
  private:
   /// Interior points per side.
   Index side_;
+  bool coarse_;
   Box set_;
   Matrix stencil_;
   /// The sum of each point's neighbours on the boundary.

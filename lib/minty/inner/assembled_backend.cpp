@@ -11,8 +11,6 @@
 namespace minty {
 namespace {
 
-// Below this size a factorization is cheap whatever its fill.
-constexpr Index kAlwaysDirect = 20000;
 constexpr Index kPatientKrylov = 300;
 
 // The Krylov technique that the rows call for, if any. It takes a positive diagonal. Rows whose
@@ -60,7 +58,7 @@ class AssembledBackend final : public KktBackend {
     } else {
       symmetry_ = symmetry;
       system_.emplace(matrix.layout(), matrix.layout(), rows);
-      use(first_technique(rows));
+      use(first_technique(matrix, rows));
     }
     diagonal_ = system_->diagonal();
     equilibration_ = equilibrate(*system_);
@@ -104,13 +102,13 @@ class AssembledBackend final : public KktBackend {
     return symmetry_ == Symmetry::none ? Technique::pivoted : Technique::cholesky;
   }
 
-  Technique first_technique(const SparseRows& rows) const {
+  Technique first_technique(const KktMatrix& matrix, const SparseRows& rows) const {
     const Layout& layout = system_->row_layout();
     const Linear wanted = context_.options.linear;
     if (wanted == Linear::krylov) {
       return promising_krylov(rows, layout).value_or(Technique::incomplete);
     }
-    if (wanted == Linear::direct || layout.global_size() <= kAlwaysDirect) return first_direct();
+    if (!wants_krylov(context_, matrix)) return first_direct();
     return promising_krylov(rows, layout).value_or(first_direct());
   }
 
@@ -154,6 +152,14 @@ class AssembledBackend final : public KktBackend {
 };
 
 }  // namespace
+
+bool wants_krylov(const InnerContext& context, const KktMatrix& matrix) {
+  if (context.options.linear != Linear::automatic) return context.options.linear == Linear::krylov;
+  // Up to this size a factorization is cheap whatever its fill. Multigrid pays sooner where the
+  // problem brings its own coarse levels.
+  const Index always_direct = context.interpolations.empty() ? 20000 : 3000;
+  return matrix.layout().global_size() > always_direct;
+}
 
 std::unique_ptr<KktBackend> assembled_backend(InnerContext& context) {
   return std::make_unique<AssembledBackend>(context);

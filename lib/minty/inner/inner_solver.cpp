@@ -1,5 +1,6 @@
 #include "minty/inner/inner_solver.hpp"
 
+#include "minty/inner/active_set.hpp"
 #include "minty/inner/aggregate_semismooth.hpp"
 #include "minty/inner/interior_point.hpp"
 #include "minty/inner/semismooth.hpp"
@@ -40,7 +41,13 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
   const auto open = [&] {
     return kkt_.best_residual() > tolerance && !kkt_.at_rounding(kkt_.best_residual());
   };
-  if (wanted == Inner::automatic && vi.warm) semismooth(kkt_, tolerance, kWarmAttempt);
+  if (wanted == Inner::automatic) {
+    // An active set moves by about one neighbour per step, so it must start near or act locally.
+    if (kkt_.is_iterative_box() && (vi.warm || kkt_.is_local())) {
+      active_set(kkt_, kkt_.start(), tolerance);
+    }
+    if (vi.warm && open()) semismooth(kkt_, tolerance, kWarmAttempt);
+  }
   if (wanted != Inner::semismooth) {
     if (open() && vi.warm) interior_point(kkt_, tolerance, Start::warm);
     if (open()) interior_point(kkt_, tolerance, Start::cold);

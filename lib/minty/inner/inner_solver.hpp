@@ -26,6 +26,8 @@ class InnerSolver {
     return kkt_;
   }
 
+  void release_jacobian() { kkt_.release_jacobian(); }
+
  private:
   InnerSolution solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
                           int most_iterations);

@@ -2,8 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <array>
 #include <cmath>
+#include <utility>
 
+#include "minty/inner/active_set.hpp"
 #include "minty/inner/semismooth.hpp"
 #include "minty/sets/bounds.hpp"
 
@@ -36,6 +39,10 @@ class InteriorPoint {
         step_(problem.layout()),
         theta_(problem.layout()),
         pairs_(problem.evaluate(w_)) {
+    const auto finite = [](const Vector& v) {
+      return std::count_if(v.local().begin(), v.local().end(), [](double b) { return std::isfinite(b); });
+    };
+    bounds_.reserve(finite(problem.lower()) + finite(problem.upper()));
     for (Index i = 0; i < w_.local_size(); ++i) {
       if (is_equation(i)) continue;
       if (problem.lower()[i] > -kInfinity) bounds_.push_back({i, 1, problem.lower()[i]});
@@ -99,6 +106,20 @@ class InteriorPoint {
     }
     evaluate();
     return length;
+  }
+
+  // The share of the bounds that seem to hold, slack < dual, which did not at the last call or the
+  // other way round.
+  double unsettled_share() {
+    std::array<double, 2> counts = {};
+    seems_to_hold_.resize(bounds_.size());
+    for (std::size_t k = 0; k < bounds_.size(); ++k) {
+      const bool holds = bounds_[k].slack < bounds_[k].dual;
+      counts[0] += holds != (std::exchange(seems_to_hold_[k], holds ? 1 : 0) == 1) ? 1 : 0;
+      counts[1] += holds ? 1 : 0;
+    }
+    comm_.sum(counts);
+    return counts[1] > 0 ? counts[0] / counts[1] : 1;
   }
 
   // Steps stay short when the solution is much larger than the start. If w has outgrown the start,
@@ -165,7 +186,10 @@ class InteriorPoint {
     for (const Bound& b : bounds_) {
       r[b.pair] += b.sign * (b.dual + (wanted(b) - b.dual * (distance(b) - b.slack)) / b.slack);
     }
-    std::optional<Vector> step = problem_.solve(r, kStepAccuracy);
+    // With no rows to satisfy, the next step makes up for a rough one.
+    const double rough = second_order == 0 && count_ > 0 ? 0.3 : 0.1;
+    const double accuracy = problem_.is_iterative_box() ? rough : kStepAccuracy;
+    std::optional<Vector> step = problem_.solve(r, accuracy);
     if (!step) return false;
     step_ = std::move(*step);
     for (Bound& b : bounds_) {
@@ -192,6 +216,7 @@ class InteriorPoint {
   double damping_;
   Comm comm_;
   std::vector<Bound> bounds_;
+  std::vector<char> seems_to_hold_;
   double count_ = 0;
   double size_ = 0;
   Vector w_;
@@ -246,6 +271,7 @@ void interior_point(KktProblem& problem, double tolerance, Start start) {
   problem.reset_regularization();
   start == Start::warm ? method.start_warm() : method.start_cold();
   Progress progress(method.complementarity(0));
+  double settled = 0.05;
   for (int k = 0; k < kMostIterations; ++k) {
     if (problem.context().out_of_time()) return;
     ++problem.context().work.inner_iterations;
@@ -259,6 +285,12 @@ void interior_point(KktProblem& problem, double tolerance, Start start) {
     const double mu = method.complementarity(0);
     if (length < 1e-10 || !std::isfinite(residual)) break;
     progress.note(length, residual, mu);
+    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set sooner.
+    if (const double share = problem.is_iterative_box() ? method.unsettled_share() : 1; share < settled) {
+      active_set(problem, method.point(), tolerance);
+      if (problem.best_residual() <= tolerance) return;
+      settled = share / 10;
+    }
     if (progress.wants_polish(mu)) {
       polish(problem, method.point(), tolerance);
       if (problem.best_residual() <= tolerance) return;

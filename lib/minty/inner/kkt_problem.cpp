@@ -23,7 +23,7 @@ constexpr int kMostRefinements = 6;
 void KktProblem::set_jacobian(const LinearizedVi& vi) {
   auto matrix = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
   if (std::exchange(last_resort_, false) || !backend_ || !backend_->set_matrix(vi.set, *matrix)) {
-    for (const auto make : {aggregate_backend, assembled_backend, matrix_free_backend}) {
+    for (const auto make : {aggregate_backend, iterative_backend, assembled_backend, matrix_free_backend}) {
       backend_ = make(context_);
       if (backend_->set_matrix(vi.set, *matrix)) break;
     }
@@ -52,6 +52,11 @@ void KktProblem::set(const LinearizedVi& vi) {
   best_size_ = 0;
 }
 
+void KktProblem::release_jacobian() {
+  if (backend_) backend_->release();
+  matrix_.reset();
+}
+
 void KktProblem::reset_regularization() { next_regularization_ = kFirstRegularization; }
 
 Vector KktProblem::start() const {
@@ -62,13 +67,14 @@ Vector KktProblem::start() const {
 }
 
 Vector KktProblem::apply(const Vector& w) const {
+  const Vector& scale = *scale_;
   Vector unscaled = w;
-  for (Index i = 0; i < w.local_size(); ++i) unscaled[i] *= (*scale_)[i];
+  for (Index i = 0; i < w.local_size(); ++i) unscaled[i] *= scale[i];
   Vector result = matrix_->apply(unscaled);
   for (Index i = 0; vi_->shift != nullptr && is_variable(i); ++i) {
     result[i] += (*vi_->shift)[i] * unscaled[i];
   }
-  for (Index i = 0; i < w.local_size(); ++i) result[i] *= (*scale_)[i];
+  for (Index i = 0; i < w.local_size(); ++i) result[i] *= scale[i];
   return result;
 }
 
@@ -82,7 +88,7 @@ Pairs KktProblem::evaluate(const Vector& w) const {
 
 bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
   regularization_ = next_regularization_;
-  p_ = q_ = norm_ = Vector(layout());
+  if (!norm_ || !(norm_->layout() == layout())) p_ = q_ = norm_ = Vector(layout());
   for (Index i = 0; i < a.local_size(); ++i) {
     const double q = is_variable(i) ? b[i] : a[i];
     const double p = (is_variable(i) ? a[i] : b[i]) + proximal * q;
@@ -137,7 +143,7 @@ KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
     for (Index i = 0; i < r.local_size(); ++i) {
       residual[i] = r[i] - (*p_)[i] * trial[i] - (*q_)[i] * residual[i];
     }
-    if (pass == 0) {
+    if (pass == 0 && backend_->is_direct()) {
       Vector own = residual;
       for (Index i = 0; i < r.local_size(); ++i) own[i] -= (*q_)[i] * regularization_ * trial[i];
       result.solver_error = own.max_norm() / size;
@@ -178,7 +184,8 @@ std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
 
 double KktProblem::offer(const Vector& w) {
   Vector point = w;
-  for (Index i = 0; is_variable(i); ++i) point[i] = std::clamp(w[i], lower()[i], upper()[i]);
+  const Index variables = matrix_->variables();
+  for (Index i = 0; i < variables; ++i) point[i] = std::min(std::max(w[i], lower()[i]), upper()[i]);
   const Pairs pairs = evaluate(point);
   Vector residual(layout());
   for (Index i = 0; i < w.local_size(); ++i) {

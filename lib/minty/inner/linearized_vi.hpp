@@ -41,6 +41,8 @@ struct InnerContext {
   double time_limit = kInfinity;
   Stopwatch clock;
   Work work;
+  /// From each coarser version of the problem to the next finer one, finest first.
+  std::vector<Matrix> interpolations = {};
 
   /// Collective.
   bool out_of_time() const {

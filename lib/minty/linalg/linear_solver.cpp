@@ -103,14 +103,25 @@ PC copy_on_each_rank(PC pc) {
 
 void choose_preconditioner(PC pc, Technique technique) {
   if (technique == Technique::plain) return check(PCSetType(pc, PCNONE));
-  if (technique == Technique::jacobi) return check(PCSetType(pc, PCJACOBI));
+  if (technique == Technique::jacobi || technique == Technique::diagonal) {
+    return check(PCSetType(pc, PCJACOBI));
+  }
   if (technique == Technique::incomplete) return check(PCSetType(pc, PCBJACOBI));
-#ifdef PETSC_HAVE_HYPRE
-  check(PCSetType(pc, PCHYPRE));
-  check(PCHYPRESetType(pc, "boomeramg"));
-#else
-  check(PCSetType(pc, PCGAMG));
-#endif
+  if (technique == Technique::custom) return check(PCSetType(pc, PCSHELL));
+  choose_algebraic_multigrid(pc);
+}
+
+using Inverse = std::function<void(Vec, Vec)>;
+
+PetscErrorCode apply_inverse(PC pc, Vec b, Vec x) {
+  Inverse* inverse = nullptr;
+  PCShellGetContext(pc, &inverse);
+  try {
+    (*inverse)(b, x);
+  } catch (...) {
+    return PETSC_ERR_LIB;
+  }
+  return 0;
 }
 
 // MUMPS sizes its work space before it pivots, and Newton matrices pivot far more than it expects.
@@ -153,10 +164,20 @@ class QuietCholmod {
 
 }  // namespace
 
+void choose_algebraic_multigrid(PC pc) {
+#ifdef PETSC_HAVE_HYPRE
+  check(PCSetType(pc, PCHYPRE));
+  check(PCHYPRESetType(pc, "boomeramg"));
+#else
+  check(PCSetType(pc, PCGAMG));
+#endif
+}
+
 struct LinearSolver::State {
   Technique technique = Technique::jacobi;
   Symmetry symmetry = Symmetry::none;
   std::optional<Shell> shell;
+  Inverse inverse;
   Owned<Mat, MatDestroy> shell_matrix;
   Owned<KSP, KSPDestroy> ksp;
   PC pc = nullptr;
@@ -183,7 +204,9 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
     s.factoring = copied ? copy_on_each_rank(s.pc) : s.pc;
     choose_factorization(s.factoring, copied || comm.size() == 1, technique, symmetry);
   } else {
-    const KSPType general = technique == Technique::plain ? KSPBCGS : KSPGMRES;
+    const bool lean = technique == Technique::plain || technique == Technique::diagonal ||
+                      technique == Technique::custom;
+    const KSPType general = lean ? KSPBCGS : KSPGMRES;
     check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));
     check(KSPGMRESSetRestart(ksp, kRestart));
     choose_preconditioner(s.pc, technique);
@@ -197,6 +220,15 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
 }
 
 LinearSolver::~LinearSolver() = default;
+
+// Both calls do nothing if the user's options chose another preconditioner.
+void LinearSolver::precondition(Inverse inverse) {
+  state_->inverse = std::move(inverse);
+  check(PCShellSetContext(state_->pc, &state_->inverse));
+  check(PCShellSetApply(state_->pc, apply_inverse));
+}
+
+void LinearSolver::apply(Vec b, Vec x) { check(PCApply(state_->pc, b, x)); }
 
 bool LinearSolver::is_direct() const {
   return state_->technique == Technique::cholesky || state_->technique == Technique::pivoted;

@@ -9,6 +9,8 @@
 
 #include "minty/linalg/matrix.hpp"
 
+struct _p_PC;
+
 namespace minty {
 
 enum class Technique {
@@ -17,6 +19,8 @@ enum class Technique {
   multigrid,   ///< Krylov with algebraic multigrid.
   incomplete,  ///< Krylov with an incomplete factorization of each rank's block.
   jacobi,      ///< Krylov with the diagonal.
+  diagonal,    ///< The same with short recurrences, whose memory stays small.
+  custom,      ///< Krylov with short recurrences and the caller's preconditioner.
   plain,       ///< Krylov with short recurrences and no preconditioner.
 };
 
@@ -34,6 +38,9 @@ class LinearSolver {
                std::optional<Index> size = std::nullopt);
   ~LinearSolver();
 
+  /// For `Technique::custom`: x ≈ A⁻¹b, as a map of (b, x).
+  void precondition(std::function<void(_p_Vec*, _p_Vec*)> inverse);
+
   bool is_direct() const;
   void limit_iterations(Index most);
 
@@ -46,9 +53,15 @@ class LinearSolver {
   /// x then holds the last iterate, or zeros. Adds Krylov iterations to `iterations`.
   bool solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations);
 
+  /// For a direct solver: x = A⁻¹b, with no checks.
+  void apply(_p_Vec* b, _p_Vec* x);
+
  private:
   struct State;
   std::unique_ptr<State> state_;
 };
+
+/// BoomerAMG where PETSc has it, and otherwise PETSc's own.
+void choose_algebraic_multigrid(_p_PC* pc);
 
 }  // namespace minty

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "minty/linalg/petsc.hpp"
 
@@ -32,23 +33,55 @@ void validate(const Layout& rows, const Layout& columns, const SparseRows& local
   }
 }
 
+void preallocate(Mat mat, const Layout& columns, const SparseRows& local) {
+  const Index begin = columns.begin();
+  const Index end = columns.end();
+  std::vector<Index> own(local.rows());
+  std::vector<Index> others(local.rows());
+  for (Index i = 0; i < local.rows(); ++i) {
+    const std::span<const Index> row = local.columns_of(i);
+    const auto inside =
+        std::count_if(row.begin(), row.end(), [&](Index j) { return begin <= j && j < end; });
+    // Repeated entries may outnumber the columns.
+    own[i] = std::min<Index>(inside, end - begin);
+    others[i] = std::min<Index>(std::ssize(row) - inside, columns.global_size() - (end - begin));
+  }
+  check(MatXAIJSetPreallocation(mat, 1, own.data(), others.data(), nullptr, nullptr));
+}
+
+void insert(Mat mat, Index first_row, const SparseRows& local) {
+  SparseRows one;
+  for (Index i = 0; i < local.rows(); ++i) {
+    std::span<const Index> columns = local.columns_of(i);
+    const double* values = local.value.empty() ? nullptr : local.value.data() + local.start[i];
+    if (values == nullptr ||
+        std::adjacent_find(columns.begin(), columns.end(), std::greater_equal()) != columns.end()) {
+      one.column.clear();
+      one.value.clear();
+      one.add_canonical(local, i);
+      columns = one.column;
+      values = one.value.data();
+    }
+    const Index row = first_row + i;
+    check(MatSetValues(mat, 1, &row, std::ssize(columns), columns.data(), values, INSERT_VALUES));
+  }
+}
+
 }  // namespace
 
 Matrix::Matrix(const Layout& rows, const Layout& columns, const SparseRows& local)
     : rows_(rows), columns_(columns) {
   rows.comm().together([&] { validate(rows, columns, local); });
-  const SparseRows sorted = local.canonical();
-  const std::vector<Index> start(sorted.start.begin(), sorted.start.end());
   OwnedMat mat;
   check(MatCreate(rows.comm().handle(), mat.out()));
   check(MatSetSizes(mat.get(), rows.local_size(), columns.local_size(), rows.global_size(),
                     columns.global_size()));
   check(MatSetType(mat.get(), MATAIJ));
-  // Each call acts on its own matrix type only.
-  check(MatSeqAIJSetPreallocationCSR(mat.get(), start.data(), sorted.column.data(),
-                                     sorted.value.data()));
-  check(MatMPIAIJSetPreallocationCSR(mat.get(), start.data(), sorted.column.data(),
-                                     sorted.value.data()));
+  preallocate(mat.get(), columns, local);
+  check(MatSetOption(mat.get(), MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  rows.comm().together([&] { insert(mat.get(), rows.begin(), local); });
+  check(MatAssemblyBegin(mat.get(), MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(mat.get(), MAT_FINAL_ASSEMBLY));
   mat_ = share(mat.get());
 }
 
@@ -97,6 +130,12 @@ Vector Matrix::diagonal() const {
   return result;
 }
 
+Matrix Matrix::copy() const {
+  OwnedMat result;
+  check(MatDuplicate(petsc(), MAT_COPY_VALUES, result.out()));
+  return {rows_, columns_, result.get()};
+}
+
 Matrix Matrix::transposed() const {
   OwnedMat result;
   check(MatTranspose(petsc(), MAT_INITIAL_MATRIX, result.out()));
@@ -123,10 +162,9 @@ Matrix Matrix::times(const Matrix& b) const {
 }
 
 Matrix Matrix::plus(double factor, const Matrix& b) const {
-  OwnedMat result;
-  check(MatDuplicate(petsc(), MAT_COPY_VALUES, result.out()));
-  check(MatAXPY(result.get(), factor, b.petsc(), DIFFERENT_NONZERO_PATTERN));
-  return {rows_, columns_, result.get()};
+  Matrix result = copy();
+  check(MatAXPY(result.petsc(), factor, b.petsc(), DIFFERENT_NONZERO_PATTERN));
+  return result;
 }
 
 bool Matrix::is_symmetric() const {

@@ -30,6 +30,8 @@ class Matrix {
   /// y = Aᵀ x
   void apply_transpose(const Vector& x, Vector& y) const;
   Vector diagonal() const;
+  /// A matrix of its own, with the same entries.
+  Matrix copy() const;
   Matrix transposed() const;
   /// The same matrix, split over the ranks in another way.
   Matrix redistributed(const Layout& rows, const Layout& columns) const;

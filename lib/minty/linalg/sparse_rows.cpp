@@ -26,23 +26,51 @@ SparseRows SparseRows::from_entries(Index rows, std::span<const Entry> entries) 
   return result;
 }
 
+void SparseRows::add_canonical(const SparseRows& from, Index row) {
+  // Short rows sort fastest by insertion.
+  constexpr std::size_t kLongestInserted = 32;
+  const std::size_t first = column.size();
+  const std::size_t begin = from.start[row];
+  const std::size_t length = from.start[row + 1] - begin;
+  if (length <= kLongestInserted) {
+    for (std::size_t k = begin; k < begin + length; ++k) {
+      std::size_t place = column.size();
+      add(0, 0);
+      for (; place > first && column[place - 1] > from.column[k]; --place) {
+        column[place] = column[place - 1];
+        value[place] = value[place - 1];
+      }
+      column[place] = from.column[k];
+      value[place] = from.value_at(k);
+    }
+  } else {
+    std::vector<std::pair<Index, double>> entries(length);
+    for (std::size_t k = 0; k < length; ++k) {
+      entries[k] = {from.column[begin + k], from.value_at(begin + k)};
+    }
+    if (!std::is_sorted(entries.begin(), entries.end())) std::sort(entries.begin(), entries.end());
+    for (const auto& [j, entry] : entries) add(j, entry);
+  }
+  std::size_t kept = first;
+  for (std::size_t k = first; k < column.size(); ++k) {
+    if (kept > first && column[kept - 1] == column[k]) {
+      value[kept - 1] += value[k];
+    } else {
+      column[kept] = column[k];
+      value[kept++] = value[k];
+    }
+  }
+  column.resize(kept);
+  value.resize(kept);
+}
+
 SparseRows SparseRows::canonical() const {
   SparseRows result;
   result.start.reserve(start.size());
   result.column.reserve(column.size());
   result.value.reserve(column.size());
-  std::vector<std::pair<Index, double>> row;
   for (Index i = 0; i < rows(); ++i) {
-    row.clear();
-    for (std::size_t k = start[i]; k < start[i + 1]; ++k) row.emplace_back(column[k], value_at(k));
-    if (!std::is_sorted(row.begin(), row.end())) std::sort(row.begin(), row.end());
-    for (std::size_t k = 0; k < row.size(); ++k) {
-      if (k > 0 && row[k].first == row[k - 1].first) {
-        result.value.back() += row[k].second;
-      } else {
-        result.add(row[k].first, row[k].second);
-      }
-    }
+    result.add_canonical(*this, i);
     result.end_row();
   }
   return result;

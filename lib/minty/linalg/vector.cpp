@@ -3,6 +3,7 @@
 #include <petscvec.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "minty/linalg/petsc.hpp"
@@ -47,11 +48,13 @@ double Vector::dot(const Vector& other) const {
 double Vector::norm() const { return std::sqrt(dot(*this)); }
 
 double Vector::max_norm() const {
-  double largest = 0;
+  // The bits of magnitudes are ordered as the numbers are, with NaN above infinity, and integers
+  // compare without a chain of slow dependent steps.
+  std::uint64_t largest = 0;
   for (const double value : values_) {
-    largest = std::isnan(value) ? kInfinity : std::max(largest, std::abs(value));
+    largest = std::max(largest, std::bit_cast<std::uint64_t>(std::abs(value)));
   }
-  return comm().max(largest);
+  return comm().max(std::bit_cast<double>(largest));
 }
 
 std::vector<double> Vector::gather() const {

@@ -27,7 +27,8 @@ Run::Run(Problem& subproblem, Run& parent)
     : problem_(subproblem),
       options_(parent.options_),
       traits_(subproblem.traits()),
-      tools_(parent.tools_) {}
+      tools_(parent.tools_),
+      warm_(parent.warm_) {}
 
 std::optional<double> Run::modulus() {
   if (!traits_.modulus && traits_.affine && problem_.column_generation() == nullptr &&
@@ -55,6 +56,7 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
   if (constant_jacobian_) return constant_jacobian_;
   const ScopedTimer timer(context().work.jacobian_seconds);
   ++context().work.jacobians;
+  tools_->inner.release_jacobian();
   auto result = std::make_shared<const Jacobian>(checked_jacobian(problem_, x));
   if (traits_.affine) constant_jacobian_ = result;
   return result;
@@ -62,7 +64,7 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
 
 InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jacobian>& jacobian,
                                const Vector* shift, double tolerance, std::optional<int> budget) {
-  const bool warm = context().work.newton_steps > 0 || options_.start.has_value();
+  const bool warm = warm_ || context().work.newton_steps > 0;
   ++context().work.newton_steps;
   return tools_->inner.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, budget);
 }

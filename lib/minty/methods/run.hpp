@@ -29,6 +29,9 @@ class Run {
   InnerContext& context() { return tools_->context; }
   Projector& projector() { return tools_->projector; }
 
+  /// Says that the start is near the solution.
+  void start_warm() { warm_ = true; }
+
   /// F's modulus of strong monotonicity: the user's, or one proven for an affine F.
   std::optional<double> modulus();
 
@@ -75,6 +78,7 @@ class Run {
   bool proof_sought_ = false;
   bool modulus_sought_ = false;
   std::shared_ptr<Tools> tools_;
+  bool warm_ = false;
   std::shared_ptr<const Jacobian> constant_jacobian_;
   double largest_residual_ = 0;
 };

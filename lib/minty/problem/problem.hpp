@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -31,6 +32,18 @@ class ColumnGeneration {
   virtual void restore_best(Vector& x) = 0;
 };
 
+class Problem;
+
+/// A smaller version of a problem, such as the same model on a coarser grid.
+struct Coarser {
+  /// On the same communicator. It may offer a coarser version in turn.
+  std::unique_ptr<Problem> problem;
+  /// P. The coarse point x stands for the finer point Px + offset.
+  Matrix interpolation;
+  /// What fixed boundary values add, if anything.
+  std::optional<Vector> offset = std::nullopt;
+};
+
 /// A variational inequality: find x in X with ⟨F(x), y − x⟩ ≥ 0 for all y in X.
 ///
 /// The set's layout names the communicator and each rank's slice of x. Minty calls every function
@@ -59,6 +72,10 @@ class Problem {
   /// collective: only the rank that owns the index is asked.
   virtual std::string variable_name(Index /*global*/) const { return {}; }
   virtual std::string row_name(Index /*global*/) const { return {}; }
+
+  /// Optional. `auto` starts from the coarser versions' solution, and multigrid uses their
+  /// interpolations.
+  virtual std::optional<Coarser> coarser() const { return std::nullopt; }
 
   /// Null unless the variables are generated during the solve.
   virtual ColumnGeneration* column_generation() { return nullptr; }

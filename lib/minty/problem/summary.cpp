@@ -2,6 +2,18 @@
 
 namespace minty {
 
+Work& Work::operator+=(const Work& more) {
+  for (const auto count : {&Work::evaluations, &Work::jacobians, &Work::newton_steps,
+                           &Work::projections, &Work::inner_iterations, &Work::linear_iterations}) {
+    this->*count += more.*count;
+  }
+  for (const auto time : {&Work::evaluation_seconds, &Work::jacobian_seconds, &Work::inner_seconds,
+                          &Work::generation_seconds}) {
+    this->*time += more.*time;
+  }
+  return *this;
+}
+
 std::string to_string(Status status) {
   switch (status) {
     case Status::solved:

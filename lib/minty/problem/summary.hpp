@@ -55,6 +55,8 @@ struct Work {
   double jacobian_seconds = 0;
   double inner_seconds = 0;
   double generation_seconds = 0;
+
+  Work& operator+=(const Work& more);
 };
 
 /// The account of a solve.

@@ -1,0 +1,77 @@
+#include "minty/methods/coarse.hpp"
+
+#include <cmath>
+
+namespace minty {
+namespace {
+
+void validate(const Coarser& coarser, const Layout& finer) {
+  if (!coarser.problem) throw Error::input("a coarser version needs its problem");
+  const Layout& layout = coarser.problem->set().layout();
+  if (layout.global_size() >= finer.global_size()) {
+    throw Error::input("a coarser version must have fewer variables than the problem it serves");
+  }
+  if (!(coarser.interpolation.row_layout() == finer &&
+        coarser.interpolation.column_layout() == layout &&
+        (!coarser.offset || coarser.offset->layout() == finer))) {
+    throw Error::input(
+        "the interpolation must map the coarser version's variables to the finer one's, in number "
+        "and in their split over ranks");
+  }
+}
+
+// Finest first.
+std::vector<Coarser> coarser_versions(const Problem& problem) {
+  std::vector<Coarser> versions;
+  for (const Problem* finer = &problem;; finer = versions.back().problem.get()) {
+    const Layout& layout = finer->set().layout();
+    std::optional<Coarser> next;
+    layout.comm().together([&] { next = finer->coarser(); }, Error::Kind::evaluation);
+    if (layout.comm().all(!next)) return versions;
+    layout.comm().together([&] {
+      if (!next) throw Error::input("a coarser version must be offered on all ranks or on none");
+      validate(*next, layout);
+    });
+    versions.push_back(std::move(*next));
+  }
+}
+
+// The version's solution on the next finer level. A version that is not solved gives nothing, so
+// that a poor one costs only time.
+std::optional<Vector> solve_version(Run& run, const Coarser& version,
+                                    std::span<const Matrix> below, std::optional<Vector> start) {
+  constexpr int kMostIterations = 30;
+  InnerContext& context = run.context();
+  Options options;
+  options.inner = context.options;
+  options.tolerance = run.options().tolerance;
+  options.max_iterations = kMostIterations;
+  options.time_limit = context.time_limit;
+  Run coarse(*version.problem, options);
+  coarse.context().clock = context.clock;
+  coarse.context().interpolations.assign(below.begin(), below.end());
+  const Solution solution = run_loop(coarse, [&] { return Beginning{std::move(start)}; });
+  context.work += solution.summary.work;
+  if (!solution.summary.solved()) return std::nullopt;
+  Vector x(version.interpolation.row_layout());
+  version.interpolation.apply(solution.x, x);
+  if (version.offset) x.add(1, *version.offset);
+  return x;
+}
+
+}  // namespace
+
+Beginning begin_from_coarser(Run& run) {
+  std::vector<Coarser> versions = coarser_versions(run.problem());
+  std::vector<Matrix>& interpolations = run.context().interpolations;
+  for (const Coarser& version : versions) interpolations.push_back(version.interpolation);
+  if (run.options().start || run.options().method != "auto") return {run.options().start};
+  std::optional<Vector> x;
+  for (; !versions.empty(); versions.pop_back()) {
+    x = solve_version(run, versions.back(), std::span(interpolations).subspan(versions.size()),
+                      std::move(x));
+  }
+  return {std::move(x), "coarse"};
+}
+
+}  // namespace minty

@@ -1,0 +1,181 @@
+#include "minty/methods/loop.hpp"
+
+#include <fmt/core.h>
+
+#include "minty/merit/natural_residual.hpp"
+#include "minty/methods/infeasibility.hpp"
+#include "minty/methods/method.hpp"
+#include "minty/methods/start.hpp"
+#include "minty/problem/evaluation.hpp"
+
+namespace minty {
+namespace {
+
+class Loop {
+ public:
+  Loop(Run& run, const MethodEntry& entry)
+      : run_(run),
+        options_(run.options()),
+        generation_(run.problem().column_generation()),
+        method_(entry.make(run_, Parameters(entry.info, options_.parameters))),
+        max_iterations_(options_.max_iterations.value_or(entry.info.max_iterations)),
+        best_{Vector(run.set().layout()), no_multipliers(run.set()), {}},
+        summary_(best_.summary) {
+    if (options_.regularizer && !Parameters(entry.info, {}).has("metric")) {
+      throw Error::input(fmt::format("the method {} takes no regularizer", entry.info.name));
+    }
+    summary_.method = entry.info.name;
+  }
+
+  Solution solve(const std::function<Beginning()>& begin) && {
+    try {
+      iterate(begin);
+      if (!summary_.solved()) name_worst();
+    } catch (const Infeasible& proof) {
+      end(Status::infeasible, proof.what());
+      best_.certificate = proof.certificate();
+    } catch (const Error& error) {
+      if (error.kind() == Error::Kind::infeasible) {
+        end(Status::infeasible, error.what());
+      } else if (error.kind() == Error::Kind::evaluation) {
+        end(Status::evaluation_error,
+            std::string("evaluating the problem failed: ") + error.what());
+      } else {
+        throw;
+      }
+    }
+    if (generation_ != nullptr && !summary_.history.empty()) generation_->restore_best(best_.x);
+    summary_.work = run_.context().work;
+    summary_.seconds = run_.context().clock.seconds();
+    return std::move(best_);
+  }
+
+ private:
+  void iterate(const std::function<Beginning()>& begin) {
+    try {
+      Step step = {"start", 0};
+      if (Beginning beginning = begin(); beginning.x) {
+        run_.start_warm();
+        step.kind = beginning.kind;
+        best_.x = first_guess(run_, beginning.x, method_->needs_feasible_start());
+      } else {
+        best_.x = first_guess(run_, std::nullopt, method_->needs_feasible_start());
+      }
+      Point at = first_point(run_, best_.x);
+      while (record(at, step)) step = advance_from(at);
+    } catch (const Stall& stall) {
+      if (!out_of_time()) end(Status::stalled, stall.what());
+    }
+    if (summary_.status == Status::stalled) run_.rule_out_infeasibility();
+  }
+
+  void name_worst() {
+    if (generation_ != nullptr || summary_.history.empty()) return;
+    if (const std::optional<Vector> f = run_.evaluate(best_.x)) {
+      summary_.message +=
+          ". The largest residuals are at " + describe_worst(run_.problem(), best_.x, *f, best_.y);
+    }
+  }
+
+  // A method that moves only x stalls where x is right and its multipliers are not. Those of the
+  // projection of x − F(x) then finish the job.
+  Step advance_from(Point& at) {
+    try {
+      return method_->step(at);
+    } catch (const Stall&) {
+      if (run_.set().has_projection() || !method_->needs_feasible_start()) throw;
+      const double before = run_.residual(at);
+      at.y = run_.projector().step(run_.set(), at.x, at.f, Vector(at.x.layout(), 1.0)).y;
+      if (!(run_.residual(at) < before / 2)) throw;
+      return {"multipliers", 0};
+    }
+  }
+
+  double measure(Point& at) {
+    if (generation_ == nullptr) return run_.residual(at);
+    const double residual = run_.regenerate(at.x);
+    std::optional<Vector> f = run_.evaluate(at.x);
+    if (!f) throw Undefined("F is undefined or not finite on the new variables");
+    at.f = std::move(*f);
+    at.y = no_multipliers(run_.set());
+    method_->forget();
+    return residual;
+  }
+
+  // Returns whether to go on.
+  bool record(Point& at, const Step& step) {
+    const double residual = measure(at);
+    const Work& work = run_.context().work;
+    summary_.iterations = static_cast<int>(summary_.history.size());
+    summary_.history.push_back({summary_.iterations, step.kind, step.length, residual, step.merit,
+                                work.inner_iterations - counted_.inner_iterations,
+                                work.linear_iterations - counted_.linear_iterations,
+                                at.x.layout().global_size(), run_.context().clock.seconds()});
+    counted_ = work;
+    if (residual < summary_.residual) {
+      summary_.residual = residual;
+      best_.x = at.x;
+      best_.y = at.y;
+      last_progress_ = summary_.iterations;
+    }
+    if (step.merit && *step.merit < least_merit_) {
+      least_merit_ = *step.merit;
+      last_progress_ = summary_.iterations;
+    }
+    bool wanted = true;
+    run_.context().comm.together(
+        [&] { wanted = !options_.listener || options_.listener(summary_.history.back()); });
+    return !stops(run_.context().comm.all(wanted));
+  }
+
+  bool stops(bool wanted) {
+    const int patience = std::max(50, last_progress_);
+    if (summary_.residual <= options_.tolerance) {
+      return end(Status::solved, fmt::format("the residual {:.2e} is within the tolerance {:.2e}",
+                                             summary_.residual, options_.tolerance));
+    }
+    if (!wanted) return end(Status::interrupted, "the solve was asked to stop");
+    if (summary_.iterations >= max_iterations_) {
+      return end(Status::iteration_limit,
+                 fmt::format("the limit of {} iterations was reached", max_iterations_));
+    }
+    if (summary_.iterations - last_progress_ > patience && !method_->may_wander()) {
+      return end(Status::stalled,
+                 fmt::format("the residual has not fallen below {:.2e} in {} iterations: the "
+                             "tolerance may be below rounding, or {}",
+                             summary_.residual, patience, method_->suspicion()));
+    }
+    return out_of_time();
+  }
+
+  bool out_of_time() {
+    return run_.context().out_of_time() &&
+           end(Status::time_limit,
+               fmt::format("the time limit of {} seconds was reached", options_.time_limit));
+  }
+
+  bool end(Status status, std::string message) {
+    summary_.status = status;
+    summary_.message = std::move(message);
+    return true;
+  }
+
+  Run& run_;
+  const Options& options_;
+  ColumnGeneration* generation_;
+  std::unique_ptr<Method> method_;
+  int max_iterations_;
+  Solution best_;
+  Summary& summary_;
+  Work counted_;
+  double least_merit_ = kInfinity;
+  int last_progress_ = 0;
+};
+
+}  // namespace
+
+Solution run_loop(Run& run, const std::function<Beginning()>& begin) {
+  return Loop(run, find_method(run.options().method)).solve(begin);
+}
+
+}  // namespace minty
