@@ -48,7 +48,7 @@ Box capacities(const Comm& comm, const MarketOptions& options) {
 
 // `fill(row, rows)` adds at most `entries` to this rank's global `row`.
 template <class Fill>
-Matrix assemble(const Layout& rows, const Layout& columns, std::size_t entries, const Fill& fill) {
+SparseRows list_rows(const Layout& rows, std::size_t entries, const Fill& fill) {
   SparseRows local;
   rows.comm().together([&] {
     local.start.reserve(rows.local_size() + 1);
@@ -59,7 +59,12 @@ Matrix assemble(const Layout& rows, const Layout& columns, std::size_t entries, 
       local.end_row();
     }
   });
-  return {rows, columns, local};
+  return local;
+}
+
+template <class Fill>
+Matrix assemble(const Layout& rows, const Layout& columns, std::size_t entries, const Fill& fill) {
+  return {rows, columns, list_rows(rows, entries, fill)};
 }
 
 Matrix sum_by_market(const Sellers& sellers, const Layout& variables) {
@@ -127,23 +132,35 @@ bool MarketProblem::evaluate(const Vector& x, Vector& f) {
   return true;
 }
 
+// The rows' entries within the firm, which alone depend on x. A firm is one of its market's sellers.
+void MarketProblem::add_firm(const Vector& x, Index row, double as_seller, SparseRows& rows) const {
+  const Index i = row - x.layout().begin();
+  const double total = firm_total(x, i / kProducts);
+  const double production = steepness_[i / kProducts] * (1 + total * total / 4);
+  const double own = 3 * congestion_[i] * x[i] * x[i] + 1 + as_seller;
+  const Index first = row - row % kProducts;
+  for (Index j = first; j < first + kProducts; ++j) {
+    rows.add(j, j == row ? production + own : production);
+  }
+}
+
 Jacobian MarketProblem::jacobian(const Vector& x) {
   const Layout& layout = set_.layout();
-  return assemble(layout, layout, kRowEntries, [&](Index row, SparseRows& rows) {
-    const Index i = row - layout.begin();
-    const double total = firm_total(x, i / kProducts);
-    const double production = steepness_[i / kProducts] * (1 + total * total / 4);
-    const double own = 3 * congestion_[i] * x[i] * x[i] + 1;
-    const Index first = row - row % kProducts;
-    for (Index j = first; j < first + kProducts; ++j) {
-      rows.add(j, j == row ? production + own : production);
-    }
+  if (jacobian_) {
+    jacobian_->set_entries(list_rows(layout, kProducts, [&](Index row, SparseRows& rows) {
+      add_firm(x, row, 1, rows);
+    }));
+    return *jacobian_;
+  }
+  jacobian_ = assemble(layout, layout, kRowEntries, [&](Index row, SparseRows& rows) {
     const Index market = sellers_.market_of(row);
-    sellers_.for_each_seller(market, [&](Index j) { rows.add(j, 1); });
     if (const Index upstream = Sellers::upstream_of(market); upstream >= 0 && options_.spill > 0) {
       sellers_.for_each_seller(upstream, [&](Index j) { rows.add(j, options_.spill); });
     }
+    sellers_.for_each_seller(market, [&](Index j) { rows.add(j, 1); });
+    add_firm(x, row, 0, rows);
   });
+  return *jacobian_;
 }
 
 }  // namespace minty::market

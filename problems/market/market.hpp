@@ -39,6 +39,8 @@ class MarketProblem final : public Problem {
   Traits traits() const override { return {.affine = false, .modulus = 1}; }
 
  private:
+  void add_firm(const Vector& x, Index row, double as_seller, SparseRows& rows) const;
+
   MarketOptions options_;
   Box set_;
   Sellers sellers_;
@@ -52,6 +54,8 @@ class MarketProblem final : public Problem {
   std::vector<double> margin_;
   std::vector<double> congestion_;
   std::vector<double> steepness_;
+  /// The last one, whose pattern and constant entries serve the next.
+  std::optional<Matrix> jacobian_;
 };
 
 }  // namespace minty::market

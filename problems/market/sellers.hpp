@@ -50,6 +50,7 @@ class Sellers {
 
  private:
   static constexpr Index kWindow = kProducts * kRivals;
+  static_assert((kWindow & (kWindow - 1)) == 0);
   // Primes above kWindow: as strides they reach every place of a window, whatever its length.
   static constexpr std::array<Index, 8> kStrides = {19, 23, 29, 37, 41, 43, 53, 59};
 
@@ -59,7 +60,11 @@ class Sellers {
     Index stride;
     Index shift;
 
-    Index firm_at(Index place) const { return first + (stride * (place - first) + shift) % length; }
+    Index firm_at(Index place) const {
+      const Index turns = stride * (place - first) + shift;
+      // Nearly all windows are full, and need no division.
+      return first + (length == kWindow ? turns & (kWindow - 1) : turns % length);
+    }
   };
 
   // A window starts at a multiple of kRivals, so that it holds whole markets.

@@ -116,6 +116,26 @@ Matrix Matrix::from_diagonal(const Vector& diagonal) {
   return {diagonal.layout(), diagonal.layout(), rows};
 }
 
+void Matrix::set_entries(const SparseRows& local) {
+  const Comm& comm = rows_.comm();
+  comm.together([&] { validate(rows_, columns_, local); });
+  Index references = 0;
+  check(PetscObjectGetReference(reinterpret_cast<PetscObject>(petsc()), &references));
+  if (comm.any(mat_.use_count() > 1 || references > 1)) *this = copy();
+  check(MatSetOption(petsc(), MAT_NEW_NONZERO_LOCATION_ERR, PETSC_TRUE));
+  check(MatSetOption(petsc(), MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
+  bool stored = true;
+  try {
+    const QuietPetsc quiet;
+    insert(petsc(), rows_.begin(), local);
+  } catch (const Error&) {
+    stored = false;
+  }
+  check(MatAssemblyBegin(petsc(), MAT_FINAL_ASSEMBLY));
+  check(MatAssemblyEnd(petsc(), MAT_FINAL_ASSEMBLY));
+  if (!comm.all(stored)) throw Error::input("an entry to set is not among those the matrix stores");
+}
+
 void Matrix::apply(const Vector& x, Vector& y) const {
   check(MatMult(petsc(), x.petsc(), y.petsc()));
 }

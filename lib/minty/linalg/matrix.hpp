@@ -9,7 +9,7 @@ struct _p_Mat;
 
 namespace minty {
 
-/// A distributed sparse matrix: PETSc's AIJ. Copies share one matrix, which Minty never changes.
+/// A distributed sparse matrix: PETSc's AIJ. Copies share their memory until one is changed.
 /// Every call is collective but the accessors and `local_rows`.
 class Matrix {
  public:
@@ -24,6 +24,10 @@ class Matrix {
   const Layout& row_layout() const { return rows_; }
   const Layout& column_layout() const { return columns_; }
   _p_Mat* petsc() const { return mat_.get(); }
+
+  /// Gives new values to entries that the matrix already stores, which is far cheaper than building
+  /// it again. `local` has this rank's rows, as for the constructor.
+  void set_entries(const SparseRows& local);
 
   /// y = A x
   void apply(const Vector& x, Vector& y) const;
