@@ -87,7 +87,7 @@ class IterativeBackend final : public KktBackend {
   bool factor(const Vector& theta) override {
     if (sturdier_) return sturdier_->factor(theta);
     check(MatDiagonalSet(system_->petsc(), moved(theta, 1, *diagonal_).petsc(), INSERT_VALUES));
-    return (!multigrid_ || multigrid_->set_up(*system_, theta)) && solver_->set_up(*system_);
+    return (!multigrid_ || multigrid_->set_up(*system_, *diagonal_, theta)) && solver_->set_up(*system_);
   }
 
   Vector solve(const Vector& b, double tolerance) override {
@@ -120,7 +120,7 @@ class IterativeBackend final : public KktBackend {
     const std::vector<CoarseLevel> levels = coarsen(j, interpolations_, prefix + "coarsen_");
     interpolations_.clear();
     for (const CoarseLevel& level : levels) interpolations_.push_back(level.interpolation);
-    multigrid_.emplace(*diagonal_, levels, prefix + "coarsest_");
+    multigrid_.emplace(j.row_layout(), levels, prefix + "coarsest_");
   }
 
   InnerContext& context_;

@@ -79,7 +79,7 @@ Vector KktProblem::apply(const Vector& w) const {
 }
 
 Pairs KktProblem::evaluate(const Vector& w) const {
-  Pairs pairs = {w, moved(apply(w), 1, *constant_)};
+  Pairs pairs = {w, force(w)};
   for (Index i = matrix_->variables(); i < w.local_size(); ++i) {
     std::swap(pairs.value[i], pairs.force[i]);
   }
@@ -133,12 +133,15 @@ bool KktProblem::escalate() {
 
 KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
   const double size = r.max_norm();
-  Refined result = {Vector(layout()), size > 0 ? 1.0 : 0.0, 0};
+  std::optional<Vector> step;
+  double error = size > 0 ? 1 : 0;
+  double solver_error = 0;
   Vector residual = r;
-  for (int pass = 0; pass < kMostRefinements && result.error > accuracy; ++pass) {
+  for (int pass = 0; pass < kMostRefinements && error > accuracy; ++pass) {
     for (Index i = 0; i < r.local_size(); ++i) residual[i] /= (*q_)[i] * (*scale_)[i];
-    Vector trial = backend_->solve(residual, std::min(0.1, 0.3 * accuracy / result.error));
-    for (Index i = 0; i < r.local_size(); ++i) trial[i] = result.step[i] + trial[i] / (*scale_)[i];
+    Vector trial = backend_->solve(residual, std::min(0.1, 0.3 * accuracy / error));
+    for (Index i = 0; i < r.local_size(); ++i) trial[i] /= (*scale_)[i];
+    if (step) trial.add(1, *step);
     residual = apply(trial);
     for (Index i = 0; i < r.local_size(); ++i) {
       residual[i] = r[i] - (*p_)[i] * trial[i] - (*q_)[i] * residual[i];
@@ -146,25 +149,24 @@ KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
     if (pass == 0 && backend_->is_direct()) {
       Vector own = residual;
       for (Index i = 0; i < r.local_size(); ++i) own[i] -= (*q_)[i] * regularization_ * trial[i];
-      result.solver_error = own.max_norm() / size;
+      solver_error = own.max_norm() / size;
     }
-    const double previous = pass == 0 ? kInfinity : result.error;
+    const double previous = pass == 0 ? kInfinity : error;
     const double reached = residual.max_norm() / size;
     if (reached >= previous) break;
-    result.step = std::move(trial);
-    result.error = reached;
+    step = std::move(trial);
+    error = reached;
     if (reached > 0.2 * previous) break;
   }
-  return result;
+  return {step ? std::move(*step) : Vector(layout()), error, solver_error};
 }
 
-std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
-  Vector normalized = r;
-  for (Index i = 0; i < r.local_size(); ++i) normalized[i] /= (*norm_)[i];
-  if (!std::isfinite(normalized.max_norm())) return std::nullopt;
+std::optional<Vector> KktProblem::solve(Vector r, double accuracy) {
+  for (Index i = 0; i < r.local_size(); ++i) r[i] /= (*norm_)[i];
+  if (!std::isfinite(r.max_norm())) return std::nullopt;
   while (true) {
     const bool direct = backend_->is_direct();
-    Refined found = refine(normalized, direct ? 1e-4 * accuracy : accuracy);
+    Refined found = refine(r, direct ? 1e-4 * accuracy : accuracy);
     // Refinement is slow where the matrix is closer to singular than the regularization. The next
     // factorization then gets less, if this one was accurate enough to bear that.
     const bool overdamped = direct && found.error > 1e-4 && found.solver_error < 1e-2 * found.error;

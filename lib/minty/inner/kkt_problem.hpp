@@ -46,11 +46,13 @@ class KktProblem {
   /// d = 0 with the given multipliers.
   Vector start() const;
   Pairs evaluate(const Vector& w) const;
+  /// N w plus its constant: where there are no rows, the forces.
+  Vector force(const Vector& w) const { return moved(apply(w), 1, *constant_); }
 
   /// Prepares Newton steps for a, b ≥ 0 with a + b > 0. `proximal` is added to the diagonal of N.
   bool factor(const Vector& a, const Vector& b, double proximal);
   /// Δw, to a relative residual of `accuracy` or better. Nothing if the system cannot be solved.
-  std::optional<Vector> solve(const Vector& r, double accuracy);
+  std::optional<Vector> solve(Vector r, double accuracy);
 
   /// Returns the unscaled natural residual of w once its variables are within their bounds, and
   /// keeps the best such point since `set`.

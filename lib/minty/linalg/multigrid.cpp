@@ -20,31 +20,29 @@ Multigrid::Level::Level(const CoarseLevel& level)
     : interpolation(level.interpolation),
       matrix(level.matrix),
       diagonal(matrix.diagonal()),
-      weights(interpolation.row_layout()),
       work(interpolation.row_layout()),
       b(matrix.row_layout()),
-      x(matrix.row_layout(), 1.0) {
-  interpolation.apply(x, weights);
-}
+      x(matrix.row_layout()) {}
 
-Multigrid::Multigrid(const Vector& diagonal, const std::vector<CoarseLevel>& levels,
+Multigrid::Multigrid(const Layout& layout, const std::vector<CoarseLevel>& levels,
                      const std::string& prefix)
-    : diagonal_(diagonal),
-      damping_(diagonal.layout()),
+    : damping_(layout),
       levels_(levels.begin(), levels.end()),
-      coarsest_(diagonal.comm(), prefix, Technique::pivoted, Symmetry::none,
-                (levels.empty() ? diagonal : levels_.back().diagonal).layout().global_size()) {}
+      coarsest_(layout.comm(), prefix, Technique::pivoted, Symmetry::none,
+                (levels.empty() ? layout : levels.back().matrix.row_layout()).global_size()) {}
 
-bool Multigrid::set_up(const Matrix& system, const Vector& theta) {
+bool Multigrid::set_up(const Matrix& system, const Vector& diagonal, const Vector& theta) {
   system_ = system;
   Vector shift(theta.layout());
   for (Index i = 0; i < shift.local_size(); ++i) {
-    damping_[i] = diagonal_[i] / (diagonal_[i] + theta[i]);
+    damping_[i] = diagonal[i] / (diagonal[i] + theta[i]);
     // Next to a held entry, a damped correction costs about one of the row's couplings.
-    shift[i] = theta[i] * diagonal_[i] / (diagonal_[i] + 4 * theta[i]);
+    shift[i] = theta[i] * diagonal[i] / (diagonal[i] + 4 * theta[i]);
   }
   for (Level& level : levels_) {
-    for (Index i = 0; i < shift.local_size(); ++i) level.work[i] = shift[i] * level.weights[i];
+    level.x.fill(1);
+    level.interpolation.apply(level.x, level.work);
+    for (Index i = 0; i < shift.local_size(); ++i) level.work[i] *= shift[i];
     shift = Vector(level.diagonal.layout());
     level.interpolation.apply_transpose(level.work, shift);
     for (double& entry : shift.local()) entry = std::max(entry, 0.0);

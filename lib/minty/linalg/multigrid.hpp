@@ -18,12 +18,12 @@ namespace minty {
 /// collective.
 class Multigrid {
  public:
-  /// Takes over the levels' matrices, and changes their diagonals. A has this positive diagonal.
-  Multigrid(const Vector& diagonal, const std::vector<CoarseLevel>& levels,
+  /// Takes over the levels' matrices, and changes their diagonals.
+  Multigrid(const Layout& layout, const std::vector<CoarseLevel>& levels,
             const std::string& prefix);
 
-  /// `system` is A + diag(θ). False on a breakdown.
-  bool set_up(const Matrix& system, const Vector& theta);
+  /// `system` is A + diag(θ), and A has this positive `diagonal`. False on a breakdown.
+  bool set_up(const Matrix& system, const Vector& diagonal, const Vector& theta);
   /// x ≈ system⁻¹ b. The map is symmetric if A is.
   void apply(_p_Vec* b, _p_Vec* x);
 
@@ -34,8 +34,7 @@ class Multigrid {
     Matrix interpolation;
     Matrix matrix;
     Vector diagonal;
-    /// P 1, and room for a residual, on the finer level.
-    Vector weights;
+    /// Room for a residual on the finer level.
     Vector work;
     Vector b;
     Vector x;
@@ -43,7 +42,6 @@ class Multigrid {
 
   void cycle(std::size_t below, const Matrix& matrix, _p_Vec* b, _p_Vec* x);
 
-  Vector diagonal_;
   Vector damping_;
   std::optional<Matrix> system_;
   std::vector<Level> levels_;

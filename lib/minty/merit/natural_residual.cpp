@@ -37,8 +37,8 @@ std::pair<Vector, Vector> residuals(const Set& set, const Vector& x, const Vecto
 double natural_residual(const Set& set, const Vector& x, const Vector& f, const Vector& y) {
   // A NaN could vanish in a comparison with a bound.
   if (!std::isfinite(x.max_norm() + f.max_norm())) return kInfinity;
+  if (set.has_projection()) return set.projection_step(x, f, Vector(x.layout(), 1.0)).max_norm();
   const auto [variables, rows] = residuals(set, x, f, y);
-  if (set.has_projection()) return variables.max_norm();
   return std::isfinite(y.max_norm()) ? std::max(variables.max_norm(), rows.max_norm()) : kInfinity;
 }
 

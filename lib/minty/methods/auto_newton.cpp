@@ -25,8 +25,9 @@ class SafeguardedNewton final : public Method {
     const int attempts = run_.traits().affine ? 1 : 6;
     const std::shared_ptr<const Jacobian> jacobian = run_.jacobian(at.x);
     for (int attempt = 0; attempt < attempts && idle_ < kPatience; ++attempt) {
-      const Vector shift(at.x.layout(), proximal_);
-      const InnerSolution newton = run_.newton_step(at, jacobian, proximal_ > 0 ? &shift : nullptr,
+      std::optional<Vector> shift;
+      if (proximal_ > 0) shift.emplace(at.x.layout(), proximal_);
+      const InnerSolution newton = run_.newton_step(at, jacobian, shift ? &*shift : nullptr,
                                                     run_.inner_tolerance(at, 0.01));
       if (std::optional<Step> taken = search(at, newton)) {
         proximal_ = proximal_ > 1e-6 * unit_ ? proximal_ / 10 : 0;

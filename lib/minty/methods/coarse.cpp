@@ -36,11 +36,21 @@ std::vector<Coarser> coarser_versions(const Problem& problem) {
   }
 }
 
+// Zero where it is not known.
+double residual_at(Run& run, Vector x) {
+  if (!run.set().has_projection()) return 0;
+  run.set().keep_bounds(x);
+  std::optional<Vector> f = run.evaluate(x);
+  return f ? run.residual({std::move(x), std::move(*f), no_multipliers(run.set())}) : 0;
+}
+
 // The version's solution on the next finer level. A version that is not solved gives nothing, so
 // that a poor one costs only time.
 std::optional<Vector> solve_version(Run& run, const Coarser& version,
                                     std::span<const Matrix> below, std::optional<Vector> start) {
   constexpr int kMostIterations = 30;
+  // Interpolation brings a new error as large as the one that this version began with.
+  constexpr double kGain = 1e-3;
   InnerContext& context = run.context();
   Options options;
   options.inner = context.options;
@@ -48,6 +58,7 @@ std::optional<Vector> solve_version(Run& run, const Coarser& version,
   options.max_iterations = kMostIterations;
   options.time_limit = context.time_limit;
   Run coarse(*version.problem, options);
+  if (start) options.tolerance = std::max(options.tolerance, kGain * residual_at(coarse, *start));
   coarse.context().clock = context.clock;
   coarse.context().interpolations.assign(below.begin(), below.end());
   const Solution solution = run_loop(coarse, [&] { return Beginning{std::move(start)}; });

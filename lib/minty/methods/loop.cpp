@@ -54,19 +54,21 @@ class Loop {
   void iterate(const std::function<Beginning()>& begin) {
     try {
       Step step = {"start", 0};
-      if (Beginning beginning = begin(); beginning.x) {
-        run_.start_warm();
-        step.kind = beginning.kind;
-        best_.x = first_guess(run_, beginning.x, method_->needs_feasible_start());
-      } else {
-        best_.x = first_guess(run_, std::nullopt, method_->needs_feasible_start());
-      }
-      Point at = first_point(run_, best_.x);
+      Point at = start(begin(), step);
       while (record(at, step)) step = advance_from(at);
     } catch (const Stall& stall) {
       if (!out_of_time()) end(Status::stalled, stall.what());
     }
     if (summary_.status == Status::stalled) run_.rule_out_infeasibility();
+  }
+
+  Point start(const Beginning& beginning, Step& step) {
+    if (beginning.x) {
+      run_.start_warm();
+      step.kind = beginning.kind;
+    }
+    best_.x = first_guess(run_, beginning.x, method_->needs_feasible_start());
+    return first_point(run_, best_.x);
   }
 
   void name_worst() {
