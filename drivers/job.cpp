@@ -94,10 +94,7 @@ Vector read_point(const std::string& path, const Layout& layout, const std::stri
                                    counted(layout.global_size(), noun)));
   }
   if (read.max_norm() == kInfinity) throw Error::input(path + ": the values must be finite");
-  if (layout.comm().all(read.local_size() == layout.local_size())) return read;
-  const std::vector<double> whole = read.gather();
-  return {layout,
-          std::vector<double>(whole.begin() + layout.begin(), whole.begin() + layout.end())};
+  return read.redistributed(layout);
 }
 
 // With no history, not even the start could be measured.

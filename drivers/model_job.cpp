@@ -19,6 +19,7 @@ std::vector<NamedPath> ModelJob::outputs() const { return flags_.outputs(); }
 
 Problem& ModelJob::load(const Comm& comm, Options& options) {
   problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
+  options.partition = true;
   if (!flags_.start.empty()) {
     options.start =
         problem_->to_unknowns(read_point(flags_.start, problem_->column_layout(), "column"));

@@ -39,7 +39,8 @@ ParameterInfo numeric(const std::string& name, double value, const std::string& 
 }
 
 Instance make_obstacle(const Comm& comm, const Request& request) {
-  auto problem = std::make_unique<obstacle::ObstacleProblem>(comm, request.size.value(), is_on(request, "coarse"));
+  auto problem = std::make_unique<obstacle::ObstacleProblem>(comm, request.size.value(),
+                                                             is_on(request, "coarse"));
   const auto figures = [membrane = problem.get()](const Vector& x) {
     return std::vector<Figure>{
         {"error", "Max error against the exact solution", membrane->error(x), 4}};
@@ -176,8 +177,9 @@ std::vector<Entry> entries() {
        .description = "A membrane stretched over a hemisphere, with a known exact solution.",
        .size_meaning = "grid points per side, the boundary included",
        .default_size = 129,
-       .parameters = {{"coarse", "on",
-                       "on or off: whether coarser grids may be used"}},
+       .dimension = 2,
+       .margin = 2,
+       .parameters = {{"coarse", "on", "on or off: whether coarser grids may be used"}},
        .make = make_obstacle},
       market_entry(),
       planted_entry(),

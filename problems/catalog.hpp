@@ -43,6 +43,9 @@ struct Entry {
   std::string size_meaning;
   /// Absent if the size is fixed.
   std::optional<std::int64_t> default_size;
+  /// There are about (size − margin)^dimension unknowns.
+  int dimension = 1;
+  int margin = 0;
   std::vector<ParameterInfo> parameters;
   /// Collective. The request has a value for every parameter, and a size unless that is fixed.
   std::function<Instance(const Comm&, const Request&)> make;

@@ -26,6 +26,7 @@ class FolderJob final : public Job {
 
   Problem& load(const Comm& comm, Options& options) override {
     Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
+    options.partition = true;
     if (!flags_.start.empty())
       options.start = read_point(flags_.start, problem.set().layout(), "unknown");
     return problem;

@@ -56,8 +56,8 @@ Sizing sizing_of(const Request& request) {
     if (words[0] != "run" || std::count(words.begin(), words.end(), entry.name) == 0) continue;
     if (!entry.default_size) sizing.unsized = entry.name;
     sizing.size = entry.default_size;
-    if (entry.size_meaning.find("per side") != std::string::npos) sizing.dimension = 2;
-    if (entry.size_meaning.find("boundary included") != std::string::npos) sizing.margin = 2;
+    sizing.dimension = entry.dimension;
+    sizing.margin = entry.margin;
   }
   if (request.size) sizing.size = request.size;
   if (request.dimension) sizing.dimension = *request.dimension;

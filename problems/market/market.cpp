@@ -132,7 +132,8 @@ bool MarketProblem::evaluate(const Vector& x, Vector& f) {
   return true;
 }
 
-// The rows' entries within the firm, which alone depend on x. A firm is one of its market's sellers.
+// The rows' entries within the firm, which alone depend on x. A firm is one of its market's
+// sellers.
 void MarketProblem::add_firm(const Vector& x, Index row, double as_seller, SparseRows& rows) const {
   const Index i = row - x.layout().begin();
   const double total = firm_total(x, i / kProducts);
@@ -147,9 +148,8 @@ void MarketProblem::add_firm(const Vector& x, Index row, double as_seller, Spars
 Jacobian MarketProblem::jacobian(const Vector& x) {
   const Layout& layout = set_.layout();
   if (jacobian_) {
-    jacobian_->set_entries(list_rows(layout, kProducts, [&](Index row, SparseRows& rows) {
-      add_firm(x, row, 1, rows);
-    }));
+    jacobian_->set_entries(list_rows(
+        layout, kProducts, [&](Index row, SparseRows& rows) { add_firm(x, row, 1, rows); }));
     return *jacobian_;
   }
   jacobian_ = assemble(layout, layout, kRowEntries, [&](Index row, SparseRows& rows) {

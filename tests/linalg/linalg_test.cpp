@@ -128,5 +128,34 @@ TEST(Matrix, RefusesABadColumnOnOneRank) {
   EXPECT_TRUE(throws(Error::Kind::input, "column 7", [&] { return Matrix(one, one, local); }));
 }
 
+TEST(Vector, KeepsItsEntriesWhenSplitInAnotherWay) {
+  const Comm comm = Comm::world();
+  const Vector x = test::distributed({1, 2, 3, 4, 5});
+  const Layout last(comm, comm.rank() == comm.size() - 1 ? 5 : 0);
+  const Vector moved = x.redistributed(last);
+  EXPECT_EQ(moved.local_size(), last.local_size());
+  EXPECT_EQ(moved.gather(), x.gather());
+  EXPECT_TRUE(test::throws(Error::Kind::input, "cannot be split",
+                           [&] { x.redistributed(Layout::even(comm, 4)); }));
+}
+
+TEST(Matrix, SetsStoredEntriesWithoutChangingEarlierCopies) {
+  Matrix a = distributed_matrix({{1, 2, 0}, {0, 3, 0}, {4, 0, 5}});
+  const Matrix before = a;
+  const auto in_column = [&](const std::function<Index(Index)>& column) {
+    SparseRows rows;
+    for (Index i = a.row_layout().begin(); i < a.row_layout().end(); ++i) {
+      rows.add(column(i), 9);
+      rows.end_row();
+    }
+    return rows;
+  };
+  a.set_entries(in_column([](Index i) { return i; }));
+  EXPECT_EQ(test::gather(a), (test::Dense{{9, 2, 0}, {0, 9, 0}, {4, 0, 9}}));
+  EXPECT_EQ(test::gather(before), (test::Dense{{1, 2, 0}, {0, 3, 0}, {4, 0, 5}}));
+  EXPECT_TRUE(test::throws(Error::Kind::input, "not among those",
+                           [&] { a.set_entries(in_column([](Index) { return 0; })); }));
+}
+
 }  // namespace
 }  // namespace minty

@@ -6,14 +6,16 @@ namespace minty {
 namespace {
 
 // Marks the variables that are held, moves them onto their bounds, and counts the marks changed.
-std::int64_t hold(const KktProblem& problem, const Vector& force, Vector& w, std::vector<char>& held) {
+std::int64_t hold(const KktProblem& problem, const Vector& force, Vector& w,
+                  std::vector<char>& held) {
   std::int64_t changes = 0;
   for (Index i = 0; i < w.local_size(); ++i) {
     const double lower = problem.lower()[i];
     const double upper = problem.upper()[i];
     const double wanted = w[i] - force[i];
     // A jump from one bound to the other ignores the neighbours' answer, and tends to cycle.
-    const bool holds = (wanted <= lower && w[i] < upper) || (wanted >= upper && w[i] > lower) || lower == upper;
+    const bool holds =
+        (wanted <= lower && w[i] < upper) || (wanted >= upper && w[i] > lower) || lower == upper;
     if (holds) w[i] = std::clamp(wanted, lower, upper);
     changes += holds == (held[i] == 0) ? 1 : 0;
     held[i] = holds ? 1 : 0;
@@ -42,8 +44,8 @@ void active_set(KktProblem& problem, Vector w, double tolerance) {
     Vector force = problem.force(w);
     for (Index i = 0; i < w.local_size(); ++i) force[i] *= 1 - held[i];
     const double needed = 0.5 * tolerance / residual;
-    const std::optional<Vector> step =
-        problem.solve(std::move(force), std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
+    const std::optional<Vector> step = problem.solve(
+        std::move(force), std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
     if (!step) return;
     for (Index i = 0; i < w.local_size(); ++i) w[i] -= (1 - held[i]) * (*step)[i];
     residual = problem.offer(w);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <array>
 #include <cmath>
 #include <utility>
 
@@ -40,7 +39,8 @@ class InteriorPoint {
         theta_(problem.layout()),
         pairs_(problem.evaluate(w_)) {
     const auto finite = [](const Vector& v) {
-      return std::count_if(v.local().begin(), v.local().end(), [](double b) { return std::isfinite(b); });
+      return std::count_if(v.local().begin(), v.local().end(),
+                           [](double b) { return std::isfinite(b); });
     };
     bounds_.reserve(finite(problem.lower()) + finite(problem.upper()));
     for (Index i = 0; i < w_.local_size(); ++i) {
@@ -285,8 +285,10 @@ void interior_point(KktProblem& problem, double tolerance, Start start) {
     const double mu = method.complementarity(0);
     if (length < 1e-10 || !std::isfinite(residual)) break;
     progress.note(length, residual, mu);
-    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set sooner.
-    if (const double share = problem.is_iterative_box() ? method.unsettled_share() : 1; share < settled) {
+    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set
+    // sooner.
+    if (const double share = problem.is_iterative_box() ? method.unsettled_share() : 1;
+        share < settled) {
       active_set(problem, method.point(), tolerance);
       if (problem.best_residual() <= tolerance) return;
       settled = share / 10;

@@ -87,7 +87,8 @@ class IterativeBackend final : public KktBackend {
   bool factor(const Vector& theta) override {
     if (sturdier_) return sturdier_->factor(theta);
     check(MatDiagonalSet(system_->petsc(), moved(theta, 1, *diagonal_).petsc(), INSERT_VALUES));
-    return (!multigrid_ || multigrid_->set_up(*system_, *diagonal_, theta)) && solver_->set_up(*system_);
+    return (!multigrid_ || multigrid_->set_up(*system_, *diagonal_, theta)) &&
+           solver_->set_up(*system_);
   }
 
   Vector solve(const Vector& b, double tolerance) override {

@@ -23,7 +23,8 @@ constexpr int kMostRefinements = 6;
 void KktProblem::set_jacobian(const LinearizedVi& vi) {
   auto matrix = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
   if (std::exchange(last_resort_, false) || !backend_ || !backend_->set_matrix(vi.set, *matrix)) {
-    for (const auto make : {aggregate_backend, iterative_backend, assembled_backend, matrix_free_backend}) {
+    for (const auto make :
+         {aggregate_backend, iterative_backend, assembled_backend, matrix_free_backend}) {
       backend_ = make(context_);
       if (backend_->set_matrix(vi.set, *matrix)) break;
     }

@@ -33,7 +33,10 @@ class KktProblem {
   const Layout& layout() const { return matrix_->layout(); }
   bool is_variable(Index i) const { return i < matrix_->variables(); }
   /// Whether there are no rows, and the Newton systems are solved by a Krylov method.
-  bool is_iterative_box() const { return matrix_->rows() == nullptr && !backend_->is_direct() && matrix_->jacobian()->assembled() != nullptr; }
+  bool is_iterative_box() const {
+    return matrix_->rows() == nullptr && !backend_->is_direct() &&
+           matrix_->jacobian()->assembled() != nullptr;
+  }
   bool is_local() const { return backend_->is_local(); }
   /// The unscaled w is scale · w.
   const Vector& scale() const { return *scale_; }

@@ -1,6 +1,7 @@
 #include "minty/linalg/vector.hpp"
 
 #include <petscvec.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <bit>
@@ -10,8 +11,35 @@
 
 namespace minty {
 
+namespace {
+
+// The allocator recycles small blocks, but takes each large one fresh from the system. Huge pages
+// spare most of the faults that this costs.
+std::vector<double> room_for(std::size_t count) {
+  std::vector<double> values;
+  values.reserve(count);
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kHugePage = std::size_t{1} << 21;
+  void* first = values.data();
+  std::size_t bytes = count * sizeof(double);
+  if (bytes >= 16 * kHugePage && std::align(kHugePage, kHugePage, first, bytes) != nullptr) {
+    madvise(first, bytes - bytes % kHugePage, MADV_HUGEPAGE);
+  }
+#endif
+  return values;
+}
+
+}  // namespace
+
 Vector::Vector(Layout layout, double value)
-    : layout_(std::move(layout)), values_(layout_.local_size(), value) {}
+    : layout_(std::move(layout)), values_(room_for(layout_.local_size())) {
+  values_.assign(layout_.local_size(), value);
+}
+
+Vector::Vector(const Vector& other)
+    : layout_(other.layout_), values_(room_for(other.values_.size())) {
+  values_.assign(other.values_.begin(), other.values_.end());
+}
 
 Vector::Vector(Layout layout, std::vector<double> local)
     : layout_(std::move(layout)), values_(std::move(local)) {
@@ -62,6 +90,25 @@ std::vector<double> Vector::gather() const {
   std::copy(values_.begin(), values_.end(), whole.begin() + layout_.begin());
   comm().sum(whole);
   return whole;
+}
+
+Vector Vector::redistributed(const Layout& layout) const {
+  if (layout == layout_) return *this;
+  if (layout.global_size() != layout_.global_size()) {
+    throw Error::input("a vector of " + std::to_string(layout_.global_size()) +
+                       " entries cannot be split as one of " +
+                       std::to_string(layout.global_size()));
+  }
+  Vector result(layout);
+  Owned<IS, ISDestroy> slice;
+  Owned<VecScatter, VecScatterDestroy> scatter;
+  check(ISCreateStride(comm().handle(), layout.local_size(), layout.begin(), 1, slice.out()));
+  Vec from = petsc();
+  Vec to = result.petsc();
+  check(VecScatterCreate(from, slice.get(), to, slice.get(), scatter.out()));
+  check(VecScatterBegin(scatter.get(), from, to, INSERT_VALUES, SCATTER_FORWARD));
+  check(VecScatterEnd(scatter.get(), from, to, INSERT_VALUES, SCATTER_FORWARD));
+  return result;
 }
 
 Vec Vector::petsc() const {

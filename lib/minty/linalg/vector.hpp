@@ -20,7 +20,7 @@ class Vector {
   explicit Vector(Layout layout, double value = 0);
   /// `local` must have `layout.local_size()` entries.
   Vector(Layout layout, std::vector<double> local);
-  Vector(const Vector& other) : layout_(other.layout_), values_(other.values_) {}
+  Vector(const Vector& other);
   Vector& operator=(const Vector& other);
   Vector(Vector&&) noexcept = default;
   Vector& operator=(Vector&&) noexcept = default;
@@ -46,6 +46,9 @@ class Vector {
   double max_norm() const;
   /// Collective. The whole vector on every rank: for short vectors only.
   std::vector<double> gather() const;
+
+  /// Collective. The same entries, split as `layout` says, which must have as many.
+  Vector redistributed(const Layout& layout) const;
 
   /// Collective. A PETSc Vec on the same memory, owned by this vector. Ask again after a change
   /// made here, so that PETSc drops the norms it has cached.

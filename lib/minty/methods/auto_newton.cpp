@@ -27,8 +27,8 @@ class SafeguardedNewton final : public Method {
     for (int attempt = 0; attempt < attempts && idle_ < kPatience; ++attempt) {
       std::optional<Vector> shift;
       if (proximal_ > 0) shift.emplace(at.x.layout(), proximal_);
-      const InnerSolution newton = run_.newton_step(at, jacobian, shift ? &*shift : nullptr,
-                                                    run_.inner_tolerance(at, 0.01));
+      const InnerSolution newton =
+          run_.newton_step(at, jacobian, shift ? &*shift : nullptr, run_.inner_tolerance(at, 0.01));
       if (std::optional<Step> taken = search(at, newton)) {
         proximal_ = proximal_ > 1e-6 * unit_ ? proximal_ / 10 : 0;
         return *taken;

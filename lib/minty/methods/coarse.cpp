@@ -46,8 +46,8 @@ double residual_at(Run& run, Vector x) {
 
 // The version's solution on the next finer level. A version that is not solved gives nothing, so
 // that a poor one costs only time.
-std::optional<Vector> solve_version(Run& run, const Coarser& version,
-                                    std::span<const Matrix> below, std::optional<Vector> start) {
+std::optional<Vector> solve_version(Run& run, const Coarser& version, std::span<const Matrix> below,
+                                    std::optional<Vector> start) {
   constexpr int kMostIterations = 30;
   // Interpolation brings a new error as large as the one that this version began with.
   constexpr double kGain = 1e-3;

@@ -6,7 +6,10 @@
 
 #include "minty/linalg/petsc.hpp"
 #include "minty/merit/distance_bound.hpp"
+#include "minty/merit/natural_residual.hpp"
 #include "minty/methods/coarse.hpp"
+#include "minty/problem/evaluation.hpp"
+#include "minty/problem/partitioned_problem.hpp"
 
 namespace minty {
 namespace {
@@ -47,14 +50,48 @@ void bound_error(Run& run, Solution& solution) {
   }
 }
 
+Solution solve_as_given(Problem& problem, const Options& options) {
+  Run run(problem, options);
+  Solution solution = run_loop(run, [&] { return begin_from_coarser(run); });
+  bound_error(run, solution);
+  return solution;
+}
+
+Solution solve_partitioned(Problem& problem, PartitionedProblem& partitioned, Options options) {
+  if (options.start) options.start = partitioned.renumbered(*options.start);
+  Solution solution = solve_as_given(partitioned, options);
+  partitioned.restore(solution);
+  Summary& summary = solution.summary;
+  if (!summary.solved()) return solution;
+  // The rows' sums run in another order here, which can matter at the level of rounding.
+  const std::optional<Vector> f = checked_force(problem, solution.x);
+  summary.residual = f ? natural_residual(problem.set(), solution.x, *f, solution.y) : kInfinity;
+  if (summary.residual > options.tolerance) {
+    summary.status = Status::stalled;
+    summary.message = fmt::format(
+        "rounding keeps the residual at {:.2e} in the problem's own order: the tolerance is too "
+        "tight for the size of its numbers",
+        summary.residual);
+  }
+  return solution;
+}
+
 }  // namespace
 
 Solution solve(Problem& problem, const Options& options) {
   const QuietPetsc quiet;
-  problem.set().layout().comm().together([&] { validate(problem, options); });
-  Run run(problem, options);
-  Solution solution = run_loop(run, [&] { return begin_from_coarser(run); });
-  bound_error(run, solution);
+  const Layout& layout = problem.set().layout();
+  layout.comm().together([&] { validate(problem, options); });
+  const Stopwatch clock;
+  // A regularizer knows the given order only, and a start that does not fit is reported below.
+  const bool movable =
+      !options.regularizer && (!options.start || options.start->layout() == layout);
+  const std::unique_ptr<PartitionedProblem> partitioned =
+      options.partition && movable ? PartitionedProblem::make(problem) : nullptr;
+  if (!partitioned) return solve_as_given(problem, options);
+  const double spent = clock.seconds();
+  Solution solution = solve_partitioned(problem, *partitioned, options);
+  solution.summary.seconds += spent;
   return solution;
 }
 

@@ -35,6 +35,9 @@ struct Options {
   /// F's modulus of strong monotonicity, in place of the problem's own.
   std::optional<double> modulus;
   InnerOptions inner;
+  /// Lets the solve move variables and rows between ranks, to cut communication. It suits large
+  /// problems whose order ignores their couplings. Any rank may then be asked for any name.
+  bool partition = false;
 
   /// The residual at or below which the problem counts as solved.
   double tolerance = 1e-8;

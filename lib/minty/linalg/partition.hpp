@@ -1,0 +1,21 @@
+#pragma once
+
+// Internal. Calls are collective.
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "minty/linalg/matrix.hpp"
+
+namespace minty {
+
+/// A new rank for each of this rank's rows of a square matrix, so that few entries join different
+/// ranks. Nothing if the rows are well placed already, or PETSc has no graph partitioner.
+std::optional<std::vector<Index>> partition(const Layout& layout, SparseRows rows);
+
+/// The permutation that takes each entry to its new rank, keeping their order within a rank: the
+/// matrix Q with old vector = Q · new vector.
+Matrix permutation_to(const Layout& layout, std::span<const Index> ranks);
+
+}  // namespace minty

@@ -1,0 +1,153 @@
+#include "minty/problem/partitioned_problem.hpp"
+
+#include <numeric>
+
+#include "minty/linalg/pair_layout.hpp"
+#include "minty/linalg/partition.hpp"
+#include "minty/problem/evaluation.hpp"
+#include "minty/sets/box.hpp"
+#include "minty/sets/polyhedron.hpp"
+
+namespace minty {
+namespace {
+
+Vector to_new(const Matrix& permutation, const Vector& v) {
+  Vector result(permutation.column_layout());
+  permutation.apply_transpose(v, result);
+  return result;
+}
+
+Vector to_old(const Matrix& permutation, const Vector& v) {
+  Vector result(permutation.row_layout());
+  permutation.apply(v, result);
+  return result;
+}
+
+Vector old_places(const Matrix& permutation) {
+  Vector places(permutation.row_layout());
+  std::iota(places.local().begin(), places.local().end(), places.layout().begin());
+  return to_new(permutation, places);
+}
+
+// The pattern of [J, 0; A, 0].
+SparseRows couplings(const PairLayout& pairs, const Matrix& jacobian,
+                     const std::optional<Matrix>& rows) {
+  SparseRows pattern = jacobian.local_rows();
+  pattern.value = {};
+  if (rows) {
+    const SparseRows a = rows->local_rows();
+    for (Index i = 0; i < a.rows(); ++i) {
+      pattern.column.insert(pattern.column.end(), a.columns_of(i).begin(), a.columns_of(i).end());
+      pattern.end_row();
+    }
+  }
+  for (Index& j : pattern.column) j = pairs.place_of_head(j);
+  return pattern;
+}
+
+// Nothing if it is not to be had. The solve then meets the same failure, and reports it.
+std::optional<Matrix> jacobian_at_start(Problem& problem) {
+  const Layout& layout = problem.set().layout();
+  try {
+    std::optional<Vector> x;
+    layout.comm().together([&] { x = problem.start(); });
+    if (!(x->layout() == layout)) return std::nullopt;
+    problem.set().keep_bounds(*x);
+    const Jacobian jacobian = checked_jacobian(problem, *x);
+    if (jacobian.assembled() != nullptr) return *jacobian.assembled();
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::unique_ptr<PartitionedProblem> PartitionedProblem::make(Problem& original) {
+  // Smaller systems are factored, by packages that order and place them themselves.
+  constexpr Index kSmallest = 20000;
+  const Set& set = original.set();
+  if (set.layout().comm().size() == 1 || original.column_generation() != nullptr ||
+      (dynamic_cast<const Box*>(&set) == nullptr &&
+       dynamic_cast<const Polyhedron*>(&set) == nullptr)) {
+    return nullptr;
+  }
+  const Constraints& c = *set.constraints();
+  const PairLayout pairs(set.layout(), c.row_lower.layout());
+  if (pairs.layout().global_size() < kSmallest) return nullptr;
+  const std::optional<Matrix> jacobian = jacobian_at_start(original);
+  if (!jacobian) return nullptr;
+  const std::optional<std::vector<Index>> ranks =
+      partition(pairs.layout(), couplings(pairs, *jacobian, c.rows));
+  if (!ranks) return nullptr;
+  const Index variables = set.layout().local_size();
+  Matrix of_variables = permutation_to(set.layout(), std::span(*ranks).first(variables));
+  Matrix of_rows = permutation_to(pairs.tail_layout(), std::span(*ranks).subspan(variables));
+  return std::make_unique<PartitionedProblem>(original, std::move(of_variables),
+                                              std::move(of_rows));
+}
+
+PartitionedProblem::PartitionedProblem(Problem& original, Matrix variables, Matrix rows)
+    : original_(original),
+      variables_(std::move(variables)),
+      rows_(std::move(rows)),
+      variable_places_(old_places(variables_)),
+      row_places_(old_places(rows_)) {
+  const Constraints& c = *original.set().constraints();
+  Vector lower = renumbered(c.lower);
+  Vector upper = renumbered(c.upper);
+  if (!c.rows) {
+    set_ = std::make_unique<Box>(std::move(lower), std::move(upper));
+    return;
+  }
+  Matrix a = rows_.transposed().times(c.rows->times(variables_));
+  Vector row_lower = to_new(rows_, c.row_lower);
+  set_ = std::make_unique<Polyhedron>(std::move(lower), std::move(upper), std::move(a),
+                                      std::move(row_lower), to_new(rows_, c.row_upper));
+}
+
+Vector PartitionedProblem::renumbered(const Vector& x) const { return to_new(variables_, x); }
+
+void PartitionedProblem::restore(Solution& solution) const {
+  const auto put_back = [&](Vector& x, Vector& y) {
+    x = to_old(variables_, x);
+    y = to_old(rows_, y);
+  };
+  put_back(solution.x, solution.y);
+  if (auto& proof = solution.certificate) put_back(proof->direction, proof->multipliers);
+}
+
+bool PartitionedProblem::evaluate(const Vector& x, Vector& f) {
+  const std::optional<Vector> force = checked_force(original_, to_old(variables_, x));
+  if (force) f = renumbered(*force);
+  return force.has_value();
+}
+
+Jacobian PartitionedProblem::jacobian(const Vector& x) {
+  const Jacobian jacobian = checked_jacobian(original_, to_old(variables_, x));
+  if (jacobian.assembled() == nullptr) {
+    throw Error::input("a partitioned problem's Jacobian must always be assembled");
+  }
+  const Matrix by_columns = jacobian.assembled()->times(variables_);
+  return variables_.transposed().times(by_columns);
+}
+
+Vector PartitionedProblem::start() const {
+  std::optional<Vector> x;
+  set_->layout().comm().together([&] { x = original_.start(); }, Error::Kind::evaluation);
+  return renumbered(*x);
+}
+
+std::string PartitionedProblem::variable_name(Index global) const {
+  const auto place = static_cast<Index>(variable_places_[global - set_->layout().begin()]);
+  const std::string name = original_.variable_name(place);
+  return name.empty() ? std::to_string(place + 1) : name;
+}
+
+std::string PartitionedProblem::row_name(Index global) const {
+  const auto place = static_cast<Index>(row_places_[global - row_places_.layout().begin()]);
+  const std::string name = original_.row_name(place);
+  return name.empty() ? std::to_string(place + 1) : name;
+}
+
+}  // namespace minty

@@ -1,0 +1,198 @@
+// Problems large enough for Krylov methods, coarser versions and partitioning.
+
+#include <cmath>
+
+#include "minty/methods/solve.hpp"
+#include "minty/problem/partitioned_problem.hpp"
+#include "minty/sets/polyhedron.hpp"
+#include "problems/affine/affine_problem.hpp"
+#include "problems/market/market.hpp"
+#include "problems/obstacle/obstacle.hpp"
+#include "tests/support/harness.hpp"
+
+namespace minty {
+namespace {
+
+Solution solve_to(double tolerance, Problem& problem, Linear linear = Linear::automatic) {
+  Options options;
+  options.tolerance = tolerance;
+  options.inner.linear = linear;
+  Solution solution = solve(problem, options);
+  EXPECT_TRUE(solution.summary.solved()) << solution.summary.message;
+  return solution;
+}
+
+TEST(Multigrid, TheWorkHardlyGrowsWithTheGrid) {
+  const auto work = [](int points, bool coarse) {
+    obstacle::ObstacleProblem problem(Comm::world(), points, coarse);
+    const Solution solution = solve_to(1e-10, problem, Linear::krylov);
+    EXPECT_LT(problem.error(solution.x), 10.0 / (points * points)) << points;
+    EXPECT_EQ(solution.summary.history.front().step, coarse ? "coarse" : "start");
+    return solution.summary.history.back();
+  };
+  // At 150 points, the coarser grids are not nested.
+  for (const int points : {65, 150, 257}) {
+    const Iteration nested = work(points, true);
+    EXPECT_LE(nested.inner_iterations, 6) << points;
+    EXPECT_LE(nested.linear_iterations, 25) << points;
+    const Iteration cold = work(points, false);
+    EXPECT_LE(cold.inner_iterations, 18) << points;
+    EXPECT_LE(cold.linear_iterations, 90) << points;
+  }
+}
+
+// The obstacle with a wind, which makes the Jacobian asymmetric, and a cubic term.
+class WindyObstacle final : public Problem {
+ public:
+  explicit WindyObstacle(int points) : plain_(Comm::world(), points), wind_(wind(points - 2)) {}
+
+  const Set& set() const override { return plain_.set(); }
+  bool evaluate(const Vector& x, Vector& f) override {
+    plain_.evaluate(x, f);
+    f.add(1, Jacobian(wind_).apply(x));
+    for (Index i = 0; i < x.local_size(); ++i) f[i] += 1e-3 * x[i] * x[i] * x[i];
+    return true;
+  }
+  Jacobian jacobian(const Vector& x) override {
+    Vector slope = x;
+    for (double& value : slope.local()) value = 3e-3 * value * value;
+    return plain_.jacobian(x).assembled()->plus(1, wind_).plus(1, Matrix::from_diagonal(slope));
+  }
+
+ private:
+  Matrix wind(Index side) const {
+    const Layout& layout = plain_.set().layout();
+    SparseRows rows;
+    for (Index k = layout.begin(); k < layout.end(); ++k) {
+      rows.add(k, 0.1);
+      if (k % side > 0) rows.add(k - 1, -0.1);
+      rows.end_row();
+    }
+    return {layout, layout, rows};
+  }
+
+  obstacle::ObstacleProblem plain_;
+  Matrix wind_;
+};
+
+TEST(Multigrid, ServesAnAsymmetricNonlinearProblem) {
+  WindyObstacle problem(66);
+  const Solution krylov = solve_to(1e-12, problem, Linear::krylov);
+  EXPECT_LT((krylov.x - solve_to(1e-12, problem, Linear::direct).x).max_norm(), 1e-9);
+  EXPECT_LE(krylov.summary.work.linear_iterations, 6 * krylov.summary.work.inner_iterations);
+}
+
+TEST(ActiveSet, SolvesTheMarketInAFewStepsPerLinearization) {
+  market::MarketProblem problem(Comm::world(), {.size = 2000});
+  const Solution krylov = solve_to(1e-11, problem, Linear::krylov);
+  EXPECT_LT((krylov.x - solve_to(1e-11, problem, Linear::direct).x).max_norm(), 1e-10);
+  EXPECT_LE(krylov.summary.iterations, 7);
+  EXPECT_LE(krylov.summary.work.inner_iterations, 20);
+}
+
+// The obstacle, offering whatever coarser version a test gives it.
+class WithCoarser final : public Problem {
+ public:
+  explicit WithCoarser(std::function<void(Coarser&)> spoil) : spoil_(std::move(spoil)) {}
+
+  const Set& set() const override { return plain_.set(); }
+  bool evaluate(const Vector& x, Vector& f) override { return plain_.evaluate(x, f); }
+  Jacobian jacobian(const Vector& x) override { return plain_.jacobian(x); }
+  std::optional<Coarser> coarser() const override {
+    std::optional<Coarser> version = plain_.coarser();
+    spoil_(*version);
+    return version;
+  }
+  double error(const Vector& x) const { return plain_.error(x); }
+
+ private:
+  obstacle::ObstacleProblem plain_{Comm::world(), 33};
+  std::function<void(Coarser&)> spoil_;
+};
+
+TEST(Coarser, APoorVersionCostsOnlyTime) {
+  WithCoarser problem([](Coarser& version) { version.offset->fill(50); });
+  EXPECT_LT(problem.error(solve_to(1e-10, problem).x), 1e-2);
+}
+
+TEST(Coarser, AVersionThatDoesNotFitIsRefused) {
+  WithCoarser problem(
+      [](Coarser& version) { version.interpolation = version.interpolation.transposed(); });
+  EXPECT_TRUE(
+      test::throws(Error::Kind::input, "the interpolation must map", [&] { solve(problem); }));
+}
+
+TEST(Coarser, AFailureOnOneRankEndsAll) {
+  WithCoarser problem([](Coarser& /*version*/) {
+    if (Comm::world().rank() == Comm::world().size() - 1) throw std::runtime_error("no mesh");
+  });
+  const Summary summary = solve(problem).summary;
+  EXPECT_EQ(summary.status, Status::evaluation_error);
+  EXPECT_NE(summary.message.find("no mesh"), std::string::npos);
+}
+
+// A ring whose neighbours are numbered far apart. Each of the rows bounds two neighbours' sum.
+AffineProblem scattered_ring(Index rows, double row_upper) {
+  constexpr Index kSize = 20011;
+  constexpr Index kStride = 7919;
+  const Layout layout = Layout::even(Comm::world(), kSize);
+  const Vector row_bounds(Layout::even(Comm::world(), rows), row_upper);
+  SparseRows m;
+  SparseRows a;
+  Vector q(layout);
+  for (Index i = layout.begin(); i < layout.end(); ++i) {
+    m.add(i, 3);
+    m.add((i + kStride) % kSize, 1);
+    m.end_row();
+    q[i - layout.begin()] = 4 * std::sin(i);
+  }
+  for (Index i = row_bounds.layout().begin(); i < row_bounds.layout().end(); ++i) {
+    a.add(i, 1);
+    a.add((i + kStride) % kSize, 1);
+    a.end_row();
+  }
+  auto set = std::make_unique<Polyhedron>(Vector(layout, 0.0), Vector(layout, kInfinity),
+                                          Matrix(row_bounds.layout(), layout, a),
+                                          Vector(row_bounds.layout(), -kInfinity), row_bounds);
+  return {Matrix(layout, layout, m), q, std::move(set)};
+}
+
+std::int64_t entries_across_ranks(Problem& problem) {
+  const Layout& layout = problem.set().layout();
+  std::int64_t count = 0;
+  const SparseRows rows = problem.jacobian(problem.start()).assembled()->local_rows();
+  for (const Index j : rows.column) count += layout.owns(j) ? 0 : 1;
+  return layout.comm().total(count);
+}
+
+TEST(Partition, CutsTheEntriesThatJoinRanksAndKeepsTheAnswer) {
+  AffineProblem problem = scattered_ring(50, 0.5);
+  const auto partitioned = PartitionedProblem::make(problem);
+  ASSERT_EQ(partitioned != nullptr, Comm::world().size() > 1);
+  if (!partitioned) return;
+  EXPECT_LT(100 * entries_across_ranks(*partitioned), entries_across_ranks(problem));
+  EXPECT_LT(partitioned->set().layout().local_size(), 1.1 * problem.set().layout().local_size());
+
+  Options options;
+  options.partition = true;
+  options.tolerance = 1e-11;
+  const Solution moved = solve(problem, options);
+  const Solution plain = solve_to(1e-11, problem);
+  EXPECT_TRUE(moved.summary.solved()) << moved.summary.message;
+  EXPECT_LT((moved.x - plain.x).max_norm(), 1e-9);
+  EXPECT_LT((moved.y - plain.y).max_norm(), 1e-9);
+  EXPECT_GT(plain.y.max_norm(), 1);
+}
+
+TEST(Partition, MessagesUseTheGivenNumbers) {
+  AffineProblem problem = scattered_ring(0, 0);
+  Options options;
+  options.max_iterations = 0;
+  const std::string plain = solve(problem, options).summary.message;
+  options.partition = true;
+  EXPECT_NE(plain.find("variable "), std::string::npos);
+  EXPECT_EQ(solve(problem, options).summary.message, plain);
+}
+
+}  // namespace
+}  // namespace minty
