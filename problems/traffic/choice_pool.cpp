@@ -1,6 +1,6 @@
 #include "problems/traffic/choice_pool.hpp"
 
-#include <algorithm>
+#include <utility>
 
 namespace minty::traffic {
 namespace {
@@ -55,7 +55,7 @@ ChoicePool::ChoicePool(const Comm& comm, const Choices& local, Index links) : co
   amounts = comm.exchange(std::move(amounts));
   ChoiceBuilder builder(links);
   for (int from = 0; from < comm.size(); ++from) {
-    received_.push_back(unpack(shapes[from], amounts[from], builder));
+    received_.push_back(unpack(std::exchange(shapes[from], {}), amounts[from], builder));
   }
   owned_ = builder.take();
 }

@@ -95,6 +95,7 @@ class TrafficProblem::State {
       best_->first.choices.flows = previous_flows;
     }
     loading = std::move(now);
+    pool = ChoicePool(comm);  // Makes room.
     store.revise(network, share.demand, prices.keep, std::move(prices.found));
     x = present();
     return loading.gap;

@@ -82,7 +82,7 @@ void BlockSweeps::find_active() {
 double BlockSweeps::run(double reduction, int most) {
   const ScopedTimer timer(run_.context().work.inner_seconds);
   // Summing more often keeps ranks from all making the same move.
-  const Index parts = shared_ ? 4 : 1;
+  const Index parts = std::min(x_.comm().size(), 4);
   double first = 0;
   double excess = 0;
   for (int k = 0; k < most; ++k) {
