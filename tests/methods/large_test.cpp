@@ -176,8 +176,9 @@ TEST(Partition, CutsTheEntriesThatJoinRanksAndKeepsTheAnswer) {
   Options options;
   options.partition = true;
   options.tolerance = 1e-11;
+  options.inner.linear = Linear::krylov;
   const Solution moved = solve(problem, options);
-  const Solution plain = solve_to(1e-11, problem);
+  const Solution plain = solve_to(1e-11, problem, Linear::krylov);
   EXPECT_TRUE(moved.summary.solved()) << moved.summary.message;
   EXPECT_LT((moved.x - plain.x).max_norm(), 1e-9);
   EXPECT_LT((moved.y - plain.y).max_norm(), 1e-9);
