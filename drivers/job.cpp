@@ -41,8 +41,9 @@ Solution load_and_solve(Job& job, const Comm& comm, Options options, const Conso
     // Read here and not after the solve, which goes on to bound the error.
     messages = meter.read();
     table.add(iteration);
-    return !stop_requested();
+    return true;
   };
+  options.should_stop = stop_requested;
   Solution solution = job.solve(problem, options);
   account = account_of(solution, messages);
   table.finish();

@@ -39,9 +39,13 @@ ParameterInfo numeric(const std::string& name, double value, const std::string& 
 }
 
 Instance make_obstacle(const Comm& comm, const Request& request) {
-  auto problem = std::make_unique<obstacle::ObstacleProblem>(comm, request.size.value(),
-                                                             is_on(request, "coarse"));
-  const auto figures = [membrane = problem.get()](const Vector& x) {
+  const obstacle::ObstacleOptions options = {.coarse = is_on(request, "coarse"),
+                                             .load = number(request, "load"),
+                                             .lift = number(request, "lift")};
+  auto problem = std::make_unique<obstacle::ObstacleProblem>(comm, request.size.value(), options);
+  const bool known = options.load == 0 && options.lift == 0;
+  const auto figures = [membrane = problem.get(), known](const Vector& x) {
+    if (!known) return std::vector<Figure>();
     return std::vector<Figure>{
         {"error", "Max error against the exact solution", membrane->error(x), 4}};
   };
@@ -74,7 +78,11 @@ Instance make_market(const Comm& comm, const Request& request) {
   const auto figures = [box = problem->set().constraints()](const Vector& x) {
     return market_figures(x, box->upper);
   };
-  return {std::move(problem), figures};
+  const auto update = [market = problem.get()](const std::string& name, double value) {
+    if (name == "demand") market->set_demand(value);
+    return name == "demand";
+  };
+  return {std::move(problem), figures, update};
 }
 
 Entry market_entry() {
@@ -179,7 +187,9 @@ std::vector<Entry> entries() {
        .default_size = 129,
        .dimension = 2,
        .margin = 2,
-       .parameters = {{"coarse", "on", "on or off: whether coarser grids may be used"}},
+       .parameters = {{"coarse", "on", "on or off: whether coarser grids may be used"},
+                      numeric("load", 0, "a pressure on the membrane, downwards"),
+                      numeric("lift", 0, "raises the obstacle")},
        .make = make_obstacle},
       market_entry(),
       planted_entry(),

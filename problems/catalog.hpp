@@ -35,6 +35,9 @@ struct Instance {
   std::unique_ptr<Problem> problem;
   /// Collective. Describes a point of `problem`.
   std::function<std::vector<Figure>(const Vector&)> figures;
+  /// Optional and collective. Gives a parameter a new value in place, or returns false if the
+  /// problem has to be built again for that.
+  std::function<bool(const std::string& name, double value)> update = {};
 };
 
 struct Entry {

@@ -106,16 +106,26 @@ MarketProblem::MarketProblem(const Comm& comm, const MarketOptions& options)
     congestion_.reserve(layout.local_size());
     steepness_.reserve(layout.local_size() / kProducts);
   });
-  const auto draw = [&](Stream stream, Index index, double low, double high) {
-    return Draws(options.seed, stream).between(index, low, high);
-  };
-  // These ranges leave about a quarter of the sales at zero, and a fifth at capacity.
   for (Index j = layout.begin(); j < layout.end(); ++j) {
-    const Index firm = j / kProducts;
-    margin_.push_back(options.demand * draw(kChokePrice, sellers_.market_of(j), 6, 7.2) -
-                      draw(kUnitCost, firm, 0, 1) - draw(kFreight, j, 0, 3.5));
-    congestion_.push_back(draw(kCongestion, j, 0.2, 0.6));
-    if (j % kProducts == 0) steepness_.push_back(draw(kSteepness, firm, 0.05, 0.15));
+    congestion_.push_back(Draws(options.seed, kCongestion).between(j, 0.2, 0.6));
+    if (j % kProducts != 0) continue;
+    steepness_.push_back(Draws(options.seed, kSteepness).between(j / kProducts, 0.05, 0.15));
+  }
+  set_demand(options.demand);
+}
+
+void MarketProblem::set_demand(double demand) {
+  MarketOptions changed = options_;
+  changed.demand = demand;
+  options_ = checked(changed);
+  const Draws choke_prices(options_.seed, kChokePrice);
+  const Draws unit_costs(options_.seed, kUnitCost);
+  const Draws freights(options_.seed, kFreight);
+  margin_.clear();
+  // These ranges leave about a quarter of the sales at zero, and a fifth at capacity.
+  for (Index j = set_.layout().begin(); j < set_.layout().end(); ++j) {
+    margin_.push_back(demand * choke_prices.between(sellers_.market_of(j), 6, 7.2) -
+                      unit_costs.between(j / kProducts, 0, 1) - freights.between(j, 0, 3.5));
   }
 }
 

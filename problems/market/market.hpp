@@ -33,6 +33,9 @@ class MarketProblem final : public Problem {
   /// Collective. Each rank builds only its own firms, and the problem is the same on any number.
   MarketProblem(const Comm& comm, const MarketOptions& options);
 
+  /// Changes `MarketOptions::demand` in place.
+  void set_demand(double demand);
+
   const Box& set() const override { return set_; }
   bool evaluate(const Vector& x, Vector& f) override;
   Jacobian jacobian(const Vector& x) override;

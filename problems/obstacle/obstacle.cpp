@@ -57,9 +57,9 @@ Vector tabulate(const Layout& layout, Index side, const Value& value) {
   return {layout, std::move(local)};
 }
 
-Box above_obstacle(const Layout& layout, Index side) {
-  const auto height = [side](Index row, Index column) {
-    return obstacle_height(radius(side, row, column));
+Box above_obstacle(const Layout& layout, Index side, double lift) {
+  const auto height = [side, lift](Index row, Index column) {
+    return obstacle_height(radius(side, row, column)) + lift;
   };
   return {tabulate(layout, side, height), Vector(layout, kInfinity)};
 }
@@ -82,9 +82,11 @@ Matrix five_point_stencil(const Layout& layout, Index side) {
   return {layout, layout, rows};
 }
 
-Vector boundary_neighbours(const Layout& layout, Index side) {
-  return tabulate(layout, side, [side](Index row, Index column) {
-    double sum = 0;
+Vector boundary_neighbours(const Layout& layout, Index side, double load) {
+  if (!std::isfinite(load)) throw Error::input("the obstacle's load must be finite");
+  const double spacing = 4.0 / (side + 1);
+  return tabulate(layout, side, [&](Index row, Index column) {
+    double sum = -load * spacing * spacing;
     if (row == 0) sum += exact_height(radius(side, -1, column));
     if (column == 0) sum += exact_height(radius(side, row, -1));
     if (column == side - 1) sum += exact_height(radius(side, row, side));
@@ -109,12 +111,13 @@ std::vector<Between> coarse_lines(Index fine_side, Index coarse_side) {
 
 }  // namespace
 
-ObstacleProblem::ObstacleProblem(const Comm& comm, std::int64_t points, bool coarse)
+ObstacleProblem::ObstacleProblem(const Comm& comm, std::int64_t points,
+                                 const ObstacleOptions& options)
     : side_(interior_side(points)),
-      coarse_(coarse),
-      set_(above_obstacle(Layout::even(comm, side_ * side_), side_)),
+      options_(options),
+      set_(above_obstacle(Layout::even(comm, side_ * side_), side_, options.lift)),
       stencil_(five_point_stencil(set_.layout(), side_)),
-      boundary_(boundary_neighbours(set_.layout(), side_)) {}
+      boundary_(boundary_neighbours(set_.layout(), side_, options.load)) {}
 
 bool ObstacleProblem::evaluate(const Vector& x, Vector& f) {
   stencil_.apply(x, f);
@@ -136,10 +139,10 @@ Traits ObstacleProblem::traits() const {
 
 std::optional<Coarser> ObstacleProblem::coarser() const {
   constexpr Index kSmallestCoarsened = 24;
-  if (!coarse_ || side_ < kSmallestCoarsened) return std::nullopt;
+  if (!options_.coarse || side_ < kSmallestCoarsened) return std::nullopt;
   const Layout& layout = set_.layout();
   const Index side = side_ / 2;
-  auto coarse = std::make_unique<ObstacleProblem>(layout.comm(), side + 2);
+  auto coarse = std::make_unique<ObstacleProblem>(layout.comm(), side + 2, options_);
   const std::vector<Between> lines = coarse_lines(side_, side);
   SparseRows rows;
   const Vector offset = tabulate(layout, side_, [&](Index fine_row, Index fine_column) {

@@ -24,7 +24,7 @@ Solution solve_to(double tolerance, Problem& problem, Linear linear = Linear::au
 
 TEST(Multigrid, TheWorkHardlyGrowsWithTheGrid) {
   const auto work = [](int points, bool coarse) {
-    obstacle::ObstacleProblem problem(Comm::world(), points, coarse);
+    obstacle::ObstacleProblem problem(Comm::world(), points, {.coarse = coarse});
     const Solution solution = solve_to(1e-10, problem, Linear::krylov);
     EXPECT_LT(problem.error(solution.x), 10.0 / (points * points)) << points;
     EXPECT_EQ(solution.summary.history.front().step, coarse ? "coarse" : "start");
@@ -167,11 +167,12 @@ std::int64_t entries_across_ranks(Problem& problem) {
 
 TEST(Partition, CutsTheEntriesThatJoinRanksAndKeepsTheAnswer) {
   AffineProblem problem = scattered_ring(50, 0.5);
-  const auto partitioned = PartitionedProblem::make(problem);
-  ASSERT_EQ(partitioned != nullptr, Comm::world().size() > 1);
-  if (!partitioned) return;
-  EXPECT_LT(100 * entries_across_ranks(*partitioned), entries_across_ranks(problem));
-  EXPECT_LT(partitioned->set().layout().local_size(), 1.1 * problem.set().layout().local_size());
+  const std::optional<Placement> placement = better_placement(problem);
+  ASSERT_EQ(placement.has_value(), Comm::world().size() > 1);
+  if (!placement) return;
+  PartitionedProblem partitioned(problem, *placement);
+  EXPECT_LT(100 * entries_across_ranks(partitioned), entries_across_ranks(problem));
+  EXPECT_LT(partitioned.set().layout().local_size(), 1.1 * problem.set().layout().local_size());
 
   Options options;
   options.partition = true;

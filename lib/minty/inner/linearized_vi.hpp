@@ -2,6 +2,7 @@
 
 // Internal. What an inner solver is given, and what it returns.
 
+#include <functional>
 #include <memory>
 
 #include "minty/core/stopwatch.hpp"
@@ -44,9 +45,18 @@ struct InnerContext {
   /// From each coarser version of the problem to the next finer one, finest first.
   std::vector<Matrix> interpolations = {};
 
-  /// Collective.
+  /// Set on all ranks or on none. It must not throw.
+  std::function<bool()> should_stop = {};
+  /// Whether that has been true on some rank.
+  mutable bool stopped = false;
+
+  /// Collective. Whether the time is up, or the caller wants to stop.
   bool out_of_time() const {
-    return time_limit < kInfinity && comm.any(clock.seconds() >= time_limit);
+    if (stopped || (time_limit == kInfinity && !should_stop)) return stopped;
+    const double reason =
+        comm.max(should_stop && should_stop() ? 2 : clock.seconds() >= time_limit);
+    stopped = reason == 2;
+    return reason > 0;
   }
 };
 

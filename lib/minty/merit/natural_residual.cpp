@@ -45,7 +45,7 @@ double natural_residual(const Set& set, const Vector& x, const Vector& f, const 
 std::string describe_worst(const Problem& problem, const Vector& x, const Vector& f,
                            const Vector& y, int count) {
   const auto [variables, rows] = residuals(problem.set(), x, f, y);
-  return list_largest(problem, variables, rows, count, 0, false);
+  return list_largest(problem, variables, rows, {count});
 }
 
 }  // namespace minty

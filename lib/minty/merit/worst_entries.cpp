@@ -8,14 +8,15 @@
 namespace minty {
 
 std::string list_largest(const Problem& problem, const Vector& variables, const Vector& rows,
-                         int count, double least, bool count_rest) {
+                         const Listing& listing) {
+  const int count = listing.count;
   const Comm& comm = variables.comm();
   const Index n = variables.local_size();
   const auto entry = [&](Index i) { return i < n ? variables[i] : rows[i - n]; };
   const auto size = [&](Index i) { return std::isnan(entry(i)) ? kInfinity : std::abs(entry(i)); };
   std::vector<Index> order;
   for (Index i = 0; i < n + rows.local_size(); ++i) {
-    if (size(i) > least) order.push_back(i);
+    if (size(i) > 0) order.push_back(i);
   }
   const std::int64_t total = comm.total(static_cast<std::int64_t>(order.size()));
   std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return size(a) > size(b); });
@@ -31,13 +32,13 @@ std::string list_largest(const Problem& problem, const Vector& variables, const 
       const Index i = order[next++];
       const Index global = i < n ? variables.layout().begin() + i : rows.layout().begin() + i - n;
       const std::string name = i < n ? problem.variable_name(global) : problem.row_name(global);
-      item = fmt::format("{} {} ({:.3g})", i < n ? "variable" : "row",
-                         name.empty() ? std::to_string(global + 1) : name, entry(i));
+      item = (i < n ? "variable " : "row ") + (name.empty() ? std::to_string(global + 1) : name);
+      if (listing.with_values) item += fmt::format(" ({:.3g})", entry(i));
     });
     comm.broadcast(item, owner);
     list += (k > 0 ? ", " : "") + item;
   }
-  if (count_rest && total > count) list += fmt::format(" and {} more", total - count);
+  if (listing.count_rest && total > count) list += fmt::format(" and {} more", total - count);
   return list;
 }
 

@@ -57,6 +57,7 @@ std::optional<Vector> solve_version(Run& run, const Coarser& version, std::span<
   options.tolerance = run.options().tolerance;
   options.max_iterations = kMostIterations;
   options.time_limit = context.time_limit;
+  options.should_stop = context.should_stop;
   Run coarse(*version.problem, options);
   if (start) options.tolerance = std::max(options.tolerance, kGain * residual_at(coarse, *start));
   coarse.context().clock = context.clock;
@@ -73,16 +74,22 @@ std::optional<Vector> solve_version(Run& run, const Coarser& version, std::span<
 }  // namespace
 
 Beginning begin_from_coarser(Run& run) {
-  std::vector<Coarser> versions = coarser_versions(run.problem());
+  const Options& options = run.options();
   std::vector<Matrix>& interpolations = run.context().interpolations;
-  for (const Coarser& version : versions) interpolations.push_back(version.interpolation);
-  if (run.options().start || run.options().method != "auto") return {run.options().start};
+  const bool nests = !options.start && options.method == "auto";
+  std::vector<Coarser> versions;
+  if (nests || interpolations.empty()) {
+    versions = coarser_versions(run.problem());
+    interpolations.clear();
+    for (const Coarser& version : versions) interpolations.push_back(version.interpolation);
+  }
+  if (!nests) return {options.start, options.start ? options.start_multipliers : std::nullopt};
   std::optional<Vector> x;
   for (; !versions.empty(); versions.pop_back()) {
     x = solve_version(run, versions.back(), std::span(interpolations).subspan(versions.size()),
                       std::move(x));
   }
-  return {std::move(x), "coarse"};
+  return {std::move(x), std::nullopt, "coarse"};
 }
 
 }  // namespace minty

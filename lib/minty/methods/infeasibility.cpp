@@ -145,7 +145,7 @@ void prove_infeasible(Run& run) {
   context.options = {};
   if (c->rows && !run.set().has_projection()) {
     if (std::optional<Vector> y = find_certificate(context, *c)) {
-      const std::string rows = list_largest(run.problem(), origin, *y, kMostListed, 0, true);
+      const std::string rows = list_largest(run.problem(), origin, *y, {kMostListed, true});
       throw Infeasible(kEmpty + rows, {origin, std::move(*y)});
     }
   }
@@ -159,7 +159,7 @@ void prove_infeasible(Run& run) {
     const Vector y = n.tail(*weights);
     Certificate proof = {n.head(*weights), Vector(y.layout()) - y};
     const std::string involved =
-        list_largest(run.problem(), proof.direction, proof.multipliers, kMostListed, 0, true);
+        list_largest(run.problem(), proof.direction, proof.multipliers, {kMostListed, true});
     // With no direction, the weights prove after all that the set is empty.
     if (proof.direction.max_norm() == 0) throw Infeasible(kEmpty + involved, std::move(proof));
     throw Infeasible(

@@ -68,7 +68,13 @@ class Loop {
       step.kind = beginning.kind;
     }
     best_.x = first_guess(run_, beginning.x, method_->needs_feasible_start());
-    return first_point(run_, best_.x);
+    Point at = first_point(run_, best_.x);
+    if (!beginning.y) return at;
+    if (!(beginning.y->layout() == at.y.layout()) || beginning.y->max_norm() == kInfinity) {
+      throw Error::input("the start's multipliers must be finite, and split as the set's rows are");
+    }
+    at.y = *beginning.y;
+    return at;
   }
 
   void name_worst() {
@@ -124,6 +130,9 @@ class Loop {
       least_merit_ = *step.merit;
       last_progress_ = summary_.iterations;
     }
+    if (options_.monitor) {
+      run_.context().comm.together([&] { options_.monitor(summary_.history.back(), at.x, at.y); });
+    }
     bool wanted = true;
     run_.context().comm.together(
         [&] { wanted = !options_.listener || options_.listener(summary_.history.back()); });
@@ -151,8 +160,9 @@ class Loop {
   }
 
   bool out_of_time() {
-    return run_.context().out_of_time() &&
-           end(Status::time_limit,
+    if (!run_.context().out_of_time()) return false;
+    if (run_.context().stopped) return end(Status::interrupted, "the solve was asked to stop");
+    return end(Status::time_limit,
                fmt::format("the time limit of {} seconds was reached", options_.time_limit));
   }
 

@@ -11,6 +11,7 @@ namespace minty {
 struct Beginning {
   /// A point thought to be near the solution. Without one, the problem's own start is used.
   std::optional<Vector> x;
+  std::optional<Vector> y = std::nullopt;
   /// What the history calls the step to that point.
   std::string kind = "start";
 };

@@ -10,16 +10,35 @@
 
 namespace minty {
 
-Run::Tools::Tools(const Comm& comm, const Options& options)
-    : context{comm, options.inner, options.time_limit, {}, {}},
-      inner(context),
-      projector(context, 1e-3 * options.tolerance) {}
+Tools::Tools(const Comm& comm, const InnerOptions& options)
+    : context{comm, options, kInfinity, {}, {}}, inner(context) {}
 
-Run::Run(Problem& problem, const Options& options)
+void Tools::begin(const Options& options) {
+  context.time_limit = options.time_limit;
+  context.clock = {};
+  context.work = {};
+  context.stopped = false;
+  context.should_stop = nullptr;
+  if (context.comm.any(options.should_stop != nullptr)) {
+    context.should_stop = [ask = options.should_stop] {
+      try {
+        return ask && ask();
+      } catch (...) {
+        return true;
+      }
+    };
+  }
+  inner.release_jacobian();
+  projector.emplace(context, 1e-3 * options.tolerance);
+}
+
+Run::Run(Problem& problem, const Options& options, std::shared_ptr<Tools> tools)
     : problem_(problem),
       options_(options),
       traits_(problem.traits()),
-      tools_(std::make_shared<Tools>(problem.set().layout().comm(), options)) {
+      tools_(tools ? std::move(tools)
+                   : std::make_shared<Tools>(problem.set().layout().comm(), options.inner)) {
+  tools_->begin(options);
   if (options.modulus) traits_.modulus = options.modulus;
 }
 

@@ -14,11 +14,24 @@ struct Point {
   Vector y;
 };
 
+/// The solvers of a solve, with what they have set up. They may serve one solve after another.
+struct Tools {
+  Tools(const Comm& comm, const InnerOptions& options);
+
+  /// Collective. Starts the clock and the counts, and drops what belongs to the last problem alone.
+  void begin(const Options& options);
+
+  InnerContext context;
+  InnerSolver inner;
+  std::optional<Projector> projector;
+};
+
 /// What every method works with during one solve. It calls the user's problem, so that its
 /// failures reach all ranks and its work is counted. Calls are collective but the accessors.
 class Run {
  public:
-  Run(Problem& problem, const Options& options);
+  /// With no `tools`, it makes its own.
+  Run(Problem& problem, const Options& options, std::shared_ptr<Tools> tools = nullptr);
   /// For a subproblem on the same set. It shares the parent's solvers, limits and counts.
   Run(Problem& subproblem, Run& parent);
 
@@ -27,7 +40,7 @@ class Run {
   const Options& options() const { return options_; }
   const Traits& traits() const { return traits_; }
   InnerContext& context() { return tools_->context; }
-  Projector& projector() { return tools_->projector; }
+  Projector& projector() { return *tools_->projector; }
 
   /// Says that the start is near the solution.
   void start_warm() { warm_ = true; }
@@ -64,14 +77,6 @@ class Run {
   double regenerate(Vector& x);
 
  private:
-  struct Tools {
-    Tools(const Comm& comm, const Options& options);
-
-    InnerContext context;
-    InnerSolver inner;
-    Projector projector;
-  };
-
   Problem& problem_;
   const Options& options_;
   Traits traits_;

@@ -50,17 +50,30 @@ void bound_error(Run& run, Solution& solution) {
   }
 }
 
-Solution solve_as_given(Problem& problem, const Options& options) {
-  Run run(problem, options);
+Solution solve_as_given(Problem& problem, const Options& options, std::shared_ptr<Tools> tools) {
+  Run run(problem, options, std::move(tools));
   Solution solution = run_loop(run, [&] { return begin_from_coarser(run); });
   bound_error(run, solution);
   return solution;
 }
 
-Solution solve_partitioned(Problem& problem, PartitionedProblem& partitioned, Options options) {
-  if (options.start) options.start = partitioned.renumbered(*options.start);
-  Solution solution = solve_as_given(partitioned, options);
-  partitioned.restore(solution);
+Solution solve_placed(Problem& problem, const Placement& placement, Options options,
+                      std::shared_ptr<Tools> tools) {
+  PartitionedProblem moved(problem, placement);
+  if (options.start) {
+    moved.renumber(*options.start,
+                   options.start_multipliers ? &*options.start_multipliers : nullptr);
+  }
+  if (options.monitor) {
+    options.monitor = [&moved, monitor = options.monitor](const Iteration& iteration, Vector x,
+                                                          Vector y) {
+      moved.restore(x, y);
+      monitor(iteration, x, y);
+    };
+  }
+  Solution solution = solve_as_given(moved, options, std::move(tools));
+  moved.restore(solution.x, solution.y);
+  if (auto& proof = solution.certificate) moved.restore(proof->direction, proof->multipliers);
   Summary& summary = solution.summary;
   if (!summary.solved()) return solution;
   // The rows' sums run in another order here, which can matter at the level of rounding.
@@ -78,21 +91,79 @@ Solution solve_partitioned(Problem& problem, PartitionedProblem& partitioned, Op
 
 }  // namespace
 
-Solution solve(Problem& problem, const Options& options) {
+// What suits every problem of one shape.
+struct Solver::Kept {
+  Kept(const Set& set, const InnerOptions& options)
+      : variables(set.layout()),
+        multipliers(no_multipliers(set).layout()),
+        tools(std::make_shared<Tools>(variables.comm(), options)) {}
+
+  bool fits(const Set& set) const {
+    return set.layout().comm().handle() == variables.comm().handle() && set.layout() == variables &&
+           no_multipliers(set).layout() == multipliers;
+  }
+
+  // The partition is sought once, and its time counts towards that solve.
+  Solution solve(Problem& problem, const Options& options) {
+    // A regularizer knows the given order only, and a start that does not fit is refused later.
+    const bool movable = options.partition && can_move(problem.set()) && !options.regularizer &&
+                         (!options.start || options.start->layout() == variables);
+    const Stopwatch clock;
+    if (movable && !std::exchange(placement_sought, true)) placement = better_placement(problem);
+    if (!movable || !placement)
+      return solve_as_given(problem, options, placement ? nullptr : tools);
+    const double spent = clock.seconds();
+    Solution solution = solve_placed(problem, *placement, options, tools);
+    solution.summary.seconds += spent;
+    return solution;
+  }
+
+  Layout variables;
+  Layout multipliers;
+  std::shared_ptr<Tools> tools;
+  bool placement_sought = false;
+  std::optional<Placement> placement;
+  /// The last solution.
+  std::optional<Vector> x;
+  std::optional<Vector> y;
+};
+
+Solver::Solver(Options options) : options_(std::move(options)) {}
+Solver::Solver(Solver&& other) noexcept = default;
+Solver& Solver::operator=(Solver&& other) noexcept = default;
+Solver::~Solver() = default;
+
+void Solver::reset() { kept_.reset(); }
+
+Solution Solver::solve(Problem& problem) {
   const QuietPetsc quiet;
-  const Layout& layout = problem.set().layout();
-  layout.comm().together([&] { validate(problem, options); });
-  const Stopwatch clock;
-  // A regularizer knows the given order only, and a start that does not fit is reported below.
-  const bool movable =
-      !options.regularizer && (!options.start || options.start->layout() == layout);
-  const std::unique_ptr<PartitionedProblem> partitioned =
-      options.partition && movable ? PartitionedProblem::make(problem) : nullptr;
-  if (!partitioned) return solve_as_given(problem, options);
-  const double spent = clock.seconds();
-  Solution solution = solve_partitioned(problem, *partitioned, options);
-  solution.summary.seconds += spent;
+  const Set& set = problem.set();
+  set.layout().comm().together([&] { validate(problem, options_); });
+  // After an exception, nothing is kept.
+  std::unique_ptr<Kept> kept = std::move(kept_);
+  if (!kept || !kept->fits(set)) kept = std::make_unique<Kept>(set, options_.inner);
+  if (!(kept->tools->context.options == options_.inner)) {
+    kept->tools = std::make_shared<Tools>(set.layout().comm(), options_.inner);
+  }
+  // Generated variables differ from solve to solve, and the problem itself remembers them.
+  const bool generated = problem.column_generation() != nullptr;
+  std::optional<Options> warm;
+  if (kept->x && !options_.start && !generated) {
+    warm = options_;
+    warm->start = kept->x;
+    warm->start_multipliers = kept->y;
+  }
+  Solution solution = kept->solve(problem, warm ? *warm : options_);
+  // The problem is then free to change its matrix in place.
+  kept->tools->inner.release_jacobian();
+  if (solution.summary.solved() && !generated) {
+    kept->x = solution.x;
+    kept->y = solution.y;
+  }
+  kept_ = std::move(kept);
   return solution;
 }
+
+Solution solve(Problem& problem, const Options& options) { return Solver(options).solve(problem); }
 
 }  // namespace minty

@@ -149,6 +149,26 @@ Jacobian Jacobian::shifted(double shift) const {
   return result;
 }
 
+Jacobian Jacobian::transposed() const {
+  if (const Matrix* matrix = assembled()) return matrix->transposed();
+  if (const MatrixFree* products = matrix_free()) {
+    if (!products->apply_transpose) {
+      throw Error::input("an adjoint needs `apply_transpose` of the matrix-free Jacobian");
+    }
+    return MatrixFree{products->layout, products->apply_transpose, products->apply,
+                      products->diagonal};
+  }
+  const SparseRows& k = factored()->coupling;
+  std::vector<Entry> entries;
+  for (Index a = 0; a < k.rows(); ++a) {
+    for (std::size_t e = k.start[a]; e < k.start[a + 1]; ++e) {
+      entries.push_back({k.column[e], a, k.value_at(e)});
+    }
+  }
+  return Factored{factored()->diagonal, factored()->columns,
+                  SparseRows::from_entries(k.rows(), entries)};
+}
+
 Jacobian Jacobian::symmetric_part() const {
   if (const MatrixFree* products = matrix_free()) {
     const auto mean = [whole = *this](const Vector& x, Vector& y) {

@@ -62,6 +62,8 @@ class Jacobian {
   std::optional<Vector> diagonal() const;
   /// J + shift I, in the same form.
   Jacobian shifted(double shift) const;
+  /// Jᵀ, in the same form. A matrix-free J needs its `apply_transpose`.
+  Jacobian transposed() const;
   /// (J + Jᵀ) / 2: matrix-free if J is, and otherwise assembled.
   Jacobian symmetric_part() const;
 

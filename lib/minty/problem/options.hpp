@@ -22,9 +22,11 @@ struct InnerOptions {
   Linear linear = Linear::automatic;
   /// The prefix of the KSP's entries in PETSc's options database.
   std::string petsc_prefix = "minty_";
+
+  bool operator==(const InnerOptions& other) const = default;
 };
 
-/// The same on every rank, but for the listener.
+/// The same on every rank, but for `listener` and `should_stop`.
 struct Options {
   /// One of `methods()`.
   std::string method = "auto";
@@ -48,10 +50,16 @@ struct Options {
 
   /// Replaces the problem's own start.
   std::optional<Vector> start;
+  /// With `start`, a guess at `Solution::y`.
+  std::optional<Vector> start_multipliers;
 
   /// Called on each rank that has one, after every iteration. Returning false on any rank stops
   /// the solve as `interrupted`.
   std::function<bool(const Iteration&)> listener;
+  /// Called on all ranks after every iteration, with its x and y. It may communicate.
+  std::function<void(const Iteration&, const Vector& x, const Vector& y)> monitor;
+  /// Asked often, within inner solves too. True on any rank stops the solve as `interrupted`.
+  std::function<bool()> should_stop;
 };
 
 }  // namespace minty

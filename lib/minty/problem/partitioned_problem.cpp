@@ -63,39 +63,42 @@ std::optional<Matrix> jacobian_at_start(Problem& problem) {
 
 }  // namespace
 
-std::unique_ptr<PartitionedProblem> PartitionedProblem::make(Problem& original) {
+bool can_move(const Set& set) {
+  return dynamic_cast<const Box*>(&set) != nullptr ||
+         dynamic_cast<const Polyhedron*>(&set) != nullptr;
+}
+
+std::optional<Placement> better_placement(Problem& original) {
   // Smaller systems are factored, by packages that order and place them themselves.
   constexpr Index kSmallest = 20000;
   const Set& set = original.set();
   if (set.layout().comm().size() == 1 || original.column_generation() != nullptr ||
-      (dynamic_cast<const Box*>(&set) == nullptr &&
-       dynamic_cast<const Polyhedron*>(&set) == nullptr)) {
-    return nullptr;
+      !can_move(set)) {
+    return std::nullopt;
   }
   const Constraints& c = *set.constraints();
   const PairLayout pairs(set.layout(), c.row_lower.layout());
-  if (pairs.layout().global_size() < kSmallest) return nullptr;
+  if (pairs.layout().global_size() < kSmallest) return std::nullopt;
   const std::optional<Matrix> jacobian = jacobian_at_start(original);
-  if (!jacobian) return nullptr;
+  if (!jacobian) return std::nullopt;
   const std::optional<std::vector<Index>> ranks =
       partition(pairs.layout(), couplings(pairs, *jacobian, c.rows));
-  if (!ranks) return nullptr;
+  if (!ranks) return std::nullopt;
   const Index variables = set.layout().local_size();
   Matrix of_variables = permutation_to(set.layout(), std::span(*ranks).first(variables));
   Matrix of_rows = permutation_to(pairs.tail_layout(), std::span(*ranks).subspan(variables));
-  return std::make_unique<PartitionedProblem>(original, std::move(of_variables),
-                                              std::move(of_rows));
+  return Placement{std::move(of_variables), std::move(of_rows)};
 }
 
-PartitionedProblem::PartitionedProblem(Problem& original, Matrix variables, Matrix rows)
+PartitionedProblem::PartitionedProblem(Problem& original, const Placement& placement)
     : original_(original),
-      variables_(std::move(variables)),
-      rows_(std::move(rows)),
+      variables_(placement.variables),
+      rows_(placement.rows),
       variable_places_(old_places(variables_)),
       row_places_(old_places(rows_)) {
   const Constraints& c = *original.set().constraints();
-  Vector lower = renumbered(c.lower);
-  Vector upper = renumbered(c.upper);
+  Vector lower = to_new(variables_, c.lower);
+  Vector upper = to_new(variables_, c.upper);
   if (!c.rows) {
     set_ = std::make_unique<Box>(std::move(lower), std::move(upper));
     return;
@@ -106,20 +109,20 @@ PartitionedProblem::PartitionedProblem(Problem& original, Matrix variables, Matr
                                       std::move(row_lower), to_new(rows_, c.row_upper));
 }
 
-Vector PartitionedProblem::renumbered(const Vector& x) const { return to_new(variables_, x); }
+void PartitionedProblem::renumber(Vector& x, Vector* y) const {
+  x = to_new(variables_, x);
+  // Multipliers that do not fit are left for the solve to refuse.
+  if (y != nullptr && y->layout() == rows_.row_layout()) *y = to_new(rows_, *y);
+}
 
-void PartitionedProblem::restore(Solution& solution) const {
-  const auto put_back = [&](Vector& x, Vector& y) {
-    x = to_old(variables_, x);
-    y = to_old(rows_, y);
-  };
-  put_back(solution.x, solution.y);
-  if (auto& proof = solution.certificate) put_back(proof->direction, proof->multipliers);
+void PartitionedProblem::restore(Vector& x, Vector& y) const {
+  x = to_old(variables_, x);
+  y = to_old(rows_, y);
 }
 
 bool PartitionedProblem::evaluate(const Vector& x, Vector& f) {
   const std::optional<Vector> force = checked_force(original_, to_old(variables_, x));
-  if (force) f = renumbered(*force);
+  if (force) f = to_new(variables_, *force);
   return force.has_value();
 }
 
@@ -135,7 +138,7 @@ Jacobian PartitionedProblem::jacobian(const Vector& x) {
 Vector PartitionedProblem::start() const {
   std::optional<Vector> x;
   set_->layout().comm().together([&] { x = original_.start(); }, Error::Kind::evaluation);
-  return renumbered(*x);
+  return to_new(variables_, *x);
 }
 
 std::string PartitionedProblem::variable_name(Index global) const {

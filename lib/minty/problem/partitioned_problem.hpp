@@ -5,25 +5,32 @@
 #include <memory>
 
 #include "minty/problem/problem.hpp"
-#include "minty/problem/summary.hpp"
 
 namespace minty {
+
+/// Two permutations, each from the new order to the original one.
+struct Placement {
+  Matrix variables;
+  Matrix rows;
+};
+
+/// Collective. Nothing unless the set is a Box or a Polyhedron, the Jacobian is assembled, and the
+/// problem is large and badly placed.
+std::optional<Placement> better_placement(Problem& original);
+
+/// Whether a placement could serve this set.
+bool can_move(const Set& set);
 
 /// Another problem with its variables and rows renumbered, so that the linear algebra needs few
 /// messages. F is still the original's own. Calls are collective.
 class PartitionedProblem final : public Problem {
  public:
-  /// Null unless the set is a Box or a Polyhedron, the Jacobian is assembled, and the problem is
-  /// large and badly placed. The original must outlive the result.
-  static std::unique_ptr<PartitionedProblem> make(Problem& original);
+  /// The original must outlive this.
+  PartitionedProblem(Problem& original, const Placement& placement);
 
-  /// Each permutation takes the new order to the original one.
-  PartitionedProblem(Problem& original, Matrix variables, Matrix rows);
-
-  /// A vector of the original's variables, in the new order.
-  Vector renumbered(const Vector& x) const;
-  /// Puts a solution of this problem in the original's order.
-  void restore(Solution& solution) const;
+  /// From the original's order to the new one, and back. Multipliers may be absent.
+  void renumber(Vector& x, Vector* y = nullptr) const;
+  void restore(Vector& x, Vector& y) const;
 
   const Set& set() const override { return *set_; }
   bool evaluate(const Vector& x, Vector& f) override;

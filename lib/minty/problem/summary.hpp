@@ -14,7 +14,7 @@ enum class Status {
   iteration_limit,   ///< `Options::max_iterations` was reached.
   time_limit,        ///< `Options::time_limit` was reached.
   stalled,           ///< The method can make no more progress; the message says why.
-  interrupted,       ///< The listener asked to stop.
+  interrupted,       ///< `Options::listener` or `Options::should_stop` asked for it.
   evaluation_error,  ///< F or its Jacobian failed.
   infeasible,        ///< The set is empty, or there is provably no solution.
 };
