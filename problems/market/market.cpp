@@ -144,11 +144,11 @@ bool MarketProblem::evaluate(const Vector& x, Vector& f) {
 
 // The rows' entries within the firm, which alone depend on x. A firm is one of its market's
 // sellers.
-void MarketProblem::add_firm(const Vector& x, Index row, double as_seller, SparseRows& rows) const {
+void MarketProblem::add_firm(const Vector& x, Index row, SparseRows& rows) const {
   const Index i = row - x.layout().begin();
   const double total = firm_total(x, i / kProducts);
   const double production = steepness_[i / kProducts] * (1 + total * total / 4);
-  const double own = 3 * congestion_[i] * x[i] * x[i] + 1 + as_seller;
+  const double own = 3 * congestion_[i] * x[i] * x[i] + 2;
   const Index first = row - row % kProducts;
   for (Index j = first; j < first + kProducts; ++j) {
     rows.add(j, j == row ? production + own : production);
@@ -158,8 +158,8 @@ void MarketProblem::add_firm(const Vector& x, Index row, double as_seller, Spars
 Jacobian MarketProblem::jacobian(const Vector& x) {
   const Layout& layout = set_.layout();
   if (jacobian_) {
-    jacobian_->set_entries(list_rows(
-        layout, kProducts, [&](Index row, SparseRows& rows) { add_firm(x, row, 1, rows); }));
+    jacobian_->set_entries(
+        list_rows(layout, kProducts, [&](Index row, SparseRows& rows) { add_firm(x, row, rows); }));
     return *jacobian_;
   }
   jacobian_ = assemble(layout, layout, kRowEntries, [&](Index row, SparseRows& rows) {
@@ -167,8 +167,10 @@ Jacobian MarketProblem::jacobian(const Vector& x) {
     if (const Index upstream = Sellers::upstream_of(market); upstream >= 0 && options_.spill > 0) {
       sellers_.for_each_seller(upstream, [&](Index j) { rows.add(j, options_.spill); });
     }
-    sellers_.for_each_seller(market, [&](Index j) { rows.add(j, 1); });
-    add_firm(x, row, 0, rows);
+    sellers_.for_each_seller(market, [&](Index j) {
+      if (j != row) rows.add(j, 1);
+    });
+    add_firm(x, row, rows);
   });
   return *jacobian_;
 }

@@ -42,7 +42,7 @@ class MarketProblem final : public Problem {
   Traits traits() const override { return {.affine = false, .modulus = 1}; }
 
  private:
-  void add_firm(const Vector& x, Index row, double as_seller, SparseRows& rows) const;
+  void add_firm(const Vector& x, Index row, SparseRows& rows) const;
 
   MarketOptions options_;
   Box set_;
