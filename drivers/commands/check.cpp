@@ -1,6 +1,8 @@
 #include <optional>
 
 #include "drivers/any_source.hpp"
+#include "drivers/diagnosis.hpp"
+#include "minty/io/matrix_market.hpp"
 
 namespace minty::cli {
 namespace {
@@ -20,7 +22,9 @@ Finding examine(Job& job, const Comm& comm) {
 class CheckCommand final : public Command {
  public:
   std::string name() const override { return "check"; }
-  std::string purpose() const override { return "Judge a saved solution"; }
+  std::string purpose() const override {
+    return "Judge a saved solution, or a problem's derivatives";
+  }
 
   void declare(Flags& flags) override {
     source_.trips_name = "a trip table";
@@ -36,6 +40,18 @@ class CheckCommand final : public Command {
     });
     flags.real("--tol", "T", tolerance_, Range::positive,
                "The residual that counts as solved (default 1e-8; for a network, 1e-12)");
+    flags.toggle("--derivatives", derivatives_,
+                 "Check the Jacobian and monotonicity too, as is done without a solution");
+    flags.noting(diagnosis_given_, [&] {
+      flags.real("--jacobian-tol", "T", jacobian_tolerance_, Range::positive,
+                 "The share by which an entry of the Jacobian may be off (default 1e-5)");
+      flags.whole("--max-entries", "K", max_entries_, 1'000'000,
+                  "The most wrong entries to name (default 10)");
+      flags.text("--wrong-at", "FILE", wrong_at_, "Write the point at which they are wrong");
+      flags.text("--point-a", "FILE", point_a_,
+                 "If F is not monotone, write one point of the counterexample");
+      flags.text("--point-b", "FILE", point_b_, "Write its other point");
+    });
     source_.declare_models(flags);
     flags.text("--json", "FILE", json_, "Write the finding");
     flags.toggle("--quiet", quiet_, "Print only errors and the reason of a failure");
@@ -44,31 +60,83 @@ class CheckCommand final : public Command {
   ExitCode run(const Console& console) const override {
     const Comm comm = Comm::world();
     AnySource source = source_;
-    source.built_in.x = source.files.x = x_;
+    source.built_in.x = source.files.x = source.files.start = x_;
     source.built_in.y = source.files.y = y_;
     const AnySource::Kind kind = source.identify(comm);
     const bool network = kind == AnySource::Kind::network;
-    require_solution(network);
+    require_fitting_flags(network);
     const std::unique_ptr<Job> job = source.make_job(kind);
 
-    std::vector<NamedPath> inputs = job->inputs();
+    std::vector<NamedPath> inputs;
     for (const std::string& path : {x_, y_, source.network.flows}) {
       inputs.push_back({"the solution", path});
     }
-    OutputSet files(comm, {{"--json", json_}}, inputs);
-    Finding finding = examine(*job, comm);
-    finding.tolerance =
-        tolerance_.value_or(network ? TrafficFlags::kDefaultTolerance : Options().tolerance);
-    files.write_text("--json", [&] { return format_json(finding); });
-    return announce(finding, console);
+    for (const NamedPath& input : job->inputs()) inputs.push_back(input);
+    OutputSet files(comm,
+                    {{"--json", json_},
+                     {"--wrong-at", wrong_at_},
+                     {"--point-a", point_a_},
+                     {"--point-b", point_b_}},
+                    inputs);
+    std::optional<Finding> finding;
+    if (network || !x_.empty()) {
+      finding = examine(*job, comm);
+      finding->tolerance =
+          tolerance_.value_or(network ? TrafficFlags::kDefaultTolerance : Options().tolerance);
+    }
+    if (finding && !derivatives_) {
+      files.write_text("--json", [&] { return format_json(*finding); });
+      return announce(*finding, console);
+    }
+    const Diagnosis diagnosis =
+        diagnose(*job, comm, x_, {.tolerance = jacobian_tolerance_, .max_entries = max_entries_});
+    write_points(diagnosis, *job, files);
+    files.write_text("--json",
+                     [&] { return format_json(diagnosis, finding ? &*finding : nullptr); });
+    const bool solved = !finding || announce(*finding, console) == ExitCode::success;
+    announce(diagnosis, !finding, console);
+    return solved && diagnosis.holds() ? ExitCode::success : ExitCode::not_solved;
   }
 
  private:
-  void require_solution(bool network) const {
-    if (!network && x_.empty()) throw Error::input("give the solution to judge with --x");
+  void require_fitting_flags(bool network) const {
     if (network && (source_.network.flows.empty() || !x_.empty() || !y_.empty())) {
       throw Error::input("give the solution of a network with --flows, and without --x or --y");
     }
+    if (network && (derivatives_ || !diagnosis_given_.empty())) {
+      throw Error::input("the derivatives of a network cannot be checked, only its --flows");
+    }
+    if (!network && x_.empty() && (!y_.empty() || tolerance_)) {
+      throw Error::input("--y and --tol apply to a solution: give it with --x");
+    }
+    if (!x_.empty() && !derivatives_ && !diagnosis_given_.empty()) {
+      throw Error::input(diagnosis_given_.front() + " needs --derivatives beside a solution");
+    }
+  }
+
+  static void write_points(const Diagnosis& diagnosis, const Job& job, OutputSet& files) {
+    const auto write = [&](const std::string& flag, const Vector& x) {
+      files.write(flag, [&](OutputFile& file) {
+        write_vector(file, job.answer({x, Vector(Layout(x.comm(), 0)), {}}));
+      });
+    };
+    if (diagnosis.jacobian && diagnosis.jacobian->point) {
+      write("--wrong-at", *diagnosis.jacobian->point);
+    }
+    if (!diagnosis.monotonicity || !diagnosis.monotonicity->counterexample) return;
+    write("--point-a", diagnosis.monotonicity->counterexample->a);
+    write("--point-b", diagnosis.monotonicity->counterexample->b);
+  }
+
+  void announce(const Diagnosis& diagnosis, bool with_title, const Console& console) const {
+    const Console progress = quiet_ ? console.quiet() : console;
+    if (with_title && !diagnosis.title.empty()) progress.print(diagnosis.title + "\n");
+    if (diagnosis.holds()) {
+      progress.print("The problem passes: " + diagnosis.message() + "\n");
+    } else {
+      console.error("The problem does not pass: " + diagnosis.message());
+    }
+    progress.print(format_summary(diagnosis));
   }
 
   ExitCode announce(const Finding& finding, const Console& console) const {
@@ -88,6 +156,13 @@ class CheckCommand final : public Command {
   std::string x_;
   std::string y_;
   std::optional<double> tolerance_;
+  bool derivatives_ = false;
+  std::vector<std::string> diagnosis_given_;
+  double jacobian_tolerance_ = JacobianCheckOptions().tolerance;
+  int max_entries_ = JacobianCheckOptions().max_entries;
+  std::string wrong_at_;
+  std::string point_a_;
+  std::string point_b_;
   std::string json_;
   bool quiet_ = false;
 };

@@ -1,4 +1,5 @@
 #include "drivers/comparison.hpp"
+#include "drivers/diagnosis.hpp"
 #include "drivers/finding.hpp"
 #include "drivers/json/json.hpp"
 #include "drivers/outcome.hpp"
@@ -78,6 +79,41 @@ Json describe(const Trial& trial) {
   return json;
 }
 
+void add_finding(const Finding& finding, Json& json) {
+  json["holds"] = finding.holds();
+  json["message"] = finding.message();
+  json["residual"] = finding.residual;
+  json["tolerance"] = finding.tolerance;
+  json["worst"] = finding.worst;
+  add_figures(finding.figures, json);
+}
+
+Json describe(const JacobianCheck& check) {
+  Json json;
+  json["holds"] = check.holds();
+  json["evaluations"] = check.evaluations;
+  Json& entries = json["wrong"] = Json::array();
+  for (const WrongEntry& entry : check.wrong) {
+    Json& item = entries.emplace_back();
+    item["row"] = entry.row + 1;
+    item["column"] = entry.column + 1;
+    item["row_name"] = entry.row_name;
+    item["column_name"] = entry.column_name;
+    item["given"] = entry.given;
+    item["computed"] = entry.computed;
+    item["missing"] = entry.missing;
+  }
+  return json;
+}
+
+Json describe(const MonotonicityCheck& check) {
+  Json json;
+  json["counterexample"] = check.counterexample.has_value();
+  json["inner_product"] = check.counterexample ? Json(check.counterexample->inner_product) : Json();
+  json["pairs"] = check.pairs;
+  return json;
+}
+
 }  // namespace
 
 std::string format_json(const Outcome& outcome) {
@@ -88,12 +124,19 @@ std::string format_json(const Outcome& outcome) {
 
 std::string format_json(const Finding& finding) {
   Json json = versioned(kFormatVersion);
-  json["holds"] = finding.holds();
-  json["message"] = finding.message();
-  json["residual"] = finding.residual;
-  json["tolerance"] = finding.tolerance;
-  json["worst"] = finding.worst;
-  add_figures(finding.figures, json);
+  add_finding(finding, json);
+  return to_text(json);
+}
+
+std::string format_json(const Diagnosis& diagnosis, const Finding* finding) {
+  Json json = versioned(kFormatVersion);
+  if (finding != nullptr) add_finding(*finding, json);
+  if (finding == nullptr || (finding->holds() && !diagnosis.holds())) {
+    json["holds"] = diagnosis.holds();
+    json["message"] = diagnosis.message();
+  }
+  json["jacobian"] = diagnosis.jacobian ? describe(*diagnosis.jacobian) : Json();
+  json["monotonicity"] = diagnosis.monotonicity ? describe(*diagnosis.monotonicity) : Json();
   return to_text(json);
 }
 

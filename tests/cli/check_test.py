@@ -2,6 +2,7 @@
 
 import unittest
 
+from nl import INF, Model, Row
 from solve_test import PLANTED, X, Y
 from support import RANKS, MintyTest, error_lines, matrix_market
 
@@ -54,7 +55,9 @@ class CheckTest(MintyTest):
 
     def test_bad_input(self):
         self.write_folder(X, [3])
-        self.refused(FOLDER[:2], "--x")
+        self.refused([*FOLDER[:2], "--y", "y.mtx"], "--x")
+        self.refused([*FOLDER, "--point-a", "a.mtx"], "--point-a", "--derivatives")
+        self.refused([*FOLDER[:2], "--jacobian-tol", 2], "between 0 and 1")
         self.refused(FOLDER[:4], "2 rows", "--y", ranks=2)
         self.refused(FOLDER, "y.mtx", "1 value", "2 rows")
         self.refused([*FOLDER, "--json", "x.mtx"], "overwrite the solution")
@@ -71,6 +74,42 @@ class CheckTest(MintyTest):
         result = self.check(*words, ranks=3, expect=1)
         self.assertAlmostEqual(result["residual"], 0.004, delta=1e-7)
         self.assertIn("71", result["worst"])
+
+    def test_built_in_jacobians_are_right(self):
+        for words, ranks in [(["obstacle", "--size", 20], 2), (["market", "--size", 30], 3),
+                             (["planted", "--size", 60], 1)]:
+            result = self.check("check", *words, ranks=ranks)
+            self.assertEqual(result["jacobian"]["wrong"], [])
+            self.assertGreater(result["monotonicity"]["pairs"], 0)
+            self.assertFalse(result["monotonicity"]["counterexample"])
+
+    def test_derivatives_beside_a_solution(self):
+        self.write_folder(X, Y)
+        result = self.check(*FOLDER, "--derivatives", ranks=2)
+        self.assertEqual((result["residual"], result["jacobian"]["holds"]), (0, True))
+        self.write_folder([1, 2.25, 0], Y)
+        self.assertTrue(self.check(*FOLDER, "--derivatives", expect=1)["jacobian"]["holds"])
+
+    def test_a_model_whose_pattern_lacks_an_entry(self):
+        rows = [Row({0: 1}, ("*", 0, 1), complements=0), Row({1: 1}, ("*", 1, 1), complements=1)]
+        self.write("model.nl", Model([(0, INF)] * 2, rows, {0: 2, 1: 3}, 2).text())
+        for ranks in (1, 3):
+            result = self.check("check", "model.nl", "--wrong-at", "at.mtx", ranks=ranks, expect=1)
+            [entry] = result["jacobian"]["wrong"]
+            self.assertEqual((entry["row"], entry["column"], entry["missing"]), (1, 2, True))
+            self.assertAlmostEqual(entry["computed"], self.read_vector("at.mtx")[0])
+
+    def test_a_counterexample_to_monotonicity_is_no_failure(self):
+        m = [[1, 5, 0], [-2, 2, 0], [0, 0, 3]]
+        for name, values in {"M": m, "q": [1, 1, 1], "lower": [0, 0, 0]}.items():
+            self.write(f"problem/{name}.mtx", matrix_market(values))
+        for ranks in (1, 3):
+            result = self.check("check", "problem", "--point-a", "a", "--point-b", "b", ranks=ranks)
+            a, b = self.read_vector("a"), self.read_vector("b")
+            product = sum((a[i] - b[i]) * m[i][j] * (a[j] - b[j]) for i in range(3) for j in range(3))
+            self.assertGreaterEqual(min(a + b), 0)
+            self.assertLess(product, 0)
+            self.assertAlmostEqual(result["monotonicity"]["inner_product"] / product, 1)
 
     def test_flows_that_balance_but_swap_destinations(self):
         self.write("net.tntp", "<NUMBER OF ZONES> 4\n<NUMBER OF NODES> 4\n<NUMBER OF LINKS> 4\n"
@@ -104,6 +143,7 @@ class CheckTest(MintyTest):
         self.write("flows.tntp", "1 3 0\n")
         self.refused(ROADS, "flows.tntp:1", "link 1 (1 to 2)")
         self.refused(ROADS[:3], "--flows")
+        self.refused([*ROADS, "--derivatives"], "network")
 
     def test_flows_of_a_solve_hold_only_under_its_costs(self):
         self.minty("city", ".", "--size", 8)

@@ -60,8 +60,9 @@ class Problem {
   /// finite, refuses the point, and the method takes a shorter step.
   virtual bool evaluate(const Vector& x, Vector& f) = 0;
 
-  /// The Jacobian of F at x.
-  virtual Jacobian jacobian(const Vector& x) = 0;
+  /// The Jacobian of F at x. By default it is matrix-free, from differences of F that stay within
+  /// the bounds, and the problem must outlive it.
+  virtual Jacobian jacobian(const Vector& x);
 
   /// Where to start. Minty moves the point into X.
   virtual Vector start() const { return Vector(set().layout()); }

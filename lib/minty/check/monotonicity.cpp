@@ -1,0 +1,165 @@
+#include <algorithm>
+
+#include "minty/check/check.hpp"
+#include "minty/check/lowest_mode.hpp"
+#include "minty/check/sampler.hpp"
+#include "minty/inner/projector.hpp"
+#include "minty/linalg/petsc.hpp"
+#include "minty/problem/evaluation.hpp"
+#include "minty/sets/polyhedron.hpp"
+
+namespace minty {
+namespace {
+
+// The directions that keep a polyhedron's equations and fixed variables, if it has equations.
+std::optional<Polyhedron> directions_within(const Set& set) {
+  if (set.has_projection() || !set.constraints()->rows) return std::nullopt;
+  const Constraints& c = *set.constraints();
+  const auto bound = [](const Vector& lower, const Vector& upper, double otherwise) {
+    Vector result(lower.layout());
+    for (Index i = 0; i < result.local_size(); ++i) {
+      result[i] = lower[i] == upper[i] ? 0 : otherwise;
+    }
+    return result;
+  };
+  Vector row_upper = bound(c.row_lower, c.row_upper, kInfinity);
+  const std::span<const double> own = row_upper.local();
+  if (!set.layout().comm().any(std::find(own.begin(), own.end(), 0) != own.end())) {
+    return std::nullopt;
+  }
+  return Polyhedron(bound(c.lower, c.upper, -kInfinity), bound(c.lower, c.upper, kInfinity),
+                    *c.rows, bound(c.row_lower, c.row_upper, -kInfinity), std::move(row_upper));
+}
+
+// Calls are collective.
+class CounterexampleSearch {
+ public:
+  CounterexampleSearch(Problem& problem, const MonotonicityOptions& options)
+      : problem_(problem),
+        set_(problem.set()),
+        max_iterations_(options.max_iterations),
+        sampler_(problem, options.near, options.seed),
+        context_{set_.layout().comm(), {}, kInfinity, {}, {}},
+        onto_set_(context_, 1e-11),
+        onto_directions_(context_, 1e-11),
+        directions_(directions_within(set_)) {}
+
+  MonotonicityCheck run() {
+    for (const double spread : {0.1, 1.0, 0.01, 10.0}) {
+      try {
+        search_at(inner_point(spread));
+      } catch (const Stall&) {
+        // A projection failed, and the other points may fare better.
+      } catch (const Undefined&) {
+        // So may their Jacobians.
+      }
+      if (result_.counterexample) break;
+    }
+    return std::move(result_);
+  }
+
+ private:
+  // A projection lies on a face, and a mean of several on a larger one.
+  Vector inner_point(double spread) {
+    Vector x = nearest(sampler_.point(spread));
+    x = moved(x, 0.3, nearest(sampler_.point(spread)) - x);
+    x = moved(x, 0.1 * std::min(1.0, spread), nearest(Vector(x.layout())) - x);
+    set_.keep_bounds(x);
+    return x;
+  }
+
+  Vector nearest(const Vector& x) { return onto_set_.nearest(set_, x); }
+
+  LinearMap tangent_at(const Vector& x) {
+    if (set_.has_projection()) return set_.projection_derivative(x);
+    if (directions_)
+      return [this](const Vector& v) { return onto_directions_.nearest(*directions_, v); };
+    return [c = set_.constraints()](Vector v) {
+      for (Index i = 0; i < v.local_size(); ++i) {
+        if (c->lower[i] == c->upper[i]) v[i] = 0;
+      }
+      return v;
+    };
+  }
+
+  void search_at(const Vector& x) {
+    const std::optional<Vector> f = checked_force(problem_, x);
+    if (!f) return;
+    const Jacobian jacobian = checked_jacobian(problem_, x);
+    const Vector sizes = sampler_.term_sizes(x, *f, jacobian);
+    // With equations, each step solves two quadratic programs.
+    const int iterations = directions_ ? (max_iterations_ + 4) / 5 : max_iterations_;
+    Vector d = lowest_mode(jacobian, tangent_at(x), sampler_.direction(), iterations);
+    double largest = 0;
+    for (Index i = 0; i < d.local_size(); ++i) {
+      largest = std::max(largest, std::abs(d[i]) / typical_size(x[i]));
+    }
+    largest = x.comm().max(largest);
+    for (const double length : {1.0, 1e-1, 1e-2, 1e-3, 1e-4}) {
+      if (largest == 0) break;
+      const double t = length / largest;
+      if (try_pair(nearest(moved(x, t, d)), nearest(moved(x, -t, d)), sizes)) return;
+    }
+    for (const Vector& earlier : visited_) {
+      if (try_pair(x, earlier, sizes)) return;
+    }
+    visited_.push_back(x);
+  }
+
+  bool try_pair(const Vector& a, const Vector& b, const Vector& sizes) {
+    const std::optional<Vector> fa = checked_force(problem_, a);
+    const std::optional<Vector> fb = checked_force(problem_, b);
+    if (!fa || !fb) return false;
+    ++result_.pairs;
+    const Vector dx = a - b;
+    const Vector df = *fa - *fb;
+    double rounding = 0;
+    for (Index i = 0; i < dx.local_size(); ++i) {
+      rounding += 1e-12 * std::abs(dx[i]) * (sizes[i] + std::abs((*fa)[i]) + std::abs((*fb)[i]));
+    }
+    // The points meet the set's equations only so well, and F need not be monotone across them.
+    const double outside = set_.has_projection() ? 1e-14 : 1e-9;
+    const double doubt = a.comm().sum(rounding) + outside * (1 + a.norm()) * df.norm();
+    const double inner_product = df.dot(dx);
+    if (!(inner_product < -doubt) || !meets_rows(a) || !meets_rows(b)) return false;
+    result_.counterexample = Counterexample{a, b, inner_product};
+    return true;
+  }
+
+  bool meets_rows(const Vector& x) const {
+    if (set_.has_projection() || !set_.constraints()->rows) return true;
+    const Constraints& c = *set_.constraints();
+    Vector ax(c.row_lower.layout());
+    c.rows->apply(x, ax);
+    const double slack = 1e-9 * (1 + x.max_norm());
+    bool met = true;
+    for (Index i = 0; i < ax.local_size(); ++i) {
+      met = met && c.row_lower[i] - slack <= ax[i] && ax[i] <= c.row_upper[i] + slack;
+    }
+    return x.comm().all(met);
+  }
+
+  Problem& problem_;
+  const Set& set_;
+  int max_iterations_;
+  Sampler sampler_;
+  InnerContext context_;
+  Projector onto_set_;
+  Projector onto_directions_;
+  std::optional<Polyhedron> directions_;
+  std::vector<Vector> visited_;
+  MonotonicityCheck result_;
+};
+
+}  // namespace
+
+MonotonicityCheck check_monotonicity(Problem& problem, const MonotonicityOptions& options) {
+  const QuietPetsc quiet;
+  if (options.max_iterations < 0) throw Error::input("the iteration limit must not be negative");
+  if (!problem.set().has_projection() && problem.set().constraints() == nullptr) {
+    throw Error::input("the set offers neither a projection nor linear constraints");
+  }
+  return CounterexampleSearch(problem, options).run();
+}
+
+}  // namespace minty

@@ -1,0 +1,258 @@
+#include "minty/model/petsc.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "minty/model/require_runtime.hpp"
+#include "minty/sets/box.hpp"
+#include "minty/sets/polyhedron.hpp"
+
+namespace minty {
+namespace {
+
+using OwnedVec = Owned<Vec, VecDestroy>;
+using HeldMat = Owned<Mat, MatDestroy>;
+
+template <class Object>
+PetscObject as_object(Object object) {
+  return reinterpret_cast<PetscObject>(object);
+}
+
+Index local_length(Vec vec) {
+  Index length = 0;
+  check(VecGetLocalSize(vec, &length));
+  return length;
+}
+
+// Not collective, so that one rank cannot wait on another communicator.
+void require_comm(PetscObject object, const Layout& layout, const char* name) {
+  int relation = MPI_UNEQUAL;
+  MPI_Comm_compare(PetscObjectComm(object), layout.comm().handle(), &relation);
+  if (relation == MPI_IDENT || relation == MPI_CONGRUENT) return;
+  throw Error::input(fmt::format("`{}` is on another communicator than x", name));
+}
+
+void require_split(Vec vec, const Layout& layout, const char* name) {
+  layout.comm().together([&] {
+    require_comm(as_object(vec), layout, name);
+    if (local_length(vec) == layout.local_size()) return;
+    throw Error::input(fmt::format("`{}` has length {} on rank {}, where {} is needed", name,
+                                   local_length(vec), layout.comm().rank(), layout.local_size()));
+  });
+}
+
+// The split of the matrix's rows, given that of its columns.
+Layout row_split(Mat mat, const Layout& columns, const char* name) {
+  Index local_rows = 0;
+  columns.comm().together([&] {
+    require_comm(as_object(mat), columns, name);
+    Index local_columns = 0;
+    check(MatGetLocalSize(mat, &local_rows, &local_columns));
+    if (local_columns == columns.local_size()) return;
+    throw Error::input(fmt::format("`{}` has {} columns on rank {}, where x has length {}", name,
+                                   local_columns, columns.comm().rank(), columns.local_size()));
+  });
+  return {columns.comm(), local_rows};
+}
+
+void copy_out(Vec from, Vector& to) {
+  const PetscScalar* values = nullptr;
+  check(VecGetArrayRead(from, &values));
+  std::copy_n(values, to.local_size(), to.local().begin());
+  check(VecRestoreArrayRead(from, &values));
+}
+
+void copy_in(const Vector& from, Vec to) {
+  PetscScalar* values = nullptr;
+  check(VecGetArray(to, &values));
+  std::copy_n(from.local().begin(), from.local_size(), values);
+  check(VecRestoreArray(to, &values));
+}
+
+Vector bounds_from(Vec vec, double absent, const Layout& layout, const char* name) {
+  Vector bounds(layout, absent);
+  if (vec == nullptr) return bounds;
+  require_split(vec, layout, name);
+  copy_out(vec, bounds);
+  for (double& bound : bounds.local()) {
+    if (std::abs(bound) >= 1e20) bound = std::copysign(kInfinity, bound);
+  }
+  return bounds;
+}
+
+void require_assembled(Mat mat, const char* name) {
+  PetscBool assembled = PETSC_FALSE;
+  check(MatAssembled(mat, &assembled));
+  if (assembled == PETSC_TRUE) return;
+  throw Error::input(fmt::format("`{}` is not assembled: call MatAssemblyBegin and End", name));
+}
+
+// A copy, so that neither side sees the other's later changes.
+Matrix as_aij(Mat mat, const Layout& rows, const Layout& columns) {
+  HeldMat copy;
+  check(MatConvert(mat, rows.comm().size() == 1 ? MATSEQAIJ : MATMPIAIJ, MAT_INITIAL_MATRIX,
+                   copy.out()));
+  return {rows, columns, copy.get()};
+}
+
+bool offers(Mat mat, MatOperation operation) {
+  PetscBool has = PETSC_FALSE;
+  check(MatHasOperation(mat, operation, &has));
+  return has == PETSC_TRUE;
+}
+
+bool has_entries(Mat mat) {
+  PetscBool stored = PETSC_FALSE;
+  check(PetscObjectTypeCompareAny(as_object(mat), &stored, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ,
+                                  MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL,
+                                  MATIS, ""));
+  PetscBool aij = PETSC_FALSE;
+  check(PetscObjectBaseTypeCompareAny(as_object(mat), &aij, MATSEQAIJ, MATMPIAIJ, ""));
+  return stored == PETSC_TRUE || aij == PETSC_TRUE;
+}
+
+std::unique_ptr<Set> set_from(const PetscModel& model, const Layout& layout) {
+  Vector lower = bounds_from(model.lower, -kInfinity, layout, "lower");
+  Vector upper = bounds_from(model.upper, kInfinity, layout, "upper");
+  if ((model.rows != nullptr) != (model.row_lower != nullptr || model.row_upper != nullptr)) {
+    throw Error::input("give `rows` together with `row_lower`, `row_upper` or both");
+  }
+  if (model.rows == nullptr) return std::make_unique<Box>(std::move(lower), std::move(upper));
+  const Layout rows = row_split(model.rows, layout, "rows");
+  require_assembled(model.rows, "rows");
+  Vector row_lower = bounds_from(model.row_lower, -kInfinity, rows, "row_lower");
+  Vector row_upper = bounds_from(model.row_upper, kInfinity, rows, "row_upper");
+  return std::make_unique<Polyhedron>(std::move(lower), std::move(upper),
+                                      as_aij(model.rows, rows, layout), std::move(row_lower),
+                                      std::move(row_upper));
+}
+
+class PetscProblem final : public Problem {
+ public:
+  PetscProblem(const PetscModel& model, Vec x, const Layout& layout)
+      : model_(model), set_(set_from(model, layout)), start_(layout) {
+    check(VecDuplicate(x, x_.out()));
+    check(VecDuplicate(x, in_.out()));
+    check(VecDuplicate(x, out_.out()));
+    copy_out(x, start_);
+    if (model.matrix == nullptr) return;
+    if (!(row_split(model.matrix, layout, "matrix") == layout)) {
+      throw Error::input("the rows of `matrix` do not match x in number or in their split");
+    }
+    check(PetscObjectReference(as_object(model.matrix)));
+    *matrix_.out() = model.matrix;
+  }
+
+  const Set& set() const override { return *set_; }
+  Vector start() const override { return start_; }
+  Traits traits() const override { return model_.traits; }
+
+  bool evaluate(const Vector& x, Vector& f) override {
+    copy_in(x, in_.get());
+    check(VecSet(out_.get(), 0));
+    call("force", [&] { return model_.force(in_.get(), out_.get()); });
+    copy_out(out_.get(), f);
+    return true;
+  }
+
+  Jacobian jacobian(const Vector& x) override {
+    if (matrix_.get() == nullptr) return Problem::jacobian(x);
+    const auto point = std::make_shared<const Vector>(x);
+    fill(point);
+    if (has_entries(matrix_.get())) return as_aij(matrix_.get(), x.layout(), x.layout());
+    MatrixFree products = {x.layout(), product(point, MatMult), nullptr, std::nullopt};
+    if (offers(matrix_.get(), MATOP_MULT_TRANSPOSE)) {
+      products.apply_transpose = product(point, MatMultTranspose);
+    }
+    // A composite type may offer a diagonal that its parts lack.
+    const QuietPetsc quiet;
+    if (offers(matrix_.get(), MATOP_GET_DIAGONAL) &&
+        x.comm().all(MatGetDiagonal(matrix_.get(), out_.get()) == 0)) {
+      copy_out(out_.get(), products.diagonal.emplace(x.layout()));
+    }
+    return products;
+  }
+
+ private:
+  void call(const char* name, const std::function<PetscErrorCode()>& callback) const {
+    start_.comm().together(
+        [&] {
+          const PetscErrorCode code = callback();
+          if (code == 0) return;
+          const char* text = nullptr;
+          PetscErrorMessage(code, &text, nullptr);
+          throw Error(Error::Kind::evaluation,
+                      fmt::format("`{}` returned the error code {} ({})", name,
+                                  static_cast<int>(code), text != nullptr ? text : "unknown"));
+        },
+        Error::Kind::evaluation);
+  }
+
+  // A shell may keep the Vec that it is given, so nothing else writes x_.
+  void fill(const std::shared_ptr<const Vector>& point) {
+    filled_at_.reset();
+    copy_in(*point, x_.get());
+    if (model_.jacobian) call("jacobian", [&] { return model_.jacobian(x_.get(), matrix_.get()); });
+    require_assembled(matrix_.get(), "matrix");
+    filled_at_ = point;
+  }
+
+  // The one Mat serves every Jacobian, so an older one must fill it again.
+  MatrixFree::Product product(const std::shared_ptr<const Vector>& point,
+                              PetscErrorCode (*multiply)(Mat, Vec, Vec)) {
+    return [this, point, multiply](const Vector& v, Vector& y) {
+      if (filled_at_ != point) fill(point);
+      copy_in(v, in_.get());
+      call("matrix", [&] { return multiply(matrix_.get(), in_.get(), out_.get()); });
+      copy_out(out_.get(), y);
+    };
+  }
+
+  // These come first, because they keep the communicator alive.
+  OwnedVec x_;
+  OwnedVec in_;
+  OwnedVec out_;
+  HeldMat matrix_;
+  PetscModel model_;
+  std::unique_ptr<Set> set_;
+  Vector start_;
+  std::shared_ptr<const Vector> filled_at_;
+};
+
+}  // namespace
+
+std::unique_ptr<Problem> make_problem(const PetscModel& model, Vec x) {
+  require_runtime();
+  if (x == nullptr) throw Error::input("x is null");
+  const QuietPetsc quiet;
+  const Layout layout(Comm(PetscObjectComm(as_object(x))), local_length(x));
+  layout.comm().together([&] {
+    if (!model.force) throw Error::input("the model has no `force`");
+    if (model.jacobian && model.matrix == nullptr) {
+      throw Error::input("the model has a `jacobian`, but no `matrix` for it to fill");
+    }
+    if (!model.jacobian && model.matrix != nullptr && !model.traits.affine) {
+      throw Error::input("the model's `matrix` needs a `jacobian` to fill it, unless F is affine");
+    }
+  });
+  return std::make_unique<PetscProblem>(model, x, layout);
+}
+
+Summary solve(const PetscModel& model, Vec x, const Options& options) {
+  const std::unique_ptr<Problem> problem = make_problem(model, x);
+  const QuietPetsc quiet;
+  if (model.multipliers != nullptr) {
+    require_split(model.multipliers, problem->set().constraints()->row_lower.layout(),
+                  "multipliers");
+  }
+  Solution solution = solve(*problem, options);
+  copy_in(solution.x, x);
+  if (model.multipliers != nullptr && solution.y.local_size() == local_length(model.multipliers)) {
+    copy_in(solution.y, model.multipliers);
+  }
+  return std::move(solution.summary);
+}
+
+}  // namespace minty
