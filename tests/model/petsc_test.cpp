@@ -30,8 +30,8 @@ class PetscUser : public testing::Test {
     model_.lower = zero_.petsc();
     model_.upper = huge_.petsc();
     model_.force = [this](Vec x, Vec f) {
-      check(VecCopy(x, f));
-      check(VecPow(f, 3));
+      check(VecPointwiseMult(f, x, x));
+      check(VecPointwiseMult(f, f, x));
       check(MatMultAdd(m_->petsc(), x, f, f));
       return VecAXPY(f, -1, minus_q_.petsc());
     };
