@@ -83,7 +83,7 @@ TEST(JacobianCheck, KinksCancellationAndSteepRowsRaiseNoAlarm) {
   DistributedModel model = ring_model(layout, Way::exact);
   model.force = [&](const auto& x, auto& f) {
     for (Index i = layout.begin(); i < layout.end(); ++i) {
-      const auto t = x[i];
+      const auto& t = x[i];
       f[i] = std::array{abs(t - 0.07),     (1e9 + t * t) - 1e9, exp(300 * t), log(t),
                         1 - tanh(250 * t), sin(1e4 * t),        1e12 + t}[i % 7];
     }

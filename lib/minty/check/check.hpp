@@ -56,7 +56,7 @@ JacobianCheck check_jacobian(Problem& problem, const JacobianCheckOptions& optio
 struct MonotonicityOptions {
   /// The search runs at four random points of the set near this one. By default, the start.
   std::optional<Vector> near = std::nullopt;
-  /// At each point, the most steps towards the lowest eigenvector.
+  /// The most steps towards the lowest eigenvector at the first point. The others get a quarter.
   int max_iterations = 200;
   std::uint64_t seed = 1;
 };

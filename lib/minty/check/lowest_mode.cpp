@@ -8,6 +8,9 @@
 namespace minty {
 namespace {
 
+// As many products as a search takes anyway.
+constexpr Index kMostAssembled = 200;
+
 // A vector, and the operator's product with it.
 struct Mapped {
   Vector v;
@@ -43,7 +46,8 @@ Triple lowest_weights(const std::vector<Mapped>& basis) {
   std::array<Triple, 3> vectors = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
   for (std::size_t i = 0; i < n; ++i) {
     for (std::size_t j = 0; j <= i; ++j) {
-      a[i][j] = a[j][i] = (basis[i].v.dot(basis[j].image) + basis[j].v.dot(basis[i].image)) / 2;
+      a[i][j] = basis[i].v.dot(basis[j].image);
+      if (i != j) a[i][j] = a[j][i] = (a[i][j] + basis[j].v.dot(basis[i].image)) / 2;
     }
   }
   for (std::size_t rotation = 0; rotation < 24; ++rotation) {
@@ -83,10 +87,10 @@ Matrix assemble_by_products(const Jacobian& jacobian, const Layout& layout) {
 
 // Twice the symmetric part. Without a transpose, J itself has the same quadratic form, though its
 // residual is a poorer direction of search.
-LinearMap quadratic_form(Jacobian jacobian, const Layout& layout, int affordable_products) {
+LinearMap quadratic_form(Jacobian jacobian, const Layout& layout) {
   const MatrixFree* products = jacobian.matrix_free();
   if (products != nullptr && !products->apply_transpose) {
-    if (layout.global_size() > affordable_products) {
+    if (layout.global_size() > kMostAssembled) {
       return [jacobian](const Vector& v) { return jacobian.apply(v); };
     }
     jacobian = assemble_by_products(jacobian, layout);
@@ -109,7 +113,7 @@ Vector inverse_diagonal(const Jacobian& jacobian, const Layout& layout) {
 
 Vector lowest_mode(const Jacobian& jacobian, const LinearMap& tangent, const Vector& start,
                    int max_iterations) {
-  const LinearMap form = quadratic_form(jacobian, start.layout(), max_iterations);
+  const LinearMap form = quadratic_form(jacobian, start.layout());
   const Vector preconditioner = inverse_diagonal(jacobian, start.layout());
   const auto mapped = [&](const Vector& v) { return Mapped{v, form(v)}; };
 

@@ -2,34 +2,14 @@
 
 #include "minty/check/check.hpp"
 #include "minty/check/lowest_mode.hpp"
+#include "minty/check/null_space.hpp"
 #include "minty/check/sampler.hpp"
 #include "minty/inner/projector.hpp"
 #include "minty/linalg/petsc.hpp"
 #include "minty/problem/evaluation.hpp"
-#include "minty/sets/polyhedron.hpp"
 
 namespace minty {
 namespace {
-
-// The directions that keep a polyhedron's equations and fixed variables, if it has equations.
-std::optional<Polyhedron> directions_within(const Set& set) {
-  if (set.has_projection() || !set.constraints()->rows) return std::nullopt;
-  const Constraints& c = *set.constraints();
-  const auto bound = [](const Vector& lower, const Vector& upper, double otherwise) {
-    Vector result(lower.layout());
-    for (Index i = 0; i < result.local_size(); ++i) {
-      result[i] = lower[i] == upper[i] ? 0 : otherwise;
-    }
-    return result;
-  };
-  Vector row_upper = bound(c.row_lower, c.row_upper, kInfinity);
-  const std::span<const double> own = row_upper.local();
-  if (!set.layout().comm().any(std::find(own.begin(), own.end(), 0) != own.end())) {
-    return std::nullopt;
-  }
-  return Polyhedron(bound(c.lower, c.upper, -kInfinity), bound(c.lower, c.upper, kInfinity),
-                    *c.rows, bound(c.row_lower, c.row_upper, -kInfinity), std::move(row_upper));
-}
 
 // Calls are collective.
 class CounterexampleSearch {
@@ -40,9 +20,7 @@ class CounterexampleSearch {
         max_iterations_(options.max_iterations),
         sampler_(problem, options.near, options.seed),
         context_{set_.layout().comm(), {}, kInfinity, {}, {}},
-        onto_set_(context_, 1e-11),
-        onto_directions_(context_, 1e-11),
-        directions_(directions_within(set_)) {}
+        onto_set_(context_, 1e-11) {}
 
   MonotonicityCheck run() {
     for (const double spread : {0.1, 1.0, 0.01, 10.0}) {
@@ -61,25 +39,33 @@ class CounterexampleSearch {
  private:
   // A projection lies on a face, and a mean of several on a larger one.
   Vector inner_point(double spread) {
+    if (!anchor_) anchor_ = nearest(Vector(set_.layout()));
     Vector x = nearest(sampler_.point(spread));
     x = moved(x, 0.3, nearest(sampler_.point(spread)) - x);
-    x = moved(x, 0.1 * std::min(1.0, spread), nearest(Vector(x.layout())) - x);
+    x = moved(x, 0.1 * std::min(1.0, spread), *anchor_ - x);
     set_.keep_bounds(x);
     return x;
   }
 
-  Vector nearest(const Vector& x) { return onto_set_.nearest(set_, x); }
+  Vector nearest(const Vector& x) {
+    Vector clipped = x;
+    set_.keep_bounds(clipped);
+    if (!set_.has_projection() && meets_rows(clipped, 1e-12)) return clipped;
+    return onto_set_.nearest(set_, x);
+  }
 
-  LinearMap tangent_at(const Vector& x) {
-    if (set_.has_projection()) return set_.projection_derivative(x);
-    if (directions_)
-      return [this](const Vector& v) { return onto_directions_.nearest(*directions_, v); };
-    return [c = set_.constraints()](Vector v) {
-      for (Index i = 0; i < v.local_size(); ++i) {
-        if (c->lower[i] == c->upper[i]) v[i] = 0;
-      }
-      return v;
-    };
+  // Each later search goes on from the last one's direction, so it needs fewer steps.
+  Vector direction_at(const Vector& x, const Jacobian& jacobian) {
+    if (mode_ && problem_.traits().affine) return *mode_;
+    if (set_.has_projection()) {
+      tangent_ = set_.projection_derivative(x);
+    } else if (!tangent_) {
+      tangent_ = null_space_projection(*set_.constraints());
+    }
+    Vector start = sampler_.direction();
+    if (mode_) start.add(start.norm(), *mode_);
+    mode_ = lowest_mode(jacobian, tangent_, start, mode_ ? max_iterations_ / 4 : max_iterations_);
+    return *mode_;
   }
 
   void search_at(const Vector& x) {
@@ -87,16 +73,16 @@ class CounterexampleSearch {
     if (!f) return;
     const Jacobian jacobian = checked_jacobian(problem_, x);
     const Vector sizes = sampler_.term_sizes(x, *f, jacobian);
-    // With equations, each step solves two quadratic programs.
-    const int iterations = directions_ ? (max_iterations_ + 4) / 5 : max_iterations_;
-    Vector d = lowest_mode(jacobian, tangent_at(x), sampler_.direction(), iterations);
+    const Vector d = direction_at(x, jacobian);
     double largest = 0;
     for (Index i = 0; i < d.local_size(); ++i) {
       largest = std::max(largest, std::abs(d[i]) / typical_size(x[i]));
     }
     largest = x.comm().max(largest);
+    const bool descends = jacobian.apply(d).dot(d) < 0;
     for (const double length : {1.0, 1e-1, 1e-2, 1e-3, 1e-4}) {
-      if (largest == 0) break;
+      // A pair costs two projections, which are worth it only if J promises something.
+      if (largest == 0 || (length < 1 && !descends)) break;
       const double t = length / largest;
       if (try_pair(nearest(moved(x, t, d)), nearest(moved(x, -t, d)), sizes)) return;
     }
@@ -121,17 +107,17 @@ class CounterexampleSearch {
     const double outside = set_.has_projection() ? 1e-14 : 1e-9;
     const double doubt = a.comm().sum(rounding) + outside * (1 + a.norm()) * df.norm();
     const double inner_product = df.dot(dx);
-    if (!(inner_product < -doubt) || !meets_rows(a) || !meets_rows(b)) return false;
+    if (!(inner_product < -doubt) || !meets_rows(a, 1e-9) || !meets_rows(b, 1e-9)) return false;
     result_.counterexample = Counterexample{a, b, inner_product};
     return true;
   }
 
-  bool meets_rows(const Vector& x) const {
+  bool meets_rows(const Vector& x, double tolerance) const {
     if (set_.has_projection() || !set_.constraints()->rows) return true;
     const Constraints& c = *set_.constraints();
     Vector ax(c.row_lower.layout());
     c.rows->apply(x, ax);
-    const double slack = 1e-9 * (1 + x.max_norm());
+    const double slack = tolerance * (1 + x.max_norm());
     bool met = true;
     for (Index i = 0; i < ax.local_size(); ++i) {
       met = met && c.row_lower[i] - slack <= ax[i] && ax[i] <= c.row_upper[i] + slack;
@@ -145,8 +131,9 @@ class CounterexampleSearch {
   Sampler sampler_;
   InnerContext context_;
   Projector onto_set_;
-  Projector onto_directions_;
-  std::optional<Polyhedron> directions_;
+  std::optional<Vector> anchor_;
+  LinearMap tangent_;
+  std::optional<Vector> mode_;
   std::vector<Vector> visited_;
   MonotonicityCheck result_;
 };
