@@ -58,6 +58,8 @@ struct MonotonicityOptions {
   std::optional<Vector> near = std::nullopt;
   /// The most steps towards the lowest eigenvector at the first point. The others get a quarter.
   int max_iterations = 200;
+  /// In seconds. After it, no new point is tried and projections onto a polyhedron give up.
+  double time_limit = 30;
   std::uint64_t seed = 1;
 };
 

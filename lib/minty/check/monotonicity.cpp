@@ -19,7 +19,7 @@ class CounterexampleSearch {
         set_(problem.set()),
         max_iterations_(options.max_iterations),
         sampler_(problem, options.near, options.seed),
-        context_{set_.layout().comm(), {}, kInfinity, {}, {}},
+        context_{set_.layout().comm(), {}, options.time_limit, {}, {}},
         onto_set_(context_, 1e-11) {}
 
   MonotonicityCheck run() {
@@ -31,7 +31,7 @@ class CounterexampleSearch {
       } catch (const Undefined&) {
         // So may their Jacobians.
       }
-      if (result_.counterexample) break;
+      if (result_.counterexample || context_.out_of_time()) break;
     }
     return std::move(result_);
   }
@@ -143,6 +143,7 @@ class CounterexampleSearch {
 MonotonicityCheck check_monotonicity(Problem& problem, const MonotonicityOptions& options) {
   const QuietPetsc quiet;
   if (options.max_iterations < 0) throw Error::input("the iteration limit must not be negative");
+  if (!(options.time_limit >= 0)) throw Error::input("the time limit must not be negative");
   if (!problem.set().has_projection() && problem.set().constraints() == nullptr) {
     throw Error::input("the set offers neither a projection nor linear constraints");
   }
