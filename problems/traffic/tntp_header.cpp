@@ -73,6 +73,12 @@ std::int64_t read_node(Line& line, std::string_view what) {
   return number;
 }
 
+std::int64_t read_node(const TableRow& row, int column) {
+  const std::int64_t number = row.integer(column);
+  if (number >= 0) return number;
+  throw row.error(fmt::format("{} is negative: {}", row.header().columns[column].what, number));
+}
+
 std::optional<Index> find_node(std::span<const std::int64_t> numbers, std::int64_t number) {
   if (numbers.empty() || number < numbers.front()) return std::nullopt;
   // Most files number their nodes, or at least their zones, without gaps.

@@ -1,12 +1,12 @@
 #pragma once
 
-// Internal. What the readers of TNTP networks and trip tables share.
+// Internal. What the readers of networks, trip tables and node files share.
 
 #include <optional>
 #include <span>
 #include <string_view>
 
-#include "minty/io/line.hpp"
+#include "minty/io/read_table.hpp"
 #include "minty/linalg/layout.hpp"
 
 namespace minty::traffic {
@@ -43,6 +43,7 @@ inline bool at_end_of_data(const Line& line) { return line.at_end() || line.at('
 
 /// A node's number, which cannot be negative.
 std::int64_t read_node(Line& line, std::string_view what);
+std::int64_t read_node(const TableRow& row, int column);
 
 /// The position of `number` among the increasing `numbers`.
 std::optional<Index> find_node(std::span<const std::int64_t> numbers, std::int64_t number);

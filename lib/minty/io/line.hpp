@@ -24,7 +24,7 @@ class Line {
  public:
   /// `text` has no line break, and `closed` says whether one followed it. Keeps both views.
   Line(std::string_view file, std::int64_t number, std::string_view text, bool closed)
-      : file_(file), number_(number), rest_(text), closed_(closed) {
+      : file_(file), number_(number), text_(text), rest_(text), closed_(closed) {
     advance(0);
   }
 
@@ -33,6 +33,8 @@ class Line {
   bool closed() const { return closed_; }
   Error error(std::string_view cause) const { return error_at(file_, number_, cause); }
 
+  /// The whole line, with its leading blanks.
+  std::string_view text() const { return text_; }
   /// What is left, from its first character that is not a blank.
   std::string_view rest() const { return rest_; }
   bool at_end() const { return rest_.empty(); }
@@ -85,6 +87,7 @@ class Line {
 
   std::string_view file_;
   std::int64_t number_;
+  std::string_view text_;
   std::string_view rest_;
   bool closed_;
 };
