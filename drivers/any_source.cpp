@@ -4,6 +4,8 @@
 
 #include <filesystem>
 
+#include "problems/plugin_loader.hpp"
+
 namespace minty::cli {
 namespace {
 
@@ -19,9 +21,11 @@ AnySource::Kind kind_of(const Comm& comm, const AnySource& source) {
       comm.any(std::filesystem::is_directory(source.problem, ignored))) {
     return AnySource::Kind::files;
   }
-  throw Error::input(fmt::format(
-      "'{}' is neither a folder, an .nl file nor a built-in problem ({}), and a network needs {}",
-      source.problem, names, source.trips_name));
+  if (comm.any(catalog::names_library(source.problem))) return AnySource::Kind::built_in;
+  throw Error::input(
+      fmt::format("'{}' is neither a folder, an .nl file, a plug-in nor a built-in problem ({}), "
+                  "and a network needs {}",
+                  source.problem, names, source.trips_name));
 }
 
 void refuse_unless(bool applies, const std::vector<std::string>& given, const std::string& owner) {
@@ -38,7 +42,7 @@ void AnySource::declare_models(Flags& flags) {
 
 AnySource::Kind AnySource::identify(const Comm& comm) const {
   const Kind kind = kind_of(comm, *this);
-  refuse_unless(kind == Kind::built_in, built_in_given, "a built-in problem");
+  refuse_unless(kind == Kind::built_in, built_in_given, "a built-in problem or a plug-in");
   refuse_unless(kind == Kind::files, files_given, "a problem folder or an .nl file");
   refuse_unless(kind == Kind::network, network_given, "a network with " + trips_name);
   return kind;

@@ -1,10 +1,12 @@
-add_library(minty STATIC)
+minty_add_library(minty minty)
 minty_add_sources(minty)
-add_library(minty::minty ALIAS minty)
-target_include_directories(minty PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(minty PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>)
 target_compile_features(minty PUBLIC cxx_std_20)
+# Eigen's vectors pass between the library and its callers. Left alone, Eigen picks its allocator by
+# the compiler's flags, and a caller built with -march=native would free them wrongly.
+target_compile_definitions(minty PUBLIC EIGEN_MAX_ALIGN_BYTES=64 OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(minty
-  PUBLIC PkgConfig::PETSC MPI::MPI_CXX Eigen3::Eigen PRIVATE fmt::fmt ZLIB::ZLIB Iconv::Iconv)
+  PUBLIC minty::petsc MPI::MPI_CXX Eigen3::Eigen PRIVATE fmt::fmt ZLIB::ZLIB Iconv::Iconv)
 set_source_files_properties(minty/core/runtime.cpp
   PROPERTIES COMPILE_DEFINITIONS MINTY_VERSION="${PROJECT_VERSION}")
 # Eigen is slow to compile.

@@ -3,12 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 
 #include "problems/classic/classic.hpp"
 #include "problems/market/market.hpp"
 #include "problems/obstacle/obstacle.hpp"
 #include "problems/planted/planted.hpp"
+#include "problems/plugin_guard.hpp"
+#include "problems/plugin_loader.hpp"
 
 namespace minty::catalog {
 namespace {
@@ -16,16 +17,6 @@ namespace {
 Error bad_parameter(const Request& request, const std::string& name, const std::string& wanted) {
   return Error::input(fmt::format("the parameter {} must be {}, not '{}'", name, wanted,
                                   request.parameters.at(name)));
-}
-
-// The problem itself checks the range.
-double number(const Request& request, const std::string& name) {
-  const std::string& word = request.parameters.at(name);
-  const char* end = word.data() + word.size();
-  double value = 0;
-  const auto result = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
-  if (result.ec != std::errc() || result.ptr != end) throw bad_parameter(request, name, "a number");
-  return value;
 }
 
 bool is_on(const Request& request, const std::string& name) {
@@ -40,8 +31,8 @@ ParameterInfo numeric(const std::string& name, double value, const std::string& 
 
 Instance make_obstacle(const Comm& comm, const Request& request) {
   const obstacle::ObstacleOptions options = {.coarse = is_on(request, "coarse"),
-                                             .load = number(request, "load"),
-                                             .lift = number(request, "lift")};
+                                             .load = request.number("load"),
+                                             .lift = request.number("lift")};
   auto problem = std::make_unique<obstacle::ObstacleProblem>(comm, request.size.value(), options);
   const bool known = options.load == 0 && options.lift == 0;
   const auto figures = [membrane = problem.get(), known](const Vector& x) {
@@ -73,8 +64,8 @@ Instance make_market(const Comm& comm, const Request& request) {
   auto problem = std::make_unique<market::MarketProblem>(
       comm, market::MarketOptions{.size = request.size.value(),
                                   .seed = request.seed,
-                                  .demand = number(request, "demand"),
-                                  .spill = number(request, "spill")});
+                                  .demand = request.number("demand"),
+                                  .spill = request.number("spill")});
   const auto figures = [box = problem->set().constraints()](const Vector& x) {
     return market_figures(x, box->upper);
   };
@@ -122,11 +113,11 @@ Instance make_planted(const Comm& comm, const Request& request) {
   const planted::PlantedOptions options = {.size = request.size.value(),
                                            .seed = request.seed,
                                            .set = shape(request),
-                                           .asymmetry = number(request, "asymmetry"),
-                                           .modulus = number(request, "modulus"),
-                                           .condition = number(request, "condition"),
-                                           .degeneracy = number(request, "degeneracy"),
-                                           .nonlinearity = number(request, "nonlinearity"),
+                                           .asymmetry = request.number("asymmetry"),
+                                           .modulus = request.number("modulus"),
+                                           .condition = request.number("condition"),
+                                           .degeneracy = request.number("degeneracy"),
+                                           .nonlinearity = request.number("nonlinearity"),
                                            .bounded = is_on(request, "bounded")};
   return with_distance(std::make_unique<planted::PlantedProblem>(comm, options),
                        "Distance to the planted solution");
@@ -177,6 +168,20 @@ std::string names(const std::vector<Named>& items) {
   return text.empty() ? "none" : text;
 }
 
+Entry entry_on_all_ranks(const Comm& comm, const std::string& name) {
+  Entry found;
+  comm.together([&] {
+    try {
+      found = entry(name);
+    } catch (const Error& error) {
+      // The lowest failing rank is heard. If that is not the first, the ranks see different files.
+      if (comm.is_root()) throw;
+      throw Error::input(fmt::format("on rank {}: {}", comm.rank(), error.what()));
+    }
+  });
+  return found;
+}
+
 }  // namespace
 
 std::vector<Entry> entries() {
@@ -203,26 +208,32 @@ std::vector<Entry> entries() {
   };
 }
 
-Instance make(const Comm& comm, const std::string& name, Request request) {
+bool is_built_in(const std::string& name) { return find(entries(), name) != nullptr; }
+
+Entry entry(const std::string& name) {
   const std::vector<Entry> all = entries();
-  const Entry* entry = find(all, name);
-  if (entry == nullptr) {
-    throw Error::input(
-        fmt::format("there is no built-in problem '{}'; the choices are: {}", name, names(all)));
-  }
+  if (const Entry* built_in = find(all, name)) return *built_in;
+  if (name.find('/') != std::string::npos || names_library(name)) return guarded(load_plugin(name));
+  throw Error::input(
+      fmt::format("there is no built-in problem '{}'; the choices are: {}, or a plug-in's path",
+                  name, names(all)));
+}
+
+Instance make(const Comm& comm, const std::string& name, Request request) {
+  const Entry family = entry_on_all_ranks(comm, name);
   for (const auto& [key, value] : request.parameters) {
-    if (find(entry->parameters, key) != nullptr) continue;
+    if (find(family.parameters, key) != nullptr) continue;
     throw Error::input(
-        fmt::format("{} has no parameter '{}'; it has: {}", name, key, names(entry->parameters)));
+        fmt::format("{} has no parameter '{}'; it has: {}", name, key, names(family.parameters)));
   }
-  for (const ParameterInfo& parameter : entry->parameters) {
+  for (const ParameterInfo& parameter : family.parameters) {
     request.parameters.try_emplace(parameter.name, parameter.default_value);
   }
-  if (request.size && !entry->default_size) {
+  if (request.size && !family.default_size) {
     throw Error::input(fmt::format("{} has a fixed size, so none can be given", name));
   }
-  if (!request.size) request.size = entry->default_size;
-  return entry->make(comm, request);
+  if (!request.size) request.size = family.default_size;
+  return family.make(comm, request);
 }
 
 }  // namespace minty::catalog

@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(minty_tests)
-minty_add_sources(minty_tests)
+minty_add_sources(minty_tests EXCEPT package plugins)
 target_link_libraries(minty_tests
   PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
 # The work happens in the library, and optimizing the tests would only slow the build.
@@ -25,6 +25,10 @@ foreach(ranks 1 2 3)
     PROPERTIES ENVIRONMENT "${minty_test_environment}" PROCESSORS ${ranks} TIMEOUT 600)
 endforeach()
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/cli/CMakeLists.txt)
-  add_subdirectory(cli)
-endif()
+find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)
+string(JOIN " " launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS} ${MPIEXEC_NUMPROC_FLAG})
+set(minty_script_environment ${minty_test_environment} PYTHONDONTWRITEBYTECODE=1
+  "MINTY_COMMAND=$<TARGET_FILE:minty_cli>" "MINTY_LAUNCHER=${launcher}")
+
+add_subdirectory(plugins)
+add_subdirectory(cli)

@@ -30,15 +30,17 @@ std::string list_methods() {
   return text;
 }
 
+std::string list_entry(const catalog::Entry& entry) {
+  std::string text = fmt::format("\n  {}\n    {}\n", entry.name, entry.description);
+  if (entry.default_size) {
+    text += setting(fmt::format("--size {}", *entry.default_size), entry.size_meaning);
+  }
+  return text + settings("--param", entry.parameters);
+}
+
 std::string list_problems() {
   std::string text = "Built-in problems (minty run NAME), with their defaults\n";
-  for (const catalog::Entry& entry : catalog::entries()) {
-    text += fmt::format("\n  {}\n    {}\n", entry.name, entry.description);
-    if (entry.default_size) {
-      text += setting(fmt::format("--size {}", *entry.default_size), entry.size_meaning);
-    }
-    text += settings("--param", entry.parameters);
-  }
+  for (const catalog::Entry& entry : catalog::entries()) text += list_entry(entry);
   return text;
 }
 
@@ -46,13 +48,20 @@ class ListCommand final : public Command {
  public:
   std::string name() const override { return "list"; }
   std::string purpose() const override { return "List the methods and the built-in problems"; }
-  void declare(Flags& /*flags*/) override {}
+  void declare(Flags& flags) override {
+    flags.optional_word("PROBLEM", problem_, "Describe only this plug-in or built-in problem");
+  }
   bool needs_runtime() const override { return false; }
 
   ExitCode run(const Console& console) const override {
-    console.print(list_methods() + "\n" + list_problems());
+    console.print(problem_.empty() ? list_methods() + "\n" + list_problems()
+                                   : fmt::format("minty run {}, with its defaults\n{}", problem_,
+                                                 list_entry(catalog::entry(problem_))));
     return ExitCode::success;
   }
+
+ private:
+  std::string problem_;
 };
 
 }  // namespace

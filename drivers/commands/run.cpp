@@ -21,8 +21,9 @@ class BuiltInJob final : public Job {
   }
 
   std::string title() const override {
-    return fmt::format("Built-in problem {}: {}", flags_.problem,
-                       counted(instance_.problem->set().layout().global_size(), "unknown"));
+    return fmt::format(
+        "{} {}: {}", catalog::is_built_in(flags_.problem) ? "Built-in problem" : "Plug-in",
+        flags_.problem, counted(instance_.problem->set().layout().global_size(), "unknown"));
   }
 
   std::vector<Figure> figures(const Solution& solution) const override {
@@ -51,10 +52,10 @@ class BuiltInJob final : public Job {
 class RunCommand final : public Command {
  public:
   std::string name() const override { return "run"; }
-  std::string purpose() const override { return "Solve a built-in problem"; }
+  std::string purpose() const override { return "Solve a built-in problem or a plug-in"; }
 
   void declare(Flags& flags) override {
-    flags.text("PROBLEM", "", flags_.problem, "A name from `minty list`");
+    flags.text("PROBLEM", "", flags_.problem, "A name from `minty list`, or the path of a plug-in");
     flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
     flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");

@@ -40,7 +40,9 @@ Json describe(const Iteration& iteration) {
 
 void add_figures(const std::vector<Figure>& figures, Json& json) {
   for (const Figure& figure : figures) {
-    std::visit([&](auto value) { json[figure.key] = value; }, figure.value);
+    // A plug-in's figure must not replace the status or the residual.
+    const std::string key = json.contains(figure.key) ? "figure_" + figure.key : figure.key;
+    std::visit([&](auto value) { json[key] = value; }, figure.value);
   }
 }
 

@@ -48,12 +48,28 @@ void check_words(const Words& words) {
   if (invocation.command == nullptr) throw Error::input(invocation.usage_error);
 }
 
+// The first word after `run` that is neither a flag nor a flag's value.
+std::string problem_word(const Words& words) {
+  const std::unique_ptr<cli::Command> run = cli::run_command();
+  cli::Flags flags;
+  run->declare(flags);
+  std::size_t at = 1;
+  while (at + 1 < words.size() && words[at].starts_with("--")) {
+    const bool has_value = std::any_of(flags.all().begin(), flags.all().end(), [&](const auto& f) {
+      return f.name == words[at] && f.values != cli::Flags::Count::none;
+    });
+    at += has_value ? 2 : 1;
+  }
+  return words.at(at);
+}
+
 Sizing sizing_of(const Request& request) {
   const Words& words = request.words;
   Sizing sizing;
-  if (words[0] != "run") sizing.unsized = "a problem read from files";
-  for (const catalog::Entry& entry : catalog::entries()) {
-    if (words[0] != "run" || std::count(words.begin(), words.end(), entry.name) == 0) continue;
+  if (words[0] != "run") {
+    sizing.unsized = "a problem read from files";
+  } else {
+    const catalog::Entry entry = catalog::entry(problem_word(words));
     if (!entry.default_size) sizing.unsized = entry.name;
     sizing.size = entry.default_size;
     sizing.dimension = entry.dimension;
@@ -89,9 +105,6 @@ void check_sizes(const Request& request, Kind kind, const Sizing& sizing) {
     throw Error::input("--dimension applies only to a weak study without --sizes");
   }
   if (!listed && kind == Kind::size) throw Error::input("a size study needs --sizes");
-  if (!listed && kind == Kind::weak && !sizing.size) {
-    throw Error::input("a weak study of a problem that is not built in needs --size");
-  }
 }
 
 std::int64_t grown_size(const Sizing& sizing, double growth) {

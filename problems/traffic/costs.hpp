@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "minty/problem/aggregate_problem.hpp"
-#include "problems/traffic/network.hpp"
+#include "network.hpp"
 
 namespace minty::traffic {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "minty/io/output_file.hpp"
-#include "problems/traffic/traffic_problem.hpp"
+#include "traffic_problem.hpp"
 
 // Tables of a solved problem, as docs/formats.md describes them. Both calls are collective, and
 // neither commits the file.

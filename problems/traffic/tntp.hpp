@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "problems/traffic/network.hpp"
+#include "network.hpp"
 
 // TNTP files, as docs/formats.md describes them. The readers are collective and give every rank the
 // same result. A flaw is an Error of kind `input` whose message is "FILE:LINE: cause".

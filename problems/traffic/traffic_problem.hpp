@@ -5,7 +5,7 @@
 #include <span>
 
 #include "minty/problem/aggregate_problem.hpp"
-#include "problems/traffic/network.hpp"
+#include "network.hpp"
 
 namespace minty::traffic {
 
