@@ -32,3 +32,6 @@ set(minty_script_environment ${minty_test_environment} PYTHONDONTWRITEBYTECODE=1
 
 add_subdirectory(plugins)
 add_subdirectory(cli)
+if(MINTY_INSTALL AND PROJECT_IS_TOP_LEVEL)
+  add_subdirectory(package)
+endif()

@@ -4,13 +4,11 @@ import re
 import shutil
 import subprocess
 import unittest
-from pathlib import Path
 
-from support import COMMAND, LAUNCHER, MintyTest, error_lines
+from support import BUILD, COMMAND, LAUNCHER, MintyTest, error_lines
+from support import SAMPLE_PLUGIN as SAMPLE
 
-BUILD = Path(COMMAND).parents[1]
-PLUGINS = BUILD / "tests/plugins"
-SAMPLE = PLUGINS / "sample.so"
+PLUGINS = SAMPLE.parent
 
 
 class PluginTest(MintyTest):

@@ -12,7 +12,7 @@ import time
 import unittest
 from xml.etree import ElementTree
 
-from support import LAUNCHER, PATIENCE, MintyTest
+from support import LAUNCHER, PATIENCE, SAMPLE_PLUGIN, MintyTest
 
 MARKET = ["run", "market", "--size", "400"]
 PLOTS = ["balance", "bytes", "efficiency", "memory", "messages", "ranks", "speedup", "split", "time"]
@@ -125,6 +125,7 @@ class StandInTest(StudyTest):
 
     def test_words_pass_through_and_are_escaped_in_plots(self):
         plug_in = "./a <b> & \x01c.so"
+        (self.folder / plug_in).symlink_to(SAMPLE_PLUGIN)
         self.scale("run", plug_in, "--ranks=2", "--tol", "1e-6", "--size", 8, "--", "--ranks", "-x")
         [call] = self.calls()
         self.assertEqual(call[:8], [2, "run", plug_in, "--tol", "1e-6", "--size", "8", "--json"])
@@ -133,7 +134,7 @@ class StandInTest(StudyTest):
 
     def test_weak_studies_keep_the_unknowns_per_rank(self):
         for words, sizes in [(MARKET, [400, 1600]), (["run", "obstacle", "--size", 12], [12, 22]),
-                             (["run", "./own.so", "--size", 10, "--dimension", 2], [10, 20])]:
+                             (["run", SAMPLE_PLUGIN, "--size", 10, "--dimension", 2], [10, 20])]:
             self.scale(*words, "--study", "weak", "--ranks", "1,4")
             self.assertEqual(self.numbers("size"), sizes)
         # The stand-in's unknowns grow only as the size, which the study must notice.
@@ -201,7 +202,7 @@ class StandInTest(StudyTest):
             (["run", "market", "--study", "size"], "--sizes"),
             (["run", "josephy", "--study", "weak"], "josephy", "no size"),
             (["traffic", "net", "trips", "--study", "weak"], "no size"),
-            (["run", "./own.so", "--study", "weak"], "--size"),
+            (["run", "./own.so", "--study", "weak"], "own.so", "No such file"),
         ]:
             with self.subTest(words=words):
                 self.refused(["scale", *words], *causes)

@@ -9,6 +9,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 COMMAND = os.path.abspath(os.environ.get("MINTY_COMMAND", ROOT / "build/bin/minty"))
+BUILD = Path(COMMAND).parents[1]
+SAMPLE_PLUGIN = BUILD / "tests/plugins/sample.so"
 LAUNCHER = os.environ.get("MINTY_LAUNCHER", "mpiexec -n").split()
 RANKS = (1, 2, 3)
 # Only a hang takes this long.

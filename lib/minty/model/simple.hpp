@@ -11,6 +11,10 @@
 #include "minty/methods/solve.hpp"
 #include "minty/model/force.hpp"
 
+// Otherwise your code and Minty's could allocate and free Eigen's vectors in different ways.
+static_assert(EIGEN_MAX_ALIGN_BYTES == 64,
+              "link to the CMake target minty::minty, or compile with -DEIGEN_MAX_ALIGN_BYTES=64");
+
 namespace minty {
 
 /// Find x in X = {lower ≤ x ≤ upper, row_lower ≤ rows · x ≤ row_upper} with ⟨F(x), y − x⟩ ≥ 0 for
