@@ -47,6 +47,8 @@ struct TrafficFlags {
 
   std::string network;
   std::string trips;
+  std::string zones;
+  std::optional<std::int64_t> first_thru_node;
   CostModel model = CostModel::bpr;
   traffic::CostOptions costs;
   std::optional<double> minor_capacity;

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <limits>
 #include <numeric>
 #include <optional>
 
@@ -55,7 +56,9 @@ class TrafficJob final : public Job {
   explicit TrafficJob(const TrafficFlags& flags) : flags_(flags) {}
 
   std::vector<NamedPath> inputs() const override {
-    return {{"the network", flags_.network}, {"the trip table", flags_.trips}};
+    return {{"the network", flags_.network},
+            {"the trip table", flags_.trips},
+            {"--zones", flags_.zones}};
   }
   std::vector<NamedPath> outputs() const override {
     return {{"--flows", flags_.flows}, {"--paths", flags_.paths}};
@@ -111,7 +114,11 @@ class TrafficJob final : public Job {
  private:
   std::pair<traffic::Network, traffic::Demand> read(const Comm& comm) {
     traffic::Network network = traffic::read_network(comm, flags_.network);
-    traffic::Demand demand = traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale);
+    if (flags_.first_thru_node) traffic::set_first_thru_node(network, *flags_.first_thru_node);
+    const traffic::ZoneNodes zones =
+        flags_.zones.empty() ? traffic::ZoneNodes() : traffic::read_zones(comm, flags_.zones);
+    traffic::Demand demand =
+        traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale, zones);
     title_ = fmt::format("Traffic equilibrium with {} costs: {}",
                          flags_.model == CostModel::bpr ? "BPR" : "priority-junction",
                          describe(network, demand));
@@ -142,8 +149,8 @@ class TrafficCommand final : public Command {
   std::string purpose() const override { return "Find the equilibrium of a road network"; }
 
   void declare(Flags& flags) override {
-    flags.text("NET", "", flags_.network, "The network, a TNTP file");
-    flags.text("TRIPS", "", flags_.trips, "The trip table, a TNTP file");
+    flags.text("NET", "", flags_.network, "The network, a TNTP or CSV file");
+    flags.text("TRIPS", "", flags_.trips, "The trip table, a TNTP or CSV file");
     flags_.declare_model(flags);
     flags.text("--flows", "FILE", flags_.flows, "Write each link's flow and cost");
     flags.text("--paths", "FILE", flags_.paths, "Write each route in use");
@@ -174,6 +181,10 @@ void TrafficFlags::declare_model(Flags& flags) {
              "The cost of a unit of length (default 0)");
   flags.real("--demand-scale", "S", demand_scale, Range::positive,
              "Multiply all demand by S (default 1)");
+  flags.whole("--first-thru-node", "N", first_thru_node, std::numeric_limits<std::int64_t>::max(),
+              "No route passes through a node numbered below N (default: as the network says)");
+  flags.text("--zones", "FILE", zones,
+             "A CSV table with node_id and zone_id, where the two differ");
 }
 
 std::unique_ptr<Job> make_job(const TrafficFlags& flags) {

@@ -28,14 +28,22 @@ std::string search(const std::string& folder, const std::string& name) {
   }
   const std::string wanted = lower_case(name);
   std::string found;
+  std::string near_miss;
   for (const fs::directory_entry& file : files) {
     const std::string spelling = lower_case(file.path().filename().string());
+    for (const char* ending : {".txt", ".mtx", ".zip", ".bz2", ".xz", ".zst"}) {
+      if (spelling == wanted + ending) near_miss = file.path();
+    }
     if (spelling != wanted && spelling != wanted + ".gz") continue;
     if (!found.empty()) {
       throw Error::input(fmt::format("{} and {} are both there to be read as {}: remove one", found,
                                      file.path().string(), name));
     }
     found = file.path();
+  }
+  if (found.empty() && !near_miss.empty()) {
+    throw Error::input(fmt::format(
+        "{} would be passed over: rename or unpack it to {}, or move it away", near_miss, name));
   }
   return found;
 }

@@ -33,6 +33,9 @@ struct FlowCheck {
   Violation stranded;
 };
 
+/// As in "link 3 (1 to 2)", for the link at position `a`.
+std::string link_label(const Network& network, std::size_t a);
+
 /// Collective. The volumes of a flow file, which must list the network's links in order.
 std::vector<double> read_flows(const Comm& comm, const std::string& path, const Network& network);
 

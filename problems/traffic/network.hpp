@@ -28,6 +28,8 @@ struct Network {
   std::vector<Link> links;
   /// Routes may start or end at the nodes before this position, but not pass through them.
   Index first_thru = 0;
+  /// The number of zones that the file's header states, or 0.
+  std::int64_t stated_zones = 0;
 
   Index nodes() const { return static_cast<Index>(node_numbers.size()); }
 };

@@ -80,7 +80,7 @@ class ZoneReader final : public TableReader {
     if (!row.has(kZone) || row.integer(kZone) <= 0) return;
     const bool centroid =
         lower_case(row.text(kType)) == "centroid" || (row.has(kCentroid) && row.truth(kCentroid));
-    const Choice offer{read_node(row, kNode), centroid, std::nullopt};
+    const Choice offer{read_node(row, kNode), row.line(), centroid, std::nullopt};
     Choice& choice = choices_.try_emplace(row.integer(kZone), offer).first->second;
     if (centroid && !choice.centroid) choice = offer;
     if (centroid == choice.centroid && offer.node != choice.node && !choice.rival) {
@@ -91,12 +91,18 @@ class ZoneReader final : public TableReader {
   ZoneNodes finish(const std::string& path, std::int64_t last_line) const {
     if (choices_.empty()) throw error_at(path, last_line, "no node has a zone_id");
     ZoneNodes zones;
+    std::map<std::int64_t, std::int64_t> zone_of;
     for (const auto& [zone, choice] : choices_) {
       if (choice.rival) {
         throw error_at(path, choice.rival->line,
                        fmt::format("zone {} has both node {} and node {}, but its trips need one: "
                                    "give that one alone the node_type 'centroid'",
                                    zone, choice.node, choice.rival->value));
+      }
+      if (const auto [other, fresh] = zone_of.emplace(choice.node, zone); !fresh) {
+        throw error_at(path, choice.line,
+                       fmt::format("node {} is in both zone {} and zone {}", choice.node,
+                                   other->second, zone));
       }
       zones[zone] = choice.node;
     }
@@ -112,6 +118,7 @@ class ZoneReader final : public TableReader {
 
   struct Choice {
     std::int64_t node;
+    std::int64_t line;
     bool centroid;
     // Another node with as good a claim.
     std::optional<Tag<std::int64_t>> rival;

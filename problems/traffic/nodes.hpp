@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "problems/traffic/network.hpp"
+#include "network.hpp"
 
 // Node files, as docs/formats.md describes them. The readers are collective and give every rank the
 // same result. A flaw is an Error of kind `input` whose message is "FILE:LINE: cause".

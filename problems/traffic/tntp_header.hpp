@@ -11,6 +11,9 @@
 
 namespace minty::traffic {
 
+/// A header may declare this many zones or nodes that no link touches.
+inline constexpr std::int64_t kMostUntouched = 100'000;
+
 /// What a line such as "<NUMBER OF LINKS> 76" states.
 template <class Number>
 struct Tag {

@@ -1,20 +1,16 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <iterator>
 #include <limits>
 
-#include "minty/io/read_lines.hpp"
+#include "problems/traffic/link_table.hpp"
 #include "problems/traffic/tntp.hpp"
 #include "problems/traffic/tntp_header.hpp"
 
 namespace minty::traffic {
 namespace {
-
-// A header may declare this many zones or nodes that no link touches.
-constexpr std::int64_t kMostUntouched = 100'000;
 
 // A link's fields, in the file's order. Those from the speed on may be left out.
 enum Column { kTail, kHead, kCapacity, kLength, kTime, kB, kPower, kSpeed, kToll, kType, kColumns };
@@ -81,11 +77,52 @@ int read_type(Line& line) {
   return static_cast<int>(type);
 }
 
-class NetworkReader {
+// The fields that the comment above the links names, if it has TNTP's form of tabs between names.
+std::vector<std::string_view> split_heading(std::string_view comment) {
+  std::vector<std::string_view> names;
+  for (Line line("", 0, comment.substr(1), true); !at_end_of_link(line);) {
+    names.push_back(line.rest().substr(0, line.rest().find('\t')));
+    line.advance(names.back().size());
+  }
+  const bool names_links = names.size() > kPower && !link_columns()[kTail].match(names[0]).empty();
+  return names_links ? names : std::vector<std::string_view>();
+}
+
+// The field that a heading surely stands for, or kColumns.
+int field_named(std::string_view heading) {
+  constexpr std::array<std::string_view, kColumns> kHeadings = {
+      "",  "",      "capacity",          "length", "free_flow_time fftt",
+      "b", "power", "speed speed_limit", "toll",   "link_type type"};
+  const auto spelt = [&](std::string_view names) {
+    return !TableColumn{"", names}.match(heading).empty();
+  };
+  return static_cast<int>(std::find_if(kHeadings.begin(), kHeadings.end(), spelt) -
+                          kHeadings.begin());
+}
+
+class NetworkReader final : public TableReader {
  public:
   explicit NetworkReader(std::string path) : path_(std::move(path)) {}
 
-  void read(Line& line) {
+  std::span<const TableColumn> columns() const override { return link_columns(); }
+  std::string_view hint() const override { return ". The network comes first, then the trips"; }
+
+  void read_title(Line& line) override {
+    if (line.at('<')) header_.read(line);
+  }
+
+  void read_header(const TableHeader& header) override { check_link_header(header); }
+
+  void read_row(const TableRow& row) override {
+    const LinkRow found = read_link_row(row);
+    if (const auto flaw = find_flaw(found.link)) flaws_.add(row.line(), *flaw);
+    network_.links.insert(network_.links.end(), found.both_ways ? 2 : 1, found.link);
+    ends_.insert(ends_.end(), {found.tail, found.head});
+    if (found.both_ways) ends_.insert(ends_.end(), {found.head, found.tail});
+  }
+
+  void read_line(Line& line) override {
+    if (line.at('~') && network_.links.empty()) read_heading(line);
     if (header_.read(line)) return;
     if (line.skip("origin")) {
       throw line.error("this is a trip table, not a network: give the network first");
@@ -100,7 +137,8 @@ class NetworkReader {
       first_semicolon_ = semicolon;
     }
     if (!line.closed() && !semicolon && (first_semicolon_ || fields < first_fields_)) {
-      throw line.error("the file is cut off within a link");
+      throw line.error(
+          "the file is cut off within a link (if it is whole, end it with a line break)");
     }
     // An empty field shifts those after it, so the values of such a line mean nothing.
     if (fields < kSpeed) {
@@ -128,13 +166,30 @@ class NetworkReader {
       network_.links[a].tail = find_node(numbers, ends_[2 * a]).value();
       network_.links[a].head = find_node(numbers, ends_[2 * a + 1]).value();
     }
-    const std::int64_t first_thru = header_.first_thru ? header_.first_thru->value : 0;
-    network_.first_thru = static_cast<Index>(
-        std::lower_bound(numbers.begin(), numbers.end(), first_thru) - numbers.begin());
+    set_first_thru_node(network_, header_.first_thru ? header_.first_thru->value : 0);
+    network_.stated_zones = header_.zones ? header_.zones->value : 0;
     return std::move(network_);
   }
 
  private:
+  // Fields count by position, so names that say otherwise must not pass in silence. Some public
+  // files have a critical speed and a number of lanes in the places of the toll and the type.
+  void read_heading(const Line& line) {
+    const std::vector<std::string_view> names = split_heading(line.rest());
+    for (int place = 0; place < std::ssize(names); ++place) {
+      const int field = field_named(names[place]);
+      if (field != kColumns && field != place) {
+        throw line.error(
+            fmt::format("this line names {} as field {}, but TNTP has it as field {}: "
+                        "reorder the fields, or save them as CSV with a header",
+                        kNames[field], place + 1, field + 1));
+      }
+      const std::string name = lower_case(names[place]);
+      if (place == kToll) has_toll_ = name.find("speed") == std::string::npos;
+      if (place == kType) has_type_ = name.find("lanes") == std::string::npos;
+    }
+  }
+
   // Returns the number of fields.
   int read_link(Line& line) {
     Link& link = network_.links.emplace_back();
@@ -145,9 +200,9 @@ class NetworkReader {
     for (; !at_end_of_link(line); ++column) {
       if (column <= kHead) {
         ends_.push_back(read_node(line, kNames[column]));
-      } else if (column == kType) {
+      } else if (column == kType && has_type_) {
         link.type = read_type(line);
-      } else if (column == kSpeed || column >= kColumns) {
+      } else if (column == kSpeed || column >= kType || (column == kToll && !has_toll_)) {
         line.word();
       } else {
         *reals[column] = line.real(kNames[column]);
@@ -212,35 +267,24 @@ class NetworkReader {
   Flaws flaws_;
   int first_fields_ = 0;
   bool first_semicolon_ = false;
+  bool has_toll_ = true;
+  bool has_type_ = true;
 };
 
 }  // namespace
 
 Network read_network(const Comm& comm, const std::string& path) {
   NetworkReader reader(path);
-  const std::int64_t last_line = read_lines(comm, path, [&](Line& line) { reader.read(line); });
+  const std::int64_t last_line = read_table(comm, path, reader);
   Network network;
   comm.together([&] { network = reader.finish(last_line); });
   return network;
 }
 
-std::string format_network(const Network& network, Index zones) {
-  const std::vector<std::int64_t>& number = network.node_numbers;
-  if (network.links.empty()) throw Error::input("a network needs at least one link");
-  std::string text = fmt::format(
-      "<NUMBER OF ZONES> {}\n<NUMBER OF NODES> {}\n<FIRST THRU NODE> {}\n<NUMBER OF LINKS> {}\n"
-      "<END OF METADATA>\n\n"
-      "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\ttoll\t"
-      "link_type\t;\n",
-      zones, network.nodes(),
-      network.first_thru < network.nodes() ? number[network.first_thru] : number.back() + 1,
-      network.links.size());
-  for (const Link& link : network.links) {
-    fmt::format_to(std::back_inserter(text), "\t{}\t{}\t{}\t{}\t{}\t{}\t{}\t0\t{}\t{}\t;\n",
-                   number[link.tail], number[link.head], link.capacity, link.length,
-                   link.free_flow_time, link.b, link.power, link.toll, link.type);
-  }
-  return text;
+void set_first_thru_node(Network& network, std::int64_t number) {
+  const std::vector<std::int64_t>& numbers = network.node_numbers;
+  network.first_thru = static_cast<Index>(std::lower_bound(numbers.begin(), numbers.end(), number) -
+                                          numbers.begin());
 }
 
 }  // namespace minty::traffic

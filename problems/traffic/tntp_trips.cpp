@@ -1,12 +1,11 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <functional>
-#include <iterator>
 #include <map>
 
-#include "minty/io/read_lines.hpp"
 #include "problems/traffic/tntp.hpp"
 #include "problems/traffic/tntp_header.hpp"
 
@@ -37,12 +36,39 @@ std::optional<Index> merge_cells(OriginDemand& trips) {
   return repeated;
 }
 
-class TripReader {
+class TripReader final : public TableReader {
  public:
-  TripReader(std::string path, const Network& network, double scale)
-      : path_(std::move(path)), numbers_(network.node_numbers), scale_(scale) {}
+  TripReader(std::string path, const Network& network, double scale, const ZoneNodes& zones)
+      : path_(std::move(path)),
+        numbers_(network.node_numbers),
+        stated_zones_(network.stated_zones),
+        scale_(scale),
+        zones_(zones) {}
 
-  void read(Line& line) {
+  std::span<const TableColumn> columns() const override { return kTripColumns; }
+  std::string_view hint() const override {
+    return ". The trips come after the network, with a row for each pair of zones";
+  }
+
+  void read_title(Line& line) override {
+    if (line.at('<')) header_.read(line);
+  }
+
+  void read_header(const TableHeader& header) override {
+    if (header.has(kOfLinks) && header.names[kOrigin] == "from") {
+      throw header.error(fmt::format("with its column '{}', this is a table of links, not of trips",
+                                     header.names[kOfLinks]));
+    }
+    header.require(kAmount);
+    is_table_ = true;
+  }
+
+  void read_row(const TableRow& row) override {
+    start_origin({read_node(row, kOrigin), row.line()});
+    add_cell({read_node(row, kDestination), row.line()}, row.real(kAmount));
+  }
+
+  void read_line(Line& line) override {
     if (header_.read(line)) return;
     while (!at_end_of_data(line)) {
       const bool numeric = line.rest().front() <= '9';
@@ -55,7 +81,12 @@ class TripReader {
   }
 
   Demand finish(std::int64_t last_line) {
-    if (!origin_) throw error_at(path_, last_line, "the file ends before its first 'Origin'");
+    if (!origin_) {
+      throw error_at(
+          path_, last_line,
+          is_table_ ? "the table has no rows" : "the file ends before its first 'Origin'");
+    }
+    if (header_.zones) check_zones(*header_.zones);
     if (header_.total) {
       check_total(*header_.total);
     } else if (ends_within_cell_) {
@@ -67,7 +98,7 @@ class TripReader {
       if (repeated && !header_.total) {
         throw error_at(path_, block.line,
                        fmt::format("the trips from {} to {} are given twice: remove one, or state "
-                                   "a <TOTAL OD FLOW> that counts both",
+                                   "at the top a <TOTAL OD FLOW> that counts both",
                                    numbers_[position], numbers_[*repeated]));
       }
       block.trips.origin = position;
@@ -79,16 +110,27 @@ class TripReader {
   }
 
  private:
+  enum { kOrigin, kDestination, kAmount, kOfLinks };
+  static constexpr std::array<TableColumn, 4> kTripColumns = {
+      {{"the origin", "origin o_zone_id orig o from"},
+       {"the destination", "destination d_zone_id dest d to"},
+       {"the number of trips", "volume demand trips flow od_flow"},
+       {"a property of links", "capacity cost", false}}};
+
   struct Block {
     OriginDemand trips;
-    // Of the last 'Origin' that added to it.
+    // Of the last 'Origin' or row that added to it.
     std::int64_t line = 0;
   };
 
   void read_origin(Line& line) {
     line.skip(':');
-    origin_ = {read_node(line, "the origin"), line.number()};
+    start_origin({read_node(line, "the origin"), line.number()});
     if (!line.skip(':')) line.skip(';');
+  }
+
+  void start_origin(const Tag<std::int64_t>& origin) {
+    origin_ = origin;
     block_ = nullptr;
   }
 
@@ -103,18 +145,22 @@ class TripReader {
       throw line.error(fmt::format("destination {} is followed by {} instead of a colon",
                                    destination, quote(line.rest())));
     }
-    const double amount = line.real("the number of trips");
-    if (amount < 0 || std::isinf(amount * scale_)) {
-      throw line.error(fmt::format("the number of trips from {} to {} is {}", origin_->value,
-                                   destination, amount < 0 ? "negative" : "infinite"));
-    }
+    add_cell({destination, line.number()}, line.real("the number of trips"));
     const bool semicolon = line.skip(';');
     ends_within_cell_ = had_semicolon_ && !semicolon && !line.closed();
     had_semicolon_ = semicolon;
-    (destination == origin_->value ? within_zones_ : between_zones_) += amount;
-    if (destination != origin_->value && amount * scale_ > 0) {
-      keep({destination, line.number()}, amount * scale_);
+  }
+
+  void add_cell(const Tag<std::int64_t>& destination, double amount) {
+    const bool within = destination.value == origin_->value;
+    (within ? within_zones_ : between_zones_) += amount;
+    if (amount < 0 || std::isinf((within_zones_ + between_zones_) * scale_)) {
+      throw error_at(
+          path_, destination.line,
+          fmt::format("the number of trips from {} to {} is {}", origin_->value, destination.value,
+                      amount < 0 ? "negative" : "infinite or too large"));
     }
+    if (!within && amount * scale_ > 0) keep(destination, amount * scale_);
   }
 
   void keep(const Tag<std::int64_t>& destination, double amount) {
@@ -126,11 +172,42 @@ class TripReader {
     block_->trips.amounts.push_back(amount);
   }
 
-  Index position(const Tag<std::int64_t>& node, std::string_view role) const {
-    if (const std::optional<Index> found = find_node(numbers_, node.value)) return *found;
-    throw error_at(
-        path_, node.line,
-        fmt::format("{} {} has trips, but is not a node of the network", role, node.value));
+  Index position(const Tag<std::int64_t>& zone, std::string_view role) const {
+    const auto listed = zones_.find(zone.value);
+    const std::int64_t node = listed == zones_.end() ? zone.value : listed->second;
+    const bool unlisted = !zones_.empty() && listed == zones_.end();
+    if (const auto found = find_node(numbers_, node); found && !unlisted) return *found;
+    std::string cause = "is not a node of the network";
+    if (unlisted) {
+      cause = "no node has this zone_id";
+    } else if (!zones_.empty()) {
+      cause = fmt::format("its node, {}, is not in the network", node);
+    } else if (is_table_) {
+      cause += " (if zones are numbered apart from nodes, give the node table with --zones)";
+    }
+    throw error_at(path_, zone.line,
+                   fmt::format("{} {} has trips, but {}", role, zone.value, cause));
+  }
+
+  void check_zones(const Tag<std::int64_t>& zones) const {
+    const auto refuse = [&](const std::string& fact) {
+      throw error_at(path_, zones.line,
+                     fmt::format("the header says {} zones, but {}", zones.value, fact));
+    };
+    if (stated_zones_ > 0 && zones.value != stated_zones_) {
+      refuse(
+          fmt::format("the network's says {}: the files may not belong together", stated_zones_));
+    }
+    if (zones.value > std::ssize(numbers_) + kMostUntouched) {
+      refuse(fmt::format("the network has {} nodes", numbers_.size()));
+    }
+    std::vector<bool> used(numbers_.size());
+    for (const auto& [origin, block] : blocks_) {
+      used[origin] = true;
+      for (const Index destination : block.trips.destinations) used[destination] = true;
+    }
+    const auto count = std::count(used.begin(), used.end(), true);
+    if (count > zones.value) refuse(fmt::format("{} have trips", count));
   }
 
   // A header may count the trips within zones, or not.
@@ -151,7 +228,10 @@ class TripReader {
 
   std::string path_;
   std::span<const std::int64_t> numbers_;
+  std::int64_t stated_zones_;
   double scale_;
+  const ZoneNodes& zones_;
+  bool is_table_ = false;
   TntpHeader header_;
   std::map<Index, Block> blocks_;
   std::optional<Tag<std::int64_t>> origin_;
@@ -165,34 +245,16 @@ class TripReader {
 
 }  // namespace
 
-Demand read_trips(const Comm& comm, const std::string& path, const Network& network, double scale) {
+Demand read_trips(const Comm& comm, const std::string& path, const Network& network, double scale,
+                  const ZoneNodes& zones) {
   if (!std::isfinite(scale) || scale <= 0) {
     throw Error::input(fmt::format("the demand scale must be positive and finite, not {}", scale));
   }
-  TripReader reader(path, network, scale);
-  const std::int64_t last_line = read_lines(comm, path, [&](Line& line) { reader.read(line); });
+  TripReader reader(path, network, scale, zones);
+  const std::int64_t last_line = read_table(comm, path, reader);
   Demand demand;
   comm.together([&] { demand = reader.finish(last_line); });
   return demand;
-}
-
-std::string format_trips(const Network& network, const Demand& demand, Index zones) {
-  constexpr std::size_t kCellsPerLine = 5;
-  const std::vector<std::int64_t>& number = network.node_numbers;
-  std::string cells = demand.empty() ? "\nOrigin 1\n" : "";
-  const auto out = std::back_inserter(cells);
-  double total = 0;
-  for (const OriginDemand& trips : demand) {
-    fmt::format_to(out, "\nOrigin {}", number[trips.origin]);
-    for (std::size_t k = 0; k < trips.destinations.size(); ++k) {
-      fmt::format_to(out, "{}\t{} : {};", k % kCellsPerLine == 0 ? "\n" : "",
-                     number[trips.destinations[k]], trips.amounts[k]);
-      total += trips.amounts[k];
-    }
-    cells += '\n';
-  }
-  return fmt::format("<NUMBER OF ZONES> {}\n<TOTAL OD FLOW> {}\n<END OF METADATA>\n{}", zones,
-                     total, cells);
 }
 
 }  // namespace minty::traffic

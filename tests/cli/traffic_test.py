@@ -123,6 +123,18 @@ class TrafficTest(MintyTest):
             self.refused([*INPUTS, *OUTPUTS], "net.tntp:7", "wide", ranks=ranks)
         self.refused(["traffic", "absent.tntp", "trips.tntp"], "absent.tntp")
 
+    def test_gmns_tables_with_zones_of_their_own(self):
+        # The quick way from 10 to 30 leads through 20, until that node is closed.
+        self.write("link.csv", "from_node_id;to_node_id;capacity;VDF_fftt1;VDF_alpha1;VDF_beta1\n"
+                   "10;20;9;0,5;0;1\n20;30;9;0,5;0;1\n10;30;9;4;0;1\n")
+        self.write("node.csv", "node_id,zone_id\n10,1\n20,\n30,2\n")
+        self.write("demand.csv", "o_zone_id,d_zone_id,volume\n1,2,6\n")
+        words = ["traffic", "link.csv", "demand.csv", "--flows", "flows.tntp"]
+        self.refused(words, "demand.csv:2", "--zones")
+        for more, expected in ([], [6, 6, 0]), (["--first-thru-node", 21], [0, 0, 6]):
+            self.minty(*words, "--zones", "node.csv", *more)
+            self.assertEqual([row[2] for row in numeric_rows(self.read("flows.tntp"))], expected)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -1,5 +1,7 @@
+#include <fmt/core.h>
 #include <zlib.h>
 
+#include <array>
 #include <cmath>
 #include <random>
 
@@ -194,6 +196,30 @@ TEST_F(Reading, ASizeBeyondTheMemoryIsRefusedUnallocated) {
   }));
   EXPECT_TRUE(
       refused("GB of memory", [&] { vector("coordinate real general\n1 2000000000 0\n"); }));
+}
+
+TEST_F(Reading, AMatrixIsTheSameInAnyOrderAndOnAnyNumberOfRanks) {
+  for (unsigned seed = 0; seed < 20; ++seed) {
+    std::mt19937 random(seed);
+    const std::size_t n = 1 + random() % 9;
+    const double mirror = std::array{0.0, 1.0, -1.0}[seed % 3];
+    Dense expected(n, Values(n));
+    Lines entries;
+    for (std::size_t k = 0; k < n * n; ++k) {
+      const std::size_t i = k / n;
+      const std::size_t j = k % n;
+      if (random() % 2 == 0 || (mirror > 0 && j > i) || (mirror < 0 && j >= i)) continue;
+      expected[i][j] = std::normal_distribution()(random);
+      if (mirror != 0) expected[j][i] = mirror * expected[i][j];
+      entries.push_back(fmt::format("{} {} {}\n", i + 1, j + 1, expected[i][j]));
+    }
+    std::shuffle(entries.begin(), entries.end(), random);
+    std::string text = fmt::format("coordinate real {}\n{} {} {}\n",
+                                   std::array{"general", "symmetric", "skew-symmetric"}[seed % 3],
+                                   n, n, entries.size());
+    for (const std::string& entry : entries) text += entry;
+    EXPECT_EQ(matrix(text), expected) << "seed " << seed;
+  }
 }
 
 TEST_F(Reading, AWrittenVectorReadsBackExactly) {

@@ -27,6 +27,11 @@ class Folder : public testing::Test {
   test::ScratchFolder folder_;
 };
 
+TEST_F(Folder, ABoundIsNotPassedOverForAnEndingThatWindowsHides) {
+  put("lower.mtx.txt", "2 1\n0\n0\n");
+  EXPECT_TRUE(refused("lower.mtx.txt would be passed over"));
+}
+
 TEST_F(Folder, GivesAnAffineMapOnABox) {
   put("Upper.MTX", "2 1\n1e20\n9.9e19\n");
   AffineProblem problem = read();

@@ -1,16 +1,12 @@
-#include "problems/traffic/tntp.hpp"
-
 #include <cmath>
 #include <numeric>
 
-#include "tests/support/harness.hpp"
+#include "tests/problems/traffic_files.hpp"
 
-namespace minty::traffic {
+namespace minty::traffic::files {
 namespace {
 
 using test::Dense;
-using Numbers = std::vector<std::int64_t>;
-using Cases = std::vector<std::pair<std::string, std::string>>;
 
 constexpr const char* kNet =
     "<NUMBER OF ZONES> 3\n<NUMBER OF NODES> 4\n<FIRST THRU NODE> 4\n<NUMBER OF LINKS> 3\n"
@@ -25,43 +21,12 @@ constexpr const char* kTrips =
     "Origin 1\n 1 : 5; 2 : 0.0; 3 : 7.5;\n"
     "Origin 2\n 1 : 1; 3 : 3;\n";
 
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  return text.replace(text.find(from), from.size(), to);
-}
-
-// Every field, with nodes by their numbers.
-Dense table(const Network& network) {
-  Dense rows;
-  for (const Link& a : network.links) {
-    rows.push_back({1.0 * network.node_numbers[a.tail], 1.0 * network.node_numbers[a.head],
-                    a.capacity, a.length, a.free_flow_time, a.b, a.power, a.toll, 1.0 * a.type});
-  }
-  return rows;
-}
-
-// Origin, destination and amount, with nodes by their positions.
-Dense table(const Demand& demand) {
-  Dense rows;
-  for (const OriginDemand& from : demand) {
-    for (std::size_t k = 0; k < from.amounts.size(); ++k) {
-      rows.push_back({1.0 * from.origin, 1.0 * from.destinations[k], from.amounts[k]});
-    }
-  }
-  return rows;
-}
-
-class Tntp : public testing::Test {
+class Tntp : public FileTest {
  protected:
-  Network network(const std::string& text) const {
-    return read_network(comm_, folder_.write("net", text));
-  }
   Demand trips(const std::string& text, double scale = 1) const {
     const Network net = network(kNet);
     return read_trips(comm_, folder_.write("trips", text), net, scale);
   }
-
-  Comm comm_ = Comm::world();
-  test::ScratchFolder folder_;
 };
 
 TEST_F(Tntp, ReadsSparseNodesParallelLinksAndAZoneWithoutLinks) {
@@ -80,6 +45,24 @@ TEST_F(Tntp, ReadsANetworkAsPeopleTypeIt) {
   EXPECT_EQ(net.node_numbers, (Numbers{50, 70}));
   EXPECT_EQ(net.first_thru, 0);
   EXPECT_EQ(table(net), (Dense{{70, 50, 9, 2, 3, 0.15, 4, 0, 1}, {50, 70, 9, 2, 3, 0, 4, 0, 1}}));
+}
+
+TEST_F(Tntp, ASpeedAndLanesAreNotTakenForATollAndAType) {
+  const std::string heading =
+      "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\tb\tpower\tspeed\t";
+  const std::string link = "\t;\n\t1\t2\t900\t3\t4\t0.2\t4\t55\t42.9\t2\t;\n";
+  EXPECT_EQ(table(network(heading + "critical_speed\tlanes" + link)),
+            (Dense{{1, 2, 900, 3, 4, 0.2, 4, 0, 1}}));
+  EXPECT_EQ(table(network(heading + "toll\tlink_type" + link)),
+            (Dense{{1, 2, 900, 3, 4, 0.2, 4, 42.9, 2}}));
+}
+
+TEST_F(Tntp, ATripTableCannotClaimFarMoreZonesThanThereAreNodes) {
+  const Network net = network("1 2 1 1 1 1 1\n");
+  const std::string path =
+      folder_.write("trips", "<NUMBER OF ZONES> 2000000000\nOrigin 1\n2 : 1;\n");
+  EXPECT_TRUE(test::throws(Error::Kind::input, "trips:1: the header says 2000000000 zones",
+                           [&] { read_trips(comm_, path, net); }));
 }
 
 TEST_F(Tntp, AFlawedNetworkIsRefusedWithItsLineAndCause) {
@@ -106,11 +89,11 @@ TEST_F(Tntp, AFlawedNetworkIsRefusedWithItsLineAndCause) {
       {"1 2 1 1 inf 1 1\n1 2 -1 1 1 1 1\n1 2 1 1 inf 1 1\n",
        "net:1: the free-flow time is infinite (the first of 2 such lines); also, on line 2, the "
        "capacity is negative"},
+      {"~\tfrom\tto\tLength (km)\tcapacity\tfftt\tb\tpower\t;\n1 2 1 1 1 1 1\n",
+       "net:1: this line names the length as field 3"},
       {"<END OF METADATA>\n", "net:1: the file has no links"},
       {kTrips, "net:4: this is a trip table, not a network"}};
-  for (const auto& bad : cases) {
-    EXPECT_TRUE(test::throws(Error::Kind::input, bad.second, [&] { network(bad.first); }));
-  }
+  expect_refusals(cases, [&](const std::string& text) { network(text); });
 }
 
 TEST_F(Tntp, TripsAreSortedAndLeaveOutWhatDoesNotTravel) {
@@ -143,10 +126,13 @@ TEST_F(Tntp, FlawedTripsAreRefusedWithTheirLineAndCause) {
       {replaced(good, "3 : 7.5", "4 : 7.5"), "trips:5: destination 4 has trips, but is not a node"},
       {replaced(good, "Origin 2", "Origin 5"), "trips:6: origin 5 has trips, but is not a node"},
       {"<NUMBER OF ZONES> 3\n", "trips:1: the file ends before its first 'Origin'"},
+      {replaced(good, "ZONES> 3", "ZONES> 24"),
+       "trips:1: the header says 24 zones, but the network's says 3"},
+      {good + "9000000000 : 1;\n", "trips:1: the header says 3 zones, but 4 have trips"},
+      {"Origin 1\n2 : 1e308; 3 : 1e308;\n",
+       "trips:2: the number of trips from 1 to 3 is infinite or too large"},
       {kNet, "trips:7: this is a network, not a trip table"}};
-  for (const auto& bad : cases) {
-    EXPECT_TRUE(test::throws(Error::Kind::input, bad.second, [&] { trips(bad.first); }));
-  }
+  expect_refusals(cases, [&](const std::string& text) { trips(text); });
   EXPECT_TRUE(test::throws(Error::Kind::input, "demand scale", [&] { trips(good, -1); }));
 }
 
@@ -201,4 +187,4 @@ TEST_F(Tntp, ReadsThePublicNetworks) {
 }
 
 }  // namespace
-}  // namespace minty::traffic
+}  // namespace minty::traffic::files

@@ -10,6 +10,7 @@ namespace {
 constexpr std::size_t kLongestRow = std::size_t{64} << 20;
 constexpr std::string_view kOpenQuote =
     "a quote opens in this row and never closes: the file may be cut off";
+constexpr std::string_view kCommaCure = " (a number or a name with a comma in it needs quotes)";
 
 }  // namespace
 
@@ -52,6 +53,11 @@ void TableBody::read(const Line& line) {
 
 void TableBody::finish() {
   if (record_.open()) throw error_at(header_.file, record_.first_line(), kOpenQuote);
+  if (first_wide_line_ > 0 && !spare_comma_) {
+    throw error_at(header_.file, first_wide_line_,
+                   fmt::format("the row has {} cells, but the header has {}{}", first_row_width_,
+                               width_, kCommaCure));
+  }
   if (waiting_.empty()) return;
   // Where commas separate cells, a point is a decimal point unless a number shows otherwise.
   if (separator_ == ',' && doubt_->text.find(',') == std::string::npos) {
@@ -73,17 +79,32 @@ void TableBody::check_width(const TableRow& row) {
     throw row.error(fmt::format("the row has {} cells, but the header names {}: it may be cut off",
                                 width, named_width_));
   }
-  const bool uneven = width != first_row_width_ && std::max(width, first_row_width_) > width_;
-  const std::string_view cure =
-      separator_ == ',' ? " (a number or a name with a comma in it needs quotes)" : "";
   if (record_.filled() > named_width_) {
     throw row.error(fmt::format("the row has {} cells, but the header names {}{}", record_.filled(),
-                                named_width_, cure));
+                                named_width_, separator_ == ',' ? kCommaCure : ""));
   }
-  if (uneven && separator_ == ',') {
+  if (separator_ != ',' || std::max(width, first_row_width_) <= width_) return;
+  if (width != first_row_width_) {
     throw row.error(fmt::format("the row has {} cells where the first has {}{}", width,
-                                first_row_width_, cure));
+                                first_row_width_, kCommaCure));
   }
+  if (first_wide_line_ == 0) first_wide_line_ = row.line();
+  spare_comma_ = spare_comma_ || !may_have_split_number();
+}
+
+// Whether a value and the next cell could be one number: 1,234, or 2,5 in a row with no point.
+bool TableBody::may_have_split_number() const {
+  const std::vector<std::string>& cells = record_.cells();
+  const auto has_point = [](const std::string& cell) { return decimal_clue(cell).mark == '.'; };
+  const bool points = std::any_of(cells.begin(), cells.end(), has_point);
+  for (int column = 2; column < std::ssize(header_.columns); ++column) {
+    if (!header_.has(column)) continue;
+    const std::size_t place = header_.places[column];
+    if (cells[place].empty() || cells[place + 1].empty()) continue;
+    const std::string joined = cells[place] + ',' + cells[place + 1];
+    if (plain_number(joined, '.') || (!points && plain_number(joined, ','))) return true;
+  }
+  return false;
 }
 
 void TableBody::note_decimal_marks(const TableRow& row) {

@@ -27,6 +27,7 @@ class TableBody {
   };
 
   void check_width(const TableRow& row);
+  bool may_have_split_number() const;
   void note_decimal_marks(const TableRow& row);
   void release_waiting();
 
@@ -36,6 +37,9 @@ class TableBody {
   std::size_t width_;
   std::size_t named_width_;
   std::size_t first_row_width_ = 0;
+  /// Rows wider than the header end in a spare comma, if one of them cannot hold a split number.
+  bool spare_comma_ = false;
+  std::int64_t first_wide_line_ = 0;
   char separator_;
   char decimal_mark_;
   /// What showed the decimal mark, and the first number that needs it.

@@ -6,13 +6,26 @@
 #include "minty/io/read_table.hpp"
 
 namespace minty {
+namespace {
+
+// As column_key(name) == key, for the letters, digits and underscores of a reader's names.
+bool spells(std::string_view name, std::string_view key) {
+  for (const char c : name) {
+    if (c == '_') continue;
+    if (!key.starts_with(static_cast<char>(c | 0x20))) return false;  // In lower case.
+    key.remove_prefix(1);
+  }
+  return key.empty();
+}
+
+}  // namespace
 
 std::string_view TableColumn::match(std::string_view heading) const {
   const std::string key = column_key(heading);
   if (key.empty()) return {};
   for (Line list("", 0, names, true); !list.at_end();) {
     const std::string_view name = list.word();
-    if (name.front() == key.front() && column_key(name) == key) return name;
+    if (spells(name, key)) return name;
   }
   return {};
 }

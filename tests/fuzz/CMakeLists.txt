@@ -1,0 +1,35 @@
+# `./dev fuzz` builds this with Clang and MINTY_FUZZ. Other builds only list it, for clang-tidy.
+option(MINTY_FUZZ "Compile the parsers into the fuzzer, which needs Clang" OFF)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+
+add_executable(minty_fuzz EXCLUDE_FROM_ALL ${sources})
+set_target_properties(minty_fuzz PROPERTIES UNITY_BUILD ${MINTY_UNITY} UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP fuzz)
+target_include_directories(minty_fuzz PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
+target_include_directories(minty_fuzz SYSTEM PRIVATE ${MINTY_PETSC_INCLUDE_DIRS})
+target_compile_definitions(minty_fuzz PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+target_link_libraries(minty_fuzz PRIVATE MPI::MPI_CXX fmt::fmt ZLIB::ZLIB Iconv::Iconv)
+if(NOT MINTY_FUZZ)
+  return()
+endif()
+
+# Compiles the files that match the patterns into the fuzzer, as one unit.
+function(minty_fuzz_sources folder)
+  list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/${folder}/ OUTPUT_VARIABLE patterns)
+  file(GLOB files CONFIGURE_DEPENDS ${patterns})
+  target_sources(minty_fuzz PRIVATE ${files})
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${files} PROPERTIES UNITY_GROUP ${group})
+endfunction()
+
+minty_fuzz_sources(lib/minty/core comm.cpp)
+minty_fuzz_sources(lib/minty/linalg layout.cpp)
+minty_fuzz_sources(lib/minty/io
+  csv_*.cpp line.cpp matrix_market_parser.cpp read_*.cpp table_*.cpp text_source.cpp)
+minty_fuzz_sources(problems/traffic flow_file.cpp link_table.cpp nodes.cpp tntp_*.cpp)
+
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(minty_fuzz PRIVATE ${sanitizers} -O1 -gline-tables-only)
+target_compile_definitions(minty_fuzz PRIVATE _GLIBCXX_ASSERTIONS)
+target_link_options(minty_fuzz PRIVATE ${sanitizers})

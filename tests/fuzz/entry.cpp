@@ -1,0 +1,145 @@
+// libFuzzer's entry points. It leaves alone the options that start with two dashes:
+//
+//     minty_fuzz --list
+//     minty_fuzz --target=NAME --prepare=FOLDER    writes FOLDER/corpus and FOLDER/dictionary
+//     minty_fuzz --target=NAME [libFuzzer's options] CORPUS or FILE
+
+#include <fmt/core.h>
+#include <sanitizer/lsan_interface.h>
+#include <sys/mman.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <optional>
+
+#include "minty/core/comm.hpp"
+#include "tests/fuzz/target.hpp"
+
+namespace minty::fuzz {
+namespace {
+
+using namespace std::string_literals;
+
+std::vector<Target> all_targets() {
+  return {tntp_network(), tntp_trips(), csv_tables(), flows_and_nodes(), matrix_market()};
+}
+
+// Hands bytes to a target's readers as a file in memory.
+class Feeder {
+ public:
+  explicit Feeder(Target target) : target_(std::move(target)), file_(memfd_create("input", 0)) {}
+  Feeder(const Feeder&) = delete;
+  Feeder& operator=(const Feeder&) = delete;
+  ~Feeder() { close(file_); }
+
+  // Whether any reader accepts them.
+  bool feed(std::string_view bytes) const {
+    require(ftruncate(file_, 0) == 0 &&
+                pwrite(file_, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
+            "the file in memory can be written");
+    bool accepted = false;
+    for (const auto& read : target_.readers) {
+      try {
+        read(fmt::format("/proc/self/fd/{}", file_));
+        accepted = true;
+      } catch (const Error& error) {
+        require(error.kind() == Error::Kind::input || error.kind() == Error::Kind::infeasible,
+                error.what());
+      }
+    }
+    return accepted;
+  }
+
+ private:
+  Target target_;
+  int file_;
+};
+
+// libFuzzer's calls carry no context.
+std::optional<Feeder> feeder;
+
+// Each seed comes in UTF-16 and gzipped too, which leads the fuzzer into the decoding of text.
+void write_seed(const std::string& path, const std::string& seed) {
+  std::ofstream(path) << seed;
+  std::ofstream wide(path + ".utf16");
+  wide << "\xFF\xFE";
+  for (const char c : seed) wide << c << '\0';
+  gzFile packed = gzopen((path + ".gz").c_str(), "wb");
+  gzwrite(packed, seed.data(), seed.size());
+  gzclose(packed);
+}
+
+void prepare(const Target& target, const std::string& folder) {
+  std::filesystem::create_directories(folder + "/corpus");
+  for (std::size_t k = 0; k < target.seeds.size(); ++k) {
+    require(feeder->feed(target.seeds[k]), "every seed is accepted");
+    write_seed(fmt::format("{}/corpus/seed{}", folder, k), target.seeds[k]);
+  }
+  std::vector<std::string> words = {"\xEF\xBB\xBF", "\xFE\xFF",   "\xFF\xFE\0\0"s,
+                                    "\r\n",         "inf",        "nan",
+                                    "1e308",        "1e-400",     "1D+02",
+                                    "2147483646",   "2147483648", "9223372036854775807"};
+  words.insert(words.end(), target.words.begin(), target.words.end());
+  std::ofstream dictionary(folder + "/dictionary");
+  for (const std::string& word : words) {
+    dictionary << '"';
+    for (const unsigned char c : word) dictionary << fmt::format("\\x{:02x}", c);
+    dictionary << "\"\n";
+  }
+}
+
+std::optional<std::string> option(std::span<char*> arguments, std::string_view prefix) {
+  for (const std::string_view argument : arguments) {
+    if (argument.starts_with(prefix)) return std::string(argument.substr(prefix.size()));
+  }
+  return std::nullopt;
+}
+
+void start_mpi() {
+  // MPI keeps memory to the end. Open MPI needs no daemon for a single process.
+  const __lsan::ScopedDisabler not_a_leak;
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  MPI_Init(nullptr, nullptr);
+}
+
+void start(std::span<char*> arguments) {
+  const std::vector<Target> targets = all_targets();
+  if (option(arguments, "--list")) {
+    for (const Target& target : targets) fmt::print("{}\n", target.name);
+    std::exit(0);
+  }
+  for (const Target& target : targets) {
+    if (option(arguments, "--target=") != target.name) continue;
+    start_mpi();
+    feeder.emplace(target);
+    const std::optional<std::string> folder = option(arguments, "--prepare=");
+    if (!folder) return;
+    prepare(target, *folder);
+    std::exit(0);
+  }
+  fmt::print(stderr, "Give --target=NAME, with a name from --list.\n");
+  std::exit(2);
+}
+
+}  // namespace
+
+void require(bool holds, const char* promise) {
+  if (holds) return;
+  fmt::print(stderr, "Finding: {}\n", promise);
+  std::abort();
+}
+
+}  // namespace minty::fuzz
+
+extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
+  minty::fuzz::start({*arguments, static_cast<std::size_t>(*count)});
+  return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  minty::fuzz::feeder->feed({reinterpret_cast<const char*>(data), size});
+  return 0;
+}
