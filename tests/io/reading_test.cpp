@@ -124,6 +124,7 @@ TEST_F(Reading, NumbersInEverySpelling) {
   for (const char* text : {"nan", "-NaN", "1,5", "1.2.3", "+-1", "0x10", "1e", "12abc", ";"}) {
     EXPECT_TRUE(refused("f:7: x is not a number", [&] { Line("f", 7, text, true).real("x"); }));
   }
+  EXPECT_TRUE(refused("no-break space", [] { Line("f", 7, "1\xC2\xA0", true).real("x"); }));
   EXPECT_TRUE(refused("not a whole number", [] { Line("f", 7, "1.5", true).integer("x"); }));
   EXPECT_TRUE(refused("too large", [] { Line("f", 7, "9223372036854775808", true).integer("x"); }));
   EXPECT_TRUE(refused("'\\xff\\x7f'", [] { Line("f", 7, "\xFF\x7F", true).real("x"); }));

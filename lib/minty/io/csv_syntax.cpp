@@ -14,6 +14,9 @@ constexpr std::size_t kNowhere = std::string_view::npos;
 constexpr std::array<std::string_view, 6> kSpaces = {" ",        "\t",           "\n",
                                                      "\xC2\xA0", "\xE2\x80\xAF", "\xA0"};
 
+// As spreadsheets write it in Nordic locales.
+constexpr std::string_view kTypesetMinus = "\xE2\x88\x92";
+
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 bool is_printable(char c) { return c > ' ' && c <= '~'; }
@@ -44,6 +47,7 @@ std::size_t leading_digits(std::string_view text) {
 }
 
 std::size_t sign_length(std::string_view text) {
+  if (text.starts_with(kTypesetMinus)) return kTypesetMinus.size();
   return text.starts_with('-') || text.starts_with('+') ? 1 : 0;
 }
 
@@ -128,8 +132,9 @@ DecimalClue decimal_clue(std::string_view text) {
 std::optional<std::string> plain_number(std::string_view text, char decimal_mark) {
   const std::size_t sign = sign_length(text);
   const std::string_view lead = text.substr(sign, leading_digits(text.substr(sign)));
-  std::string plain(text.substr(0, sign + lead.size()));
-  text.remove_prefix(plain.size());
+  std::string plain(sign > 1 ? "-" : text.substr(0, sign));
+  plain += lead;
+  text.remove_prefix(sign + lead.size());
   while (const std::size_t length = text.empty() ? 0 : group_mark_length(text, decimal_mark)) {
     text.remove_prefix(length);
     if (!can_lead_groups(lead) || leading_digits(text) != 3) return std::nullopt;

@@ -51,7 +51,10 @@ std::string quote(std::string_view text) {
       result += c == '\t' ? " " : fmt::format("\\x{:02x}", c);
     }
   }
-  return result + (text.size() > kLongest ? "...'" : "'");
+  result += text.size() > kLongest ? "...'" : "'";
+  // Text copied from a web page has them, and they look like blanks.
+  const bool no_break = text.substr(0, kLongest).find("\xC2\xA0") != std::string_view::npos;
+  return no_break ? result + " (with a no-break space)" : result;
 }
 
 bool Line::skip(std::string_view keyword) {

@@ -18,7 +18,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr unsigned kBlockBytes = 1U << 17;
+constexpr unsigned kBlockBytes = 1U << 16;
 constexpr std::size_t kLongestLine = std::size_t{64} << 20;
 
 Error file_error(const std::string& path, std::string_view cause) {
