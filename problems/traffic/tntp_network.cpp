@@ -156,16 +156,7 @@ class NetworkReader final : public TableReader {
   Network finish(std::int64_t last_line) {
     flaws_.throw_if_any(path_);
     check_link_count(last_line);
-    std::vector<std::int64_t>& numbers = network_.node_numbers;
-    numbers = ends_;
-    sort_nodes();
-    check_node_count();
-    add_zones();
-    numbers.shrink_to_fit();
-    for (std::size_t a = 0; a < network_.links.size(); ++a) {
-      network_.links[a].tail = find_node(numbers, ends_[2 * a]).value();
-      network_.links[a].head = find_node(numbers, ends_[2 * a + 1]).value();
-    }
+    number_nodes();
     set_first_thru_node(network_, header_.first_thru ? header_.first_thru->value : 0);
     network_.stated_zones = header_.zones ? header_.zones->value : 0;
     return std::move(network_);
@@ -225,10 +216,26 @@ class NetworkReader final : public TableReader {
     }
   }
 
-  void sort_nodes() {
+  // One sort and two passes, as a search for each end would miss the cache on a large network.
+  void number_nodes() {
+    std::vector<std::pair<std::int64_t, std::size_t>> sorted(ends_.size());
+    for (std::size_t k = 0; k < ends_.size(); ++k) sorted[k] = {ends_[k], k};
+    ends_ = std::vector<std::int64_t>();
+    std::stable_sort(sorted.begin(), sorted.end(),
+                     [](const auto& a, const auto& b) { return a.first < b.first; });
     std::vector<std::int64_t>& numbers = network_.node_numbers;
-    std::stable_sort(numbers.begin(), numbers.end());
-    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
+    for (const auto& end : sorted) {
+      if (numbers.empty() || numbers.back() != end.first) numbers.push_back(end.first);
+    }
+    check_node_count();
+    add_zones();
+    numbers.shrink_to_fit();
+    Index position = 0;
+    for (const auto& [number, k] : sorted) {
+      while (numbers[position] != number) ++position;
+      Link& link = network_.links[k / 2];
+      (k % 2 == 0 ? link.tail : link.head) = position;
+    }
   }
 
   Error miscount(const Tag<std::int64_t>& tag, std::string_view what) const {
@@ -256,7 +263,8 @@ class NetworkReader final : public TableReader {
     const bool numbered_from_one = touched > 0 || numbers.front() == zones + 1;
     if (touched == zones || !numbered_from_one) return;
     for (std::int64_t zone = 1; zone <= zones; ++zone) numbers.push_back(zone);
-    sort_nodes();
+    std::inplace_merge(numbers.begin(), numbers.end() - zones, numbers.end());
+    numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
   }
 
   std::string path_;

@@ -130,8 +130,8 @@ class TripReader final : public TableReader {
   }
 
   void start_origin(const Tag<std::int64_t>& origin) {
+    if (!origin_ || origin_->value != origin.value) block_ = nullptr;
     origin_ = origin;
-    block_ = nullptr;
   }
 
   void read_cell(Line& line) {
@@ -164,10 +164,8 @@ class TripReader final : public TableReader {
   }
 
   void keep(const Tag<std::int64_t>& destination, double amount) {
-    if (block_ == nullptr) {
-      block_ = &blocks_[position(*origin_, "origin")];
-      block_->line = origin_->line;
-    }
+    if (block_ == nullptr) block_ = &blocks_[position(*origin_, "origin")];
+    block_->line = origin_->line;
     block_->trips.destinations.push_back(position(destination, "destination"));
     block_->trips.amounts.push_back(amount);
   }
