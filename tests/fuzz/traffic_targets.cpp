@@ -82,13 +82,14 @@ Target tntp_trips() {
 }
 
 Target csv_tables() {
+  const std::string gmns =
+      "name,from_node_id,to_node_id,directed,lanes,capacity,length,free_speed,allowed_uses\n"
+      "\"A, \"\"B\"\"\nC\",1,2,false,2,\"1,800\",0.5,50,auto\n";
   Target target = {
       "csv_tables",
       {try_network, try_trips, try_coordinates, try_zones},
       {"sep=;\nRoads\n<FIRST THRU NODE>;2\nfrom;to;capacity;fftt;b;power;\n1;2;1.800;2,5;0,15;4;\n",
-       "name,from_node_id,to_node_id,directed,lanes,capacity,length,free_speed,allowed_uses\n"
-       "\"A, \"\"B\"\"\nC\",1,2,false,2,\"1,800\",0.5,50,auto\n",
-       "o_zone_id\td_zone_id\tvolume\n1\t2\t1.234\n2\t1\t0.5\n",
+       gmns, "o_zone_id\td_zone_id\tvolume\n1\t2\t1.234\n2\t1\t0.5\n",
        "decimal=,\norigin;destination;trips\n1;3;1,234\n;;\n",
        "node_id,zone_id,x_coord,y_coord,node_type\n1,7,0.5,-3,centroid\n2,7,1,1,\n3,,,,\n"},
       {"sep=", "decimal=", "\"\"", ",000", ".000", "\xC2\xA0", "\xE2\x80\x99", "(per lane)",

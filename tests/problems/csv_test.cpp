@@ -163,12 +163,11 @@ TEST_F(Csv, ZonesMayBeNumberedApartFromNodes) {
 
 TEST_F(Csv, CoordinatesComeFromTntpOrATable) {
   const Coordinates expected = {NodePosition{-1.5, 2}, std::nullopt, NodePosition{3, 4}};
-  for (const char* text : {"Node \tX \tY \t;\n1  \t-1.5 \t \t2 \t \t; \n30\t3\t4\t;\n7 0 0\n",
-                           "30 3 4\n1 -1.5 2", "NodeID   Xcoord   Ycoord\n1   -1.5   2\n30 3 4\n",
-                           "node\tx\ty\t\n1\t-1.5\t2\t;\n30\t3\t4\t;\n",
-                           "node;lon;lat\n1;\xE2\x88\x92"
-                           "1,5;2\n30;3;4\n",
-                           "name;node_id;y_coord;x_coord\nA;1;2;-1,5\nB;2;;\nC;30;4;3\n"}) {
+  for (const char* text :
+       {"Node \tX \tY \t;\n1  \t-1.5 \t \t2 \t \t; \n30\t3\t4\t;\n7 0 0\n", "30 3 4\n1 -1.5 2",
+        "NodeID   Xcoord   Ycoord\n1   -1.5   2\n30 3 4\n",
+        "node\tx\ty\t\n1\t-1.5\t2\t;\n30\t3\t4\t;\n", "node;lon;lat\n1;\u22121,5;2\n30;3;4\n",
+        "name;node_id;y_coord;x_coord\nA;1;2;-1,5\nB;2;;\nC;30;4;3\n"}) {
     EXPECT_TRUE(coordinates(text) == expected) << text;
   }
   expect_refusals({{"1 2 3\n1 2 4\n", "nodes:2: node 1 is given twice"},
