@@ -24,11 +24,15 @@ class Command {
   virtual bool needs_runtime() const { return true; }
   /// Collective. An Error that it throws becomes one message and an exit code.
   virtual ExitCode run(const Console& console) const = 0;
+
+  /// The whole command line, without the program's name.
+  std::vector<std::string> command_line;
 };
 
 std::unique_ptr<Command> traffic_command();
 std::unique_ptr<Command> solve_command();
 std::unique_ptr<Command> run_command();
+std::unique_ptr<Command> sweep_command();
 std::unique_ptr<Command> compare_command();
 std::unique_ptr<Command> scale_command();
 std::unique_ptr<Command> check_command();

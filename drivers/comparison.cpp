@@ -9,7 +9,7 @@ namespace {
 
 // Returns the method's answer, if it has one.
 std::optional<Vector> try_method(Job& job, Problem& problem, Options options, Trial& trial) {
-  options.listener = [](const Iteration& /*iteration*/) { return !stop_requested(); };
+  options.should_stop = stop_requested;
   Outcome& outcome = trial.outcome;
   outcome.tolerance = options.tolerance;
   outcome.ranks = problem.set().layout().comm().size();

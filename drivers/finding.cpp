@@ -12,9 +12,7 @@ namespace minty::cli {
 namespace {
 
 Vector read_multipliers(const Set& set, const std::string& path) {
-  const bool has_rows = !set.has_projection() && set.constraints() != nullptr;
-  const Layout rows =
-      has_rows ? set.constraints()->row_lower.layout() : Layout(set.layout().comm(), 0);
+  const Layout rows = multiplier_layout(set);
   if (!path.empty()) return read_point(path, rows, "row");
   if (rows.global_size() == 0) return Vector(rows);
   throw Error::input(fmt::format("the problem has {}: give their multipliers with --y",

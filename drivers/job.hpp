@@ -9,6 +9,7 @@
 #include "drivers/outcome.hpp"
 #include "drivers/output_set.hpp"
 #include "drivers/solver_flags.hpp"
+#include "minty/io/checkpoint.hpp"
 #include "minty/problem/problem.hpp"
 
 namespace minty::cli {
@@ -25,6 +26,9 @@ class Job {
   /// Builds the problem, which the job keeps in place of any earlier one. It may set the start in
   /// `options`.
   virtual Problem& load(const Comm& comm, Options& options) = 0;
+  /// The problem at another value of a parameter: changed in place if it is loaded, can be, and
+  /// need not be `fresh`.
+  virtual Problem& vary(const Comm& comm, const std::string& name, double value, bool fresh);
   /// Solves what `load` returned.
   virtual Solution solve(Problem& problem, const Options& options);
   /// Names the loaded problem and its size.
@@ -42,12 +46,28 @@ class Job {
   virtual void write_failure(const Summary& /*summary*/, OutputSet& /*files*/) const {}
   virtual void write_certificate(const Certificate& /*certificate*/, OutputSet& /*files*/) const {}
 
+  /// For a solved problem: computes and writes the derivatives that were asked for.
+  virtual void differentiate(const Solution& /*solution*/, const Options& /*options*/,
+                             Outcome& /*outcome*/, OutputSet& /*files*/) {}
+
+  /// For the report. The picture is an <svg> element or nothing, and only rank 0 is asked for it.
+  virtual Worst worst(Problem& problem, const Solution& solution);
+  virtual std::string picture() const { return {}; }
+
+  /// For checkpoints, which by default hold x and y. All three are collective.
+  virtual std::uint64_t fingerprint() const = 0;
+  virtual void save(CheckpointWriter& file, const Vector& x, const Vector& y) const;
+  virtual void restore(const CheckpointReader& file, Problem& problem, Options& options);
+
   /// Loads the problem, and judges the solution in the files that a solve would have written.
   virtual Finding judge(const Comm& comm) = 0;
 };
 
 /// Collective. Reads a finite vector of the given layout. `noun` is what an entry stands for.
 Vector read_point(const std::string& path, const Layout& layout, const std::string& noun);
+
+/// The layout of `Solution::y` on this set.
+Layout multiplier_layout(const Set& set);
 
 /// Whether the solve left a point to describe or write.
 bool has_point(const Summary& summary);
@@ -56,6 +76,7 @@ bool has_point(const Summary& summary);
 std::optional<Summary> verdict_of(const Error& error, const std::string& method);
 
 /// Collective. Opens the outputs, loads and solves the problem, writes the best point and reports.
-ExitCode run_job(Job& job, const SolverFlags& flags, const Console& console);
+ExitCode run_job(Job& job, const SolverFlags& flags, const std::vector<std::string>& command_line,
+                 const Console& console);
 
 }  // namespace minty::cli

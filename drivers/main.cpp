@@ -11,8 +11,9 @@ namespace {
 
 std::vector<std::unique_ptr<Command>> all_commands() {
   std::vector<std::unique_ptr<Command>> commands;
-  for (const auto make : {traffic_command, solve_command, run_command, compare_command,
-                          scale_command, check_command, list_command, city_command}) {
+  for (const auto make :
+       {traffic_command, solve_command, run_command, sweep_command, compare_command, scale_command,
+        check_command, list_command, city_command}) {
     commands.push_back(make());
   }
   return commands;
@@ -55,6 +56,7 @@ ExitCode carry_out_on_all_ranks(const Invocation& invocation) {
 
 ExitCode run_program(const std::vector<std::string>& words) {
   const std::vector<std::unique_ptr<Command>> commands = all_commands();
+  for (const auto& command : commands) command->command_line = words;
   const Invocation invocation = parse(words, commands);
   // Under a launcher even the help needs MPI, to find rank 0 and let it finish speaking.
   if (!started_by_launcher()) {

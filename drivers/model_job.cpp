@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "drivers/fingerprint.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/ampl/solve_model.hpp"
 
@@ -55,6 +56,12 @@ void ModelJob::write_certificate(const Certificate& certificate, OutputSet& file
   });
   files.write("--certificate-y",
               [&](OutputFile& file) { write_vector(file, certificate.multipliers); });
+}
+
+std::uint64_t ModelJob::fingerprint() const {
+  Fingerprint print;
+  print.add_file(problem_->column_layout().comm(), flags_.input);
+  return print.value();
 }
 
 Finding ModelJob::judge(const Comm& comm) {

@@ -22,6 +22,7 @@ class ModelJob : public Job {
   Vector answer(const Solution& solution) const override;
   void write(const Solution& solution, OutputSet& files) const override;
   void write_certificate(const Certificate& certificate, OutputSet& files) const override;
+  std::uint64_t fingerprint() const override;
   Finding judge(const Comm& comm) override;
 
  protected:

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "drivers/rank_account.hpp"
+#include "minty/merit/natural_residual.hpp"
 #include "minty/problem/summary.hpp"
 #include "problems/catalog.hpp"
 
@@ -23,10 +24,30 @@ struct Outcome {
   /// Of the largest rank.
   double peak_memory_mb = 0;
   std::vector<Figure> figures;
+  /// What the user should know before relying on the figures.
+  std::vector<std::string> warnings;
+  /// The iterations of earlier runs, if this one went on from their checkpoint.
+  std::optional<std::int64_t> resumed_after;
   /// On rank 0 only.
   std::vector<RankAccount> per_rank;
   bool oversubscribed = false;
 };
+
+/// The parts of a problem that are furthest from holding.
+struct Worst {
+  /// A sentence on what the values are.
+  std::string meaning;
+  std::vector<WorstEntry> entries;
+};
+
+struct Row {
+  std::string label;
+  std::string value;
+};
+
+std::string format_value(const Figure& figure);
+/// The figures of the closing summary.
+std::vector<Row> summary_rows(const Outcome& outcome);
 
 /// The text of the --json file.
 std::string format_json(const Outcome& outcome);

@@ -9,11 +9,6 @@
 namespace minty::cli {
 namespace {
 
-struct Row {
-  std::string label;
-  std::string value;
-};
-
 std::string headline(Status status) {
   switch (status) {
     case Status::solved:
@@ -43,13 +38,6 @@ std::string describe_work(const Summary& summary) {
   return joined(parts);
 }
 
-std::string format_value(const Figure& figure) {
-  if (const auto* count = std::get_if<std::int64_t>(&figure.value)) return std::to_string(*count);
-  const double value = std::get<double>(figure.value);
-  if (value != 0 && std::abs(value) < 0.01) return fmt::format("{:.{}e}", value, figure.digits - 1);
-  return fmt::format("{:.{}g}", value, figure.digits);
-}
-
 std::vector<Row> point_rows(const Outcome& outcome) {
   const Summary& summary = outcome.summary;
   const char* side = summary.residual <= outcome.tolerance ? "within" : "above";
@@ -62,6 +50,8 @@ std::vector<Row> point_rows(const Outcome& outcome) {
     rows.push_back({"Error bound", bound});
   }
   for (const Figure& figure : outcome.figures) rows.push_back({figure.label, format_value(figure)});
+  if (outcome.resumed_after)
+    rows.push_back({"Resumed after", counted(*outcome.resumed_after, "iteration")});
   rows.push_back({"Work", describe_work(summary)});
   rows.push_back(
       {"Time", fmt::format("{:.3f} s on {}", summary.seconds, counted(outcome.ranks, "rank"))});
@@ -80,6 +70,17 @@ std::string aligned(const std::vector<Row>& rows) {
 
 }  // namespace
 
+std::string format_value(const Figure& figure) {
+  if (const auto* count = std::get_if<std::int64_t>(&figure.value)) return std::to_string(*count);
+  const double value = std::get<double>(figure.value);
+  if (value != 0 && std::abs(value) < 0.01) return fmt::format("{:.{}e}", value, figure.digits - 1);
+  return fmt::format("{:.{}g}", value, figure.digits);
+}
+
+std::vector<Row> summary_rows(const Outcome& outcome) {
+  return outcome.summary.status == Status::infeasible ? std::vector<Row>() : point_rows(outcome);
+}
+
 std::string counted(std::int64_t count, const std::string& noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -89,8 +90,7 @@ std::string format_verdict(const Summary& summary) {
 }
 
 std::string format_summary(const Outcome& outcome, const std::vector<std::string>& files_written) {
-  std::vector<Row> rows;
-  if (outcome.summary.status != Status::infeasible) rows = point_rows(outcome);
+  std::vector<Row> rows = summary_rows(outcome);
   if (!files_written.empty()) rows.push_back({"Files written", joined(files_written)});
   return aligned(rows);
 }

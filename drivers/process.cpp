@@ -26,6 +26,8 @@ void set_default(const char* variable, const char* value) { setenv(variable, val
 // When the first signal came, in milliseconds, or 0. A handler can reach only static storage.
 std::atomic<std::int64_t> first_request = 0;
 
+std::atomic<bool> save_wanted = false;
+
 void request_stop(int signal) {
   timespec time{};
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -81,6 +83,16 @@ void catch_stop_signals() {
 }
 
 bool stop_requested() { return first_request != 0; }
+
+void catch_save_signal() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*signal*/) { save_wanted = true; };
+  action.sa_flags = SA_RESTART;
+  sigemptyset(&action.sa_mask);
+  sigaction(SIGUSR1, &action, nullptr);
+}
+
+bool take_save_request() { return save_wanted.exchange(false); }
 
 double peak_memory_mb() {
   // getrusage also counts what the parent held when it started this process, so it comes second.

@@ -17,6 +17,10 @@ void limit_blas_threads();
 void catch_stop_signals();
 bool stop_requested();
 
+/// From now on SIGUSR1 only makes the next `take_save_request` true.
+void catch_save_signal();
+bool take_save_request();
+
 /// The most resident memory that this process has held.
 double peak_memory_mb();
 

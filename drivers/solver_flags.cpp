@@ -9,6 +9,16 @@
 namespace minty::cli {
 
 void SolverFlags::declare(Flags& flags) {
+  declare_method(flags);
+  flags.text("--report", "FILE", report, "Write an HTML page about the run");
+  flags.text("--checkpoint", "DIR", checkpoint,
+             "Save the progress there, at intervals and on a signal");
+  flags.real("--checkpoint-interval", "SECONDS", checkpoint_interval, Range::nonnegative,
+             "Between saves (default: as often as takes a tenth of the time)");
+  flags.toggle("--resume", resume, "Go on from the checkpoint, if there is one");
+}
+
+void SolverFlags::declare_method(Flags& flags) {
   std::vector<std::pair<std::string, std::string>> method_names;
   for (const MethodInfo& method : methods()) method_names.emplace_back(method.name, method.name);
   flags.choice("--method", options.method, method_names, "The method");

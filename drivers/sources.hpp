@@ -19,8 +19,12 @@ struct RunFlags {
 
   std::string problem;
   catalog::Request request;
+  std::string start;
   std::string x;
   std::string y;
+  /// A parameter, and the file for the derivative of x by it.
+  std::string derivative;
+  std::string dx;
 };
 
 struct SolveFlags {
@@ -53,6 +57,9 @@ struct TrafficFlags {
   traffic::CostOptions costs;
   std::optional<double> minor_capacity;
   double demand_scale = 1;
+  std::string start_paths;
+  std::string nodes;
+  std::string toll_derivatives;
   std::string flows;
   std::string paths;
   /// For `check`: the share of all demand by which flow may fail to be conserved at a node.

@@ -219,6 +219,14 @@ Entry entry(const std::string& name) {
                   name, names(all)));
 }
 
+std::map<std::string, std::string> defaults(const Comm& comm, const std::string& name) {
+  std::map<std::string, std::string> values;
+  for (const ParameterInfo& parameter : entry_on_all_ranks(comm, name).parameters) {
+    values[parameter.name] = parameter.default_value;
+  }
+  return values;
+}
+
 Instance make(const Comm& comm, const std::string& name, Request request) {
   const Entry family = entry_on_all_ranks(comm, name);
   for (const auto& [key, value] : request.parameters) {

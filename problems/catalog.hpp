@@ -26,4 +26,7 @@ Entry entry(const std::string& name);
 /// unknown parameter or a bad value throws an Error of kind `input`. `figures` is never null.
 Instance make(const Comm& comm, const std::string& name, Request request);
 
+/// Collective. The parameters of a problem that `make` knows, with their default values.
+std::map<std::string, std::string> defaults(const Comm& comm, const std::string& name);
+
 }  // namespace minty::catalog

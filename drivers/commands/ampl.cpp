@@ -97,7 +97,7 @@ class AmplCommand final : public Command {
     SolveFlags model;
     model.input = ampl::stub_of(stub_) + ".nl";
     ProtocolJob job(model);
-    run_job(job, read_options(), console);
+    run_job(job, read_options(), {}, console);
     // The status is in the .sol file, which the caller reads only after a clean exit.
     return ExitCode::success;
   }
@@ -107,7 +107,7 @@ class AmplCommand final : public Command {
     SolverFlags solver;
     std::int64_t level = 1;
     Flags flags;
-    solver.declare(flags);
+    solver.declare_method(flags);
     flags.whole("--outlev", "LEVEL", level, 9, "");
 
     const char* variable = std::getenv("minty_options");

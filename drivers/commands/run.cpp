@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <limits>
 
+#include "drivers/derivative.hpp"
+#include "drivers/fingerprint.hpp"
 #include "drivers/sources.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/catalog.hpp"
@@ -13,10 +16,32 @@ class BuiltInJob final : public Job {
  public:
   explicit BuiltInJob(const RunFlags& flags) : flags_(flags) {}
 
-  std::vector<NamedPath> outputs() const override { return {{"--x", flags_.x}, {"--y", flags_.y}}; }
+  std::vector<NamedPath> inputs() const override { return {{"the start", flags_.start}}; }
+  std::vector<NamedPath> outputs() const override {
+    return {{"--x", flags_.x}, {"--y", flags_.y}, {"--dx", flags_.dx}};
+  }
 
-  Problem& load(const Comm& comm, Options& /*options*/) override {
+  Problem& load(const Comm& comm, Options& options) override {
     instance_ = catalog::make(comm, flags_.problem, flags_.request);
+    if (!flags_.derivative.empty())
+      parameter_value(comm, flags_.problem, flags_.request, flags_.derivative);
+    if (!flags_.start.empty())
+      options.start = read_point(flags_.start, instance_.problem->set().layout(), "unknown");
+    return *instance_.problem;
+  }
+
+  Problem& vary(const Comm& comm, const std::string& name, double value, bool fresh) override {
+    if (flags_.request.parameters.contains(name)) {
+      throw Error::input(fmt::format("{} is set by both --param and --vary", name));
+    }
+    bool updated = false;
+    if (instance_.problem && instance_.update && !fresh) {
+      comm.together([&] { updated = instance_.update(name, value); }, Error::Kind::input);
+    }
+    if (comm.all(updated)) return *instance_.problem;
+    catalog::Request request = flags_.request;
+    request.parameters[name] = fmt::format("{}", value);
+    instance_ = catalog::make(comm, flags_.problem, request);
     return *instance_.problem;
   }
 
@@ -33,6 +58,30 @@ class BuiltInJob final : public Job {
   void write(const Solution& solution, OutputSet& files) const override {
     files.write("--x", [&](OutputFile& file) { write_vector(file, solution.x); });
     files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
+  }
+
+  void differentiate(const Solution& solution, const Options& options, Outcome& outcome,
+                     OutputSet& files) override {
+    if (flags_.derivative.empty()) return;
+    const ParameterDerivative found = cli::differentiate(
+        flags_.problem, flags_.request, flags_.derivative, instance_, solution, options.inner);
+    outcome.figures.insert(outcome.figures.end(), found.figures.begin(), found.figures.end());
+    if (!found.warning.empty()) outcome.warnings.push_back(found.warning);
+    files.write("--dx", [&](OutputFile& file) { write_vector(file, found.x); });
+  }
+
+  // Parameters at their defaults are left out, so that a later version may add some.
+  std::uint64_t fingerprint() const override {
+    const Layout& layout = instance_.problem->set().layout();
+    const std::map<std::string, std::string> defaults =
+        catalog::defaults(layout.comm(), flags_.problem);
+    Fingerprint print;
+    print.add(fmt::format("{} {} {}", std::filesystem::path(flags_.problem).filename().string(),
+                          layout.global_size(), flags_.request.seed));
+    for (const auto& [name, value] : flags_.request.parameters) {
+      if (value != defaults.at(name)) print.add(fmt::format("{}={}", name, value));
+    }
+    return print.value();
   }
 
   Finding judge(const Comm& comm) override {
@@ -59,11 +108,17 @@ class RunCommand final : public Command {
     flags_.declare_model(flags);
     flags.text("--x", "FILE", flags_.x, "Write the solution");
     flags.text("--y", "FILE", flags_.y, "Write the multipliers of the rows");
+    flags.text("--start", "FILE", flags_.start, "Start from this Matrix Market vector");
+    flags.text("--derivative", "NAME", flags_.derivative,
+               "Differentiate the solution by this parameter");
+    flags.text("--dx", "FILE", flags_.dx, "Write that derivative");
     solver_.declare(flags);
   }
 
   ExitCode run(const Console& console) const override {
-    return run_job(*make_job(flags_), solver_, console);
+    if (!flags_.dx.empty() && flags_.derivative.empty())
+      throw Error::input("--dx needs --derivative NAME");
+    return run_job(*make_job(flags_), solver_, command_line, console);
   }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "drivers/fingerprint.hpp"
 #include "drivers/model_job.hpp"
 #include "drivers/sources.hpp"
 #include "minty/io/matrix_market.hpp"
@@ -51,6 +52,16 @@ class FolderJob final : public Job {
                 [&](OutputFile& file) { write_vector(file, certificate.multipliers); });
   }
 
+  std::uint64_t fingerprint() const override {
+    const Constraints& c = *problem_->set().constraints();
+    Fingerprint print;
+    print.add(problem_->matrix());
+    if (c.rows) print.add(*c.rows);
+    for (const Vector* v : {&problem_->constant(), &c.lower, &c.upper, &c.row_lower, &c.row_upper})
+      print.add(*v);
+    return print.value();
+  }
+
   Finding judge(const Comm& comm) override {
     Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
     const Vector x = read_point(flags_.x, problem.set().layout(), "unknown");
@@ -83,7 +94,7 @@ class SolveCommand final : public Command {
   }
 
   ExitCode run(const Console& console) const override {
-    return run_job(*make_job(flags_), solver_, console);
+    return run_job(*make_job(flags_), solver_, command_line, console);
   }
 
  private:

@@ -1,145 +1,7 @@
-#include <fmt/core.h>
-
-#include <limits>
-#include <numeric>
-#include <optional>
-
 #include "drivers/sources.hpp"
-#include "problems/traffic/costs.hpp"
-#include "problems/traffic/flow_check.hpp"
-#include "problems/traffic/results.hpp"
-#include "problems/traffic/tntp.hpp"
-#include "problems/traffic/traffic_problem.hpp"
 
 namespace minty::cli {
 namespace {
-
-std::string describe(const traffic::Network& network, const traffic::Demand& demand) {
-  std::int64_t pairs = 0;
-  double trips = 0;
-  for (const traffic::OriginDemand& origin : demand) {
-    pairs += std::ssize(origin.amounts);
-    trips = std::accumulate(origin.amounts.begin(), origin.amounts.end(), trips);
-  }
-  return fmt::format("{}, {}, {:.9g} trips in {}", counted(network.nodes(), "node"),
-                     counted(std::ssize(network.links), "link"), trips,
-                     counted(pairs, "origin-destination pair"));
-}
-
-Finding to_finding(const traffic::FlowCheck& check, double balance_tolerance) {
-  Finding finding;
-  finding.residual = check.relative_gap;
-  // The gap is the difference of two sums, which a solver may have taken in another order.
-  finding.rounding = 1e-14;
-  if (check.detour.size > finding.rounding) finding.worst = check.detour.where;
-  if (check.negative.size > 0)
-    finding.faults.push_back("flow is negative on " + check.negative.where);
-  if (check.imbalance.size > balance_tolerance) {
-    finding.faults.push_back("flow does not match the demand at " + check.imbalance.where);
-  }
-  if (check.through.size > balance_tolerance) {
-    finding.faults.push_back("traffic passes through closed zones: " + check.through.where);
-  }
-  if (check.stranded.size > balance_tolerance) {
-    finding.faults.push_back("no loaded links carry the trips from " + check.stranded.where);
-  }
-  finding.caveat = "link flows cannot show that each trip has its own route";
-  finding.figures = {{"total_cost", "Total cost", check.total_cost},
-                     {"imbalance", "Imbalance", check.imbalance.size, 4},
-                     {"through_traffic", "Through traffic", check.through.size, 4},
-                     {"negative_flow", "Negative flow", check.negative.size, 4}};
-  return finding;
-}
-
-class TrafficJob final : public Job {
- public:
-  explicit TrafficJob(const TrafficFlags& flags) : flags_(flags) {}
-
-  std::vector<NamedPath> inputs() const override {
-    return {{"the network", flags_.network},
-            {"the trip table", flags_.trips},
-            {"--zones", flags_.zones}};
-  }
-  std::vector<NamedPath> outputs() const override {
-    return {{"--flows", flags_.flows}, {"--paths", flags_.paths}};
-  }
-
-  Problem& load(const Comm& comm, Options& /*options*/) override {
-    auto [network, demand] = read(comm);
-    std::shared_ptr<const AggregateCosts> costs = make_costs(network);
-    return problem_.emplace(comm, std::move(network), demand, std::move(costs));
-  }
-
-  std::string title() const override { return title_; }
-  std::string residual_name() const override { return "Relative gap"; }
-
-  // The solver's own x covers only the pairs that have a choice of routes.
-  std::int64_t unknowns(const Solution& /*solution*/) const override {
-    return problem_->count_routes();
-  }
-
-  // Route flows are not unique, and each solve has its own routes.
-  Vector answer(const Solution& /*solution*/) const override {
-    const auto& flows = problem_->link_flows();
-    return {Layout(Comm::self(), static_cast<Index>(flows.size())),
-            std::vector<double>(flows.begin(), flows.end())};
-  }
-
-  std::vector<Figure> figures(const Solution& /*solution*/) const override {
-    std::vector<Figure> figures = {{"total_cost", "Total cost", problem_->total_cost()}};
-    if (bpr_) {
-      const double objective = bpr_->objective(problem_->link_flows());
-      figures.push_back({"objective", "Beckmann objective", objective, 15});
-    }
-    figures.push_back({"routes", "Routes in use", problem_->count_routes()});
-    return figures;
-  }
-
-  void write(const Solution& /*solution*/, OutputSet& files) const override {
-    files.write("--flows", [&](OutputFile& file) { traffic::write_flows(file, *problem_); });
-    files.write("--paths", [&](OutputFile& file) { traffic::write_paths(file, *problem_); });
-  }
-
-  Finding judge(const Comm& comm) override {
-    const auto [network, demand] = read(comm);
-    const std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);
-    Finding finding =
-        to_finding(traffic::check_flows(comm, network, demand, *make_costs(network), flows),
-                   flags_.balance_tolerance);
-    finding.title = title_;
-    finding.residual_name = residual_name();
-    return finding;
-  }
-
- private:
-  std::pair<traffic::Network, traffic::Demand> read(const Comm& comm) {
-    traffic::Network network = traffic::read_network(comm, flags_.network);
-    if (flags_.first_thru_node) traffic::set_first_thru_node(network, *flags_.first_thru_node);
-    const traffic::ZoneNodes zones =
-        flags_.zones.empty() ? traffic::ZoneNodes() : traffic::read_zones(comm, flags_.zones);
-    traffic::Demand demand =
-        traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale, zones);
-    title_ = fmt::format("Traffic equilibrium with {} costs: {}",
-                         flags_.model == CostModel::bpr ? "BPR" : "priority-junction",
-                         describe(network, demand));
-    return {std::move(network), std::move(demand)};
-  }
-
-  std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& network) {
-    if (flags_.model == CostModel::priority) {
-      return std::make_shared<traffic::PriorityCosts>(network, flags_.costs,
-                                                      flags_.minor_capacity.value());
-    }
-    bpr_ = std::make_shared<traffic::BprCosts>(network, flags_.costs);
-    return bpr_;
-  }
-
-  const TrafficFlags& flags_;
-  std::string title_;
-  // Null under priority costs, which have no objective.
-  std::shared_ptr<const traffic::BprCosts> bpr_;
-  std::optional<traffic::TrafficProblem> problem_;
-};
 
 class TrafficCommand final : public Command {
  public:
@@ -154,11 +16,19 @@ class TrafficCommand final : public Command {
     flags_.declare_model(flags);
     flags.text("--flows", "FILE", flags_.flows, "Write each link's flow and cost");
     flags.text("--paths", "FILE", flags_.paths, "Write each route in use");
+    flags.text("--start-paths", "FILE", flags_.start_paths,
+               "Start from the routes of an earlier --paths");
+    flags.text("--toll-derivatives", "FILE", flags_.toll_derivatives,
+               "Write the derivative of total travel time by each link's toll");
+    flags.text("--nodes", "FILE", flags_.nodes,
+               "The nodes' coordinates, for a map in the --report");
     solver_.declare(flags);
   }
 
   ExitCode run(const Console& console) const override {
-    return run_job(*make_job(flags_), solver_, console);
+    if (!flags_.nodes.empty() && solver_.report.empty())
+      throw Error::input("--nodes has no effect without --report");
+    return run_job(*make_job(flags_), solver_, command_line, console);
   }
 
  private:
@@ -167,36 +37,6 @@ class TrafficCommand final : public Command {
 };
 
 }  // namespace
-
-void TrafficFlags::declare_model(Flags& flags) {
-  flags.choice("--cost", model, {{"bpr", CostModel::bpr}, {"priority", CostModel::priority}},
-               "The link costs");
-  flags.real("--period", "H", costs.period, Range::positive,
-             "The hours over which the demand travels (default 1)");
-  flags.real("--minor-capacity", "C", minor_capacity, Range::positive,
-             "The hourly capacity of a link that yields, for --cost priority");
-  flags.real("--toll-weight", "W", costs.toll_weight, Range::nonnegative,
-             "The cost of a unit of toll (default 0)");
-  flags.real("--distance-weight", "W", costs.distance_weight, Range::nonnegative,
-             "The cost of a unit of length (default 0)");
-  flags.real("--demand-scale", "S", demand_scale, Range::positive,
-             "Multiply all demand by S (default 1)");
-  flags.whole("--first-thru-node", "N", first_thru_node, std::numeric_limits<std::int64_t>::max(),
-              "No route passes through a node numbered below N (default: as the network says)");
-  flags.text("--zones", "FILE", zones,
-             "A CSV table with node_id and zone_id, where the two differ");
-}
-
-std::unique_ptr<Job> make_job(const TrafficFlags& flags) {
-  if (flags.model == CostModel::priority && !flags.minor_capacity) {
-    throw Error::input(
-        "--cost priority needs --minor-capacity, the hourly capacity of a link that yields");
-  }
-  if (flags.model == CostModel::bpr && flags.minor_capacity) {
-    throw Error::input("--minor-capacity has no effect without --cost priority");
-  }
-  return std::make_unique<TrafficJob>(flags);
-}
 
 std::unique_ptr<Command> traffic_command() { return std::make_unique<TrafficCommand>(); }
 

@@ -3,6 +3,7 @@
 #include "drivers/finding.hpp"
 #include "drivers/json/json.hpp"
 #include "drivers/outcome.hpp"
+#include "drivers/sweep.hpp"
 
 namespace minty::cli {
 namespace {
@@ -62,6 +63,8 @@ void add_outcome(const Outcome& outcome, Json& json) {
   json["seconds"] = summary.seconds;
   json["peak_memory_mb"] = outcome.peak_memory_mb;
   add_figures(outcome.figures, json);
+  if (!outcome.warnings.empty()) json["warnings"] = outcome.warnings;
+  if (outcome.resumed_after) json["resumed_after"] = *outcome.resumed_after;
   json["work"] = describe(summary.work);
   if (!outcome.per_rank.empty()) {
     json["oversubscribed"] = outcome.oversubscribed;
@@ -139,6 +142,21 @@ std::string format_json(const Diagnosis& diagnosis, const Finding* finding) {
   }
   json["jacobian"] = diagnosis.jacobian ? describe(*diagnosis.jacobian) : Json();
   json["monotonicity"] = diagnosis.monotonicity ? describe(*diagnosis.monotonicity) : Json();
+  return to_text(json);
+}
+
+std::string format_json(const Sweep& sweep) {
+  Json json = versioned(kFormatVersion);
+  json["problem"] = sweep.title;
+  json["parameter"] = sweep.parameter;
+  Json& runs = json["runs"] = Json::array();
+  for (const Sweep::Stop& stop : sweep.stops) {
+    Json run;
+    run["value"] = stop.value;
+    run["setup_seconds"] = stop.setup_seconds;
+    add_outcome(stop.outcome, run);
+    runs.push_back(std::move(run));
+  }
   return to_text(json);
 }
 

@@ -15,13 +15,15 @@ constexpr double kTop = 70;
 constexpr double kBottom = 350;
 // A generous mean width of a letter at the usual size.
 constexpr double kLetter = 7;
+// Any more would hide the line.
+constexpr std::size_t kMostDots = 60;
 constexpr const char* kInk = "#222";
 constexpr const char* kGrey = "#888";
 
 // Okabe and Ito's colours, which the colour-blind can tell apart.
 const char* colour_of(std::size_t index) {
-  constexpr std::array kColours = {"#0072b2", "#e69f00", "#009e73",
-                                   "#cc79a7", "#56b4e9", "#d55e00"};
+  constexpr std::array kColours = {"#0072b2", "#e69f00", "#009e73", "#cc79a7",
+                                   "#56b4e9", "#d55e00", "#000000"};
   return kColours[index % kColours.size()];
 }
 
@@ -88,8 +90,6 @@ class Frame {
 
 void draw_series(Svg& svg, const Series& series, const char* colour, const Ruler& x,
                  const Ruler& y) {
-  // Any more would hide the line.
-  constexpr std::size_t kMostDots = 60;
   const auto place = [&](const Mark& mark) { return Pixel{x.pixel(mark.x), y.pixel(mark.y)}; };
   const std::vector<Mark>& marks = series.marks;
   for (std::size_t k = 1; k < marks.size(); ++k) {
@@ -123,6 +123,40 @@ std::string line_chart(const Caption& caption, const Axis& x, const Axis& y,
     const char* colour = line.reference ? kGrey : colour_of(coloured++);
     frame.add_key(line.name, colour, line.reference);
     draw_series(frame.svg, line, colour, across, up);
+  }
+  return frame.finish(caption);
+}
+
+std::string path_chart(const Caption& caption, const std::string& x_label, const Axis& y,
+                       std::vector<Leg> legs, const Level& level) {
+  std::erase_if(legs, [&](const Leg& leg) { return !y.can_show(leg.end.y); });
+  std::vector<double> ys = {level.y};
+  for (const Leg& leg : legs) ys.push_back(leg.end.y);
+  const double last = legs.empty() ? 1 : std::max(1.0, legs.back().end.x);
+  Axis x = {x_label};
+  // Round ticks would fall between the counts.
+  for (int k = 0; last <= 10 && k <= last; ++k) x.ticks.push_back({1.0 * k, std::to_string(k)});
+  const Ruler across(x, {0, last}, kLeft + 24, kRight - 24);
+  const Ruler up(y, ys, kBottom, kTop);
+  Frame frame(x.label, y.label, up);
+  for (const Tick& tick : across.ticks()) frame.label_x(across.pixel(tick.value), tick.label);
+  frame.add_key(level.name, kGrey, true);
+  frame.svg.line({kLeft, up.pixel(level.y)}, {kRight, up.pixel(level.y)}, kGrey, 2, true);
+  std::vector<std::string> kinds;
+  const auto colour = [&](const Leg& leg) {
+    const std::size_t k = std::find(kinds.begin(), kinds.end(), leg.kind) - kinds.begin();
+    if (k == kinds.size()) frame.add_key(kinds.emplace_back(leg.kind), colour_of(k));
+    return colour_of(k);
+  };
+  const auto place = [&](const Leg& leg) {
+    return Pixel{across.pixel(leg.end.x), up.pixel(leg.end.y)};
+  };
+  for (std::size_t k = 0; k < legs.size(); ++k) {
+    frame.svg.line(place(legs[k > 0 ? k - 1 : 0]), place(legs[k]), colour(legs[k]), 2);
+  }
+  for (std::size_t k = 0; k < legs.size(); ++k) {
+    if (legs.size() <= kMostDots || k == 0 || k + 1 == legs.size())
+      frame.svg.dot(place(legs[k]), colour(legs[k]), legs[k].end.hollow);
   }
   return frame.finish(caption);
 }

@@ -32,6 +32,21 @@ struct Series {
 std::string line_chart(const Caption& caption, const Axis& x, const Axis& y,
                        const std::vector<Series>& series);
 
+/// A stretch of a line, up to its `end`.
+struct Leg {
+  std::string kind;
+  Mark end;
+};
+
+struct Level {
+  std::string name;
+  double y = 0;
+};
+
+/// One line whose legs are coloured by their kind, and a dashed level. The x axis counts.
+std::string path_chart(const Caption& caption, const std::string& x_label, const Axis& y,
+                       std::vector<Leg> legs, const Level& level);
+
 /// A finite value, 0 or more, for each bar.
 struct Layer {
   std::string name;

@@ -64,6 +64,17 @@ void Svg::line(Pixel from, Pixel to, std::string_view colour, double width, bool
   body_ += '\n';
 }
 
+void Svg::segments(const std::vector<std::array<Pixel, 2>>& ends, std::string_view colour,
+                   double width) {
+  if (ends.empty()) return;
+  body_ += fmt::format(R"(<path stroke="{}" stroke-width="{:.2f}" stroke-linecap="round" d=")",
+                       escaped(colour), width);
+  for (const auto& [from, to] : ends) {
+    body_ += fmt::format("M{:.1f} {:.1f}L{:.1f} {:.1f}", from.x, from.y, to.x, to.y);
+  }
+  body_ += "\"/>\n";
+}
+
 void Svg::rectangle(Pixel corner, double width, double height, std::string_view colour) {
   body_ += fmt::format(R"(<rect x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" fill="{}"/>)",
                        corner.x, corner.y, width, height, escaped(colour));

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace minty::plot {
 
@@ -31,6 +33,9 @@ class Svg {
  public:
   void text(Pixel at, std::string_view text, const Font& font = {});
   void line(Pixel from, Pixel to, std::string_view colour, double width = 1, bool dashed = false);
+  /// Many lines of one colour, as one compact shape.
+  void segments(const std::vector<std::array<Pixel, 2>>& ends, std::string_view colour,
+                double width);
   void rectangle(Pixel corner, double width, double height, std::string_view colour);
   void dot(Pixel at, std::string_view colour, bool hollow);
 

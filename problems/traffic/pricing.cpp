@@ -7,12 +7,6 @@
 namespace minty::traffic {
 namespace {
 
-struct Unrouted {
-  Index origin;
-  Index destination;
-  double amount;
-};
-
 // Collective. Throws if any rank has pairs with no route, naming the first few of all.
 void report(const Comm& comm, const Network& network, std::vector<Unrouted> pairs) {
   constexpr std::ptrdiff_t kMostListed = 20;
@@ -78,6 +72,16 @@ int Pricing::search(std::size_t first) {
   return static_cast<int>(origins.size());
 }
 
+void Pricing::find_route(int lane, const OriginDemand& trips, std::size_t pair,
+                         std::vector<Unrouted>& unrouted) {
+  route_.clear();
+  if (paths_->distance(lane, trips.destinations[pair]) < kInfinity) {
+    paths_->route(lane, trips.destinations[pair], route_);
+  } else {
+    unrouted.push_back({trips.origin, trips.destinations[pair], trips.amounts[pair]});
+  }
+}
+
 RouteStore Pricing::first_routes(const AggregateCosts& costs) {
   constexpr std::size_t kRounds = 8;
   RouteStore store;
@@ -94,12 +98,7 @@ RouteStore Pricing::first_routes(const AggregateCosts& costs) {
       for (int lane = 0; lane < lanes; ++lane) {
         const OriginDemand& trips = demand_[first + lane];
         for (std::size_t k = 0; k < trips.amounts.size(); ++k) {
-          route_.clear();
-          if (paths_->distance(lane, trips.destinations[k]) < kInfinity) {
-            paths_->route(lane, trips.destinations[k], route_);
-          } else {
-            unrouted.push_back({trips.origin, trips.destinations[k], trips.amounts[k]});
-          }
+          find_route(lane, trips, k, unrouted);
           lists_.add(route_);
         }
         OriginRoutes& routes = store.origins[first + lane];
@@ -110,6 +109,57 @@ RouteStore Pricing::first_routes(const AggregateCosts& costs) {
   }
   report(comm_, network_, std::move(unrouted));
   return store;
+}
+
+void Pricing::complete(RouteStore& store, const AggregateCosts& costs) {
+  std::vector<double> flows = store.trunk_flows(demand_, costs.size());
+  for (Index j = 0; j < store.choices.links->rows(); ++j) {
+    store.choices.links->scatter(j, store.choices.flows[j], flows);
+  }
+  comm_.sum(flows);
+  const std::vector<double> link_costs = checked_costs(comm_, network_, costs, flows);
+  paths_->set_costs(link_costs);
+  std::vector<Unrouted> unrouted;
+  for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
+    const int lanes = search(first);
+    for (int lane = 0; lane < lanes; ++lane) {
+      OriginRoutes& routes = store.origins[first + lane];
+      for (Index k = 0; k < routes.trunks.size(); ++k) {
+        routes.trunks.read(k, route_);
+        if (route_.empty() && routes.choice[k] < 0)
+          find_route(lane, demand_[first + lane], k, unrouted);
+        lists_.add(route_);
+      }
+      routes.trunks = lists_.take();
+    }
+  }
+  report(comm_, network_, std::move(unrouted));
+}
+
+void Pricing::survey(const RouteStore& store, std::span<const double> link_costs,
+                     const std::function<void(const Pair&)>& visit) {
+  const Choices& choices = store.choices;
+  std::vector<double> mean(choices.size());
+  for (Index c = 0; c < choices.size(); ++c) {
+    for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
+      mean[c] += choices.flows[j] / choices.demands[c] * choices.links->dot(j, link_costs);
+    }
+  }
+  paths_->set_costs(link_costs);
+  std::vector<double> trunk_costs;
+  for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
+    const int lanes = search(first);
+    for (int lane = 0; lane < lanes; ++lane) {
+      const OriginDemand& trips = demand_[first + lane];
+      const OriginRoutes& routes = store.origins[first + lane];
+      routes.trunks.sum(link_costs, trunk_costs);
+      for (Index k = 0; k < routes.trunks.size(); ++k) {
+        visit({trips.origin, trips.destinations[k], trips.amounts[k],
+               trunk_costs[k] + (routes.choice[k] < 0 ? 0 : mean[routes.choice[k]]),
+               paths_->distance(lane, trips.destinations[k])});
+      }
+    }
+  }
 }
 
 Prices Pricing::price(const RouteStore& store, std::span<const double> link_costs, double margin) {

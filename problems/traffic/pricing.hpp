@@ -3,6 +3,7 @@
 #include "minty/problem/aggregate_problem.hpp"
 #include "problems/traffic/route_store.hpp"
 #include "problems/traffic/shortest_paths.hpp"
+#include "problems/traffic/traffic_problem.hpp"
 
 namespace minty::traffic {
 
@@ -15,6 +16,13 @@ struct Prices {
   std::vector<NewRoutes> found;
 };
 
+/// Trips that have no route.
+struct Unrouted {
+  Index origin;
+  Index destination;
+  double amount;
+};
+
 /// Finds routes for one rank's share of the demand.
 class Pricing {
  public:
@@ -25,6 +33,13 @@ class Pricing {
   /// those before. Throws an Error of kind `infeasible` that lists any pairs with no route.
   RouteStore first_routes(const AggregateCosts& costs);
 
+  /// Collective. The same for the pairs of a store that have no route yet.
+  void complete(RouteStore& store, const AggregateCosts& costs);
+
+  /// Visits the pairs in turn.
+  void survey(const RouteStore& store, std::span<const double> link_costs,
+              const std::function<void(const Pair&)>& visit);
+
   /// Compares the routes in store with shortest ones. A route is worth adding if it saves more than
   /// the share `margin` of its cost.
   Prices price(const RouteStore& store, std::span<const double> link_costs, double margin);
@@ -32,6 +47,10 @@ class Pricing {
  private:
   /// Searches from the batch of origins that starts at `first`, and returns its size.
   int search(std::size_t first);
+
+  /// Puts a shortest route in `route_`, or else leaves that empty and notes the pair.
+  void find_route(int lane, const OriginDemand& trips, std::size_t pair,
+                  std::vector<Unrouted>& unrouted);
 
   Comm comm_;
   const Network& network_;

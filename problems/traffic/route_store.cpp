@@ -163,6 +163,21 @@ void RouteStore::visit(const Network& network, const Demand& demand, std::size_t
   }
 }
 
+void RouteStore::rescale(const Demand& demand) {
+  std::vector<double> demands(choices.size());
+  for (std::size_t o = 0; o < origins.size(); ++o) {
+    for (std::size_t k = 0; k < origins[o].choice.size(); ++k) {
+      if (origins[o].choice[k] >= 0) demands[origins[o].choice[k]] += demand[o].amounts[k];
+    }
+  }
+  for (Index c = 0; c < choices.size(); ++c) {
+    for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
+      choices.flows[j] *= demands[c] / choices.demands[c];
+    }
+  }
+  choices.demands = std::move(demands);
+}
+
 void RouteStore::revise(const Network& network, const Demand& demand, const std::vector<bool>& keep,
                         std::vector<NewRoutes> found) {
   std::vector<double> staying(choices.size());

@@ -42,6 +42,9 @@ struct RouteStore {
   void visit(const Network& network, const Demand& demand, std::size_t first, std::size_t end,
              const Visitor& visitor) const;
 
+  /// Fits the choices to new amounts for the same pairs, keeping their proportions.
+  void rescale(const Demand& demand);
+
   /// Drops the options that `keep` leaves out, which must have no flow, and adds `found` with no
   /// flow. Link flows stay as they are.
   void revise(const Network& network, const Demand& demand, const std::vector<bool>& keep,

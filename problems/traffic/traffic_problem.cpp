@@ -9,6 +9,7 @@
 #include "problems/traffic/choice_pool.hpp"
 #include "problems/traffic/origin_share.hpp"
 #include "problems/traffic/pricing.hpp"
+#include "problems/traffic/saved_routes.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -68,7 +69,8 @@ class TrafficProblem::State {
   double regenerate(Vector& x) {
     if (!pricing_) {
       auto pricing = std::make_unique<Pricing>(comm, network, share.demand);
-      store = pricing->first_routes(*costs);
+      if (served_ == 0) store = pricing->first_routes(*costs);
+      if (served_ > 0 && served_ < count_pairs()) pricing->complete(store, *costs);
       pricing_ = std::move(pricing);
       x = present();
     }
@@ -107,6 +109,39 @@ class TrafficProblem::State {
     x = present();
   }
 
+  void set_demand(const Demand& all_demand) {
+    OriginShare next(comm, network, all_demand);
+    const auto same_pairs = [](const OriginDemand& a, const OriginDemand& b) {
+      return a.origin == b.origin && a.destinations == b.destinations;
+    };
+    if (comm.all(pricing_ && std::equal(next.demand.begin(), next.demand.end(),
+                                        share.demand.begin(), share.demand.end(), same_pairs))) {
+      share = std::move(next);
+      store.rescale(share.demand);
+      present();
+      return;
+    }
+    SavedRoutes saved(network, next.demand);
+    hand_over(comm, network, store, share.demand, next.demand,
+              [&](const Route& route) { saved.add(route); });
+    adopt(saved);
+    share = std::move(next);
+  }
+
+  std::int64_t adopt(SavedRoutes& saved) {
+    store = saved.take();
+    served_ = comm.total(saved.pairs_served());
+    pricing_.reset();
+    // Near an equilibrium, every saving counts.
+    loading.gap = served_ > 0 ? 0 : kInfinity;
+    return served_;
+  }
+
+  Pricing& pricing() {
+    if (!pricing_) throw Error::input("pairs can be priced only after a solve");
+    return *pricing_;
+  }
+
   Comm comm;
   Network network;
   std::shared_ptr<const AggregateCosts> costs;
@@ -118,6 +153,12 @@ class TrafficProblem::State {
   Loading loading;
 
  private:
+  std::int64_t count_pairs() const {
+    std::int64_t pairs = 0;
+    for (const OriginDemand& trips : share.demand) pairs += std::ssize(trips.amounts);
+    return comm.total(pairs);
+  }
+
   // States the store's choices as the solver's problem, and returns their flows.
   Vector present() {
     pool = ChoicePool(comm, store.choices, costs->size());
@@ -149,7 +190,9 @@ class TrafficProblem::State {
   // better.
   double margin() const { return std::max(4e-15, 0.3 * std::min(0.3, loading.gap)); }
 
+  // Null until the next solve has given each pair a route. So many have one from an earlier solve.
   std::unique_ptr<Pricing> pricing_;
+  std::int64_t served_ = 0;
   // Within one solve, since the next may have another start.
   double least_gap_ = kInfinity;
   // Absent while the current point is the best.
@@ -163,6 +206,33 @@ TrafficProblem::TrafficProblem(const Comm& comm, Network network, const Demand& 
 }
 
 TrafficProblem::~TrafficProblem() = default;
+
+void TrafficProblem::set_demand(const Demand& demand) {
+  state_->comm.together([&] { validate(network(), demand, state_->costs.get()); });
+  state_->set_demand(demand);
+}
+
+void TrafficProblem::set_costs(std::shared_ptr<const AggregateCosts> costs) {
+  state_->comm.together([&] { validate(network(), {}, costs.get()); });
+  state_->costs = std::move(costs);
+}
+
+std::int64_t TrafficProblem::start_from(const std::function<void(const RouteVisitor&)>& list) {
+  SavedRoutes saved(network(), state_->share.demand);
+  state_->comm.together([&] { list([&](const Route& route) { saved.add(route); }); },
+                        Error::Kind::input);
+  return state_->adopt(saved);
+}
+
+void TrafficProblem::for_each_pair(std::span<const double> link_costs,
+                                   const std::function<void(const Pair&)>& visit) {
+  if (link_costs.size() != network().links.size() ||
+      !std::all_of(link_costs.begin(), link_costs.end(),
+                   [](double c) { return c >= 0 && c < kInfinity; })) {
+    throw Error::input("pricing the pairs takes a finite cost of 0 or more for each link");
+  }
+  state_->pricing().survey(state_->store, link_costs, visit);
+}
 
 const Network& TrafficProblem::network() const { return state_->network; }
 std::span<const double> TrafficProblem::link_flows() const { return state_->loading.flows; }

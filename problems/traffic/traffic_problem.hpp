@@ -21,17 +21,38 @@ struct Route {
 
 using RouteVisitor = std::function<void(const Route&)>;
 
+/// The trips from one zone to another, and what they cost.
+struct Pair {
+  Index origin = 0;
+  Index destination = 0;
+  double trips = 0;
+  /// Of the routes in use, weighted by their flows.
+  double mean_cost = 0;
+  /// Of a shortest route.
+  double least_cost = 0;
+};
+
 /// Wardrop's equilibrium in route flows: every route in use is a cheapest one for its pair.
 ///
 /// Origins are split over the ranks, and routes are generated as the solve needs them. The residual
 /// is the relative gap, (total cost − cost of all demand on shortest routes) / total cost. After a
-/// solve, the accessors describe the point that it returned.
+/// solve, the accessors describe the point that it returned, and the next solve starts from its
+/// routes.
 class TrafficProblem final : public AggregateProblem, private ColumnGeneration {
  public:
   /// Collective, with the same arguments on every rank. Costs must never be negative.
   TrafficProblem(const Comm& comm, Network network, const Demand& demand,
                  std::shared_ptr<const AggregateCosts> costs);
   ~TrafficProblem() override;
+
+  /// This and the next two are collective, and prepare the next solve. Each pair keeps its routes
+  /// and their proportions, and a new pair starts on a shortest route.
+  void set_demand(const Demand& demand);
+  void set_costs(std::shared_ptr<const AggregateCosts> costs);
+  /// Replaces all routes by those that `list` hands to its argument. Each rank must be shown those
+  /// of its own origins, so show all to all. Routes that are of no use are passed over. Returns how
+  /// many pairs got a route.
+  std::int64_t start_from(const std::function<void(const RouteVisitor&)>& list);
 
   const Network& network() const;
   /// On every rank, in the network's order.
@@ -46,6 +67,10 @@ class TrafficProblem final : public AggregateProblem, private ColumnGeneration {
   /// part, and within a part rank by rank, the origins are in order.
   int route_parts() const;
   void for_each_route(int part, const RouteVisitor& visit) const;
+
+  /// After a solve: visits this rank's pairs, priced at any link costs that are not negative.
+  void for_each_pair(std::span<const double> link_costs,
+                     const std::function<void(const Pair&)>& visit);
 
   const Simplices& set() const override;
   std::shared_ptr<const SparseRows> columns() const override;

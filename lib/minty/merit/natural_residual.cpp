@@ -42,6 +42,12 @@ double natural_residual(const Set& set, const Vector& x, const Vector& f, const 
   return std::isfinite(y.max_norm()) ? std::max(variables.max_norm(), rows.max_norm()) : kInfinity;
 }
 
+std::vector<WorstEntry> worst_entries(const Problem& problem, const Vector& x, const Vector& f,
+                                      const Vector& y, int count) {
+  const auto [variables, rows] = residuals(problem.set(), x, f, y);
+  return largest_entries(problem, variables, rows, count);
+}
+
 std::string describe_worst(const Problem& problem, const Vector& x, const Vector& f,
                            const Vector& y, int count) {
   const auto [variables, rows] = residuals(problem.set(), x, f, y);

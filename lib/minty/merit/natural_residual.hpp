@@ -12,6 +12,16 @@ namespace minty {
 ///     max |x − clip(x − (f − Aᵀy), lower, upper)|    max |Ax − clip(Ax − y, row_lower, row_upper)|
 double natural_residual(const Set& set, const Vector& x, const Vector& f, const Vector& y);
 
+/// A variable or a row, as in "variable 3" or "row supply", and a number that belongs to it.
+struct WorstEntry {
+  std::string name;
+  double value = 0;
+};
+
+/// Collective. The `count` variables and rows with the largest residuals that are not zero.
+std::vector<WorstEntry> worst_entries(const Problem& problem, const Vector& x, const Vector& f,
+                                      const Vector& y, int count);
+
 /// Collective. The `count` variables and rows with the largest residuals, by name or by number from
 /// 1, as in "variable 3 (0.12), row supply (-0.05)". Empty if all residuals are zero.
 std::string describe_worst(const Problem& problem, const Vector& x, const Vector& f,

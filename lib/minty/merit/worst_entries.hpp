@@ -2,9 +2,14 @@
 
 // Internal.
 
-#include "minty/problem/problem.hpp"
+#include "minty/merit/natural_residual.hpp"
 
 namespace minty {
+
+/// Collective. The `count` entries of largest size among both vectors, without zeros. They go by
+/// their names, or else by their numbers from 1.
+std::vector<WorstEntry> largest_entries(const Problem& problem, const Vector& variables,
+                                        const Vector& rows, int count);
 
 struct Listing {
   int count = 3;
@@ -13,8 +18,7 @@ struct Listing {
   bool with_values = true;
 };
 
-/// Collective. The entries of largest size among both vectors, by name or else by number from 1, as
-/// in "variable 3 (0.12), row supply (-0.05)". Zeros are left out.
+/// Collective. The same as a phrase: "variable 3 (0.12), row supply (-0.05)".
 std::string list_largest(const Problem& problem, const Vector& variables, const Vector& rows,
                          const Listing& listing);
 

@@ -31,12 +31,12 @@ struct Options {
   /// One of `methods()`.
   std::string method = "auto";
   /// The method's own parameters, by the names that `methods()` lists.
-  std::map<std::string, std::string> parameters;
+  std::map<std::string, std::string> parameters = {};
   /// Your own matrix G or convex function f, in place of the parameters `metric` and `function`.
-  std::shared_ptr<const Regularizer> regularizer;
+  std::shared_ptr<const Regularizer> regularizer = {};
   /// F's modulus of strong monotonicity, in place of the problem's own.
-  std::optional<double> modulus;
-  InnerOptions inner;
+  std::optional<double> modulus = {};
+  InnerOptions inner = {};
   /// Lets the solve move variables and rows between ranks, to cut communication. It suits large
   /// problems whose order ignores their couplings. Any rank may then be asked for any name.
   bool partition = false;
@@ -44,22 +44,22 @@ struct Options {
   /// The residual at or below which the problem counts as solved.
   double tolerance = 1e-8;
   /// By default, the method's own limit.
-  std::optional<int> max_iterations;
+  std::optional<int> max_iterations = {};
   /// In seconds.
   double time_limit = kInfinity;
 
   /// Replaces the problem's own start.
-  std::optional<Vector> start;
+  std::optional<Vector> start = {};
   /// With `start`, a guess at `Solution::y`.
-  std::optional<Vector> start_multipliers;
+  std::optional<Vector> start_multipliers = {};
 
   /// Called on each rank that has one, after every iteration. Returning false on any rank stops
   /// the solve as `interrupted`.
-  std::function<bool(const Iteration&)> listener;
+  std::function<bool(const Iteration&)> listener = {};
   /// Called on all ranks after every iteration, with its x and y. It may communicate.
-  std::function<void(const Iteration&, const Vector& x, const Vector& y)> monitor;
+  std::function<void(const Iteration&, const Vector& x, const Vector& y)> monitor = {};
   /// Asked often, within inner solves too. True on any rank stops the solve as `interrupted`.
-  std::function<bool()> should_stop;
+  std::function<bool()> should_stop = {};
 };
 
 }  // namespace minty

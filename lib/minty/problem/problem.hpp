@@ -15,7 +15,7 @@ struct Traits {
   /// F(x) = Mx + q, so one Jacobian serves the whole solve.
   bool affine = false;
   /// A μ > 0 with ⟨F(x) − F(y), x − y⟩ ≥ μ‖x − y‖² on the set.
-  std::optional<double> modulus;
+  std::optional<double> modulus = {};
 };
 
 /// The part of a problem whose variables are too many to list. The solver works on a few of them,

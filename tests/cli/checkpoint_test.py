@@ -1,0 +1,146 @@
+"""--checkpoint and --resume."""
+
+import random
+import resource
+import signal
+import subprocess
+import time
+import unittest
+import zlib
+
+from support import PATIENCE, MintyTest, command_line, error_lines, matrix_market
+from traffic_test import TWO_ROADS, trip_table
+
+SAVE = ["--checkpoint", "saved"]
+FILE = "saved/checkpoint"
+MARKET = ["run", "market", "--size", 200]
+SLOW = ["run", "market", "--size", 20000, "--method", "projection", "--tol", 1e-13]
+CITY = ["traffic", "net.tntp", "trips.tntp"]
+
+# As version 1 wrote them. Every later Minty must resume from these.
+VERSION_1 = {
+@@FIXTURES@@
+}
+
+
+def sealed(text):
+    return f"{text}crc32 {zlib.crc32(text.encode()):08x}\n"
+
+
+class Checkpoint(MintyTest):
+    def result(self, *words, ranks=1, expect=0):
+        self.minty(*words, "--json", "out.json", ranks=ranks, expect=expect)
+        return self.read_json()
+
+    def write_inputs(self):
+        self.write("net.tntp", TWO_ROADS)
+        self.write("trips.tntp", trip_table(1, 2, 30))
+        for name, values in {"M": [[2, 1], [-1, 2]], "q": [1, 1], "A": [[1, 1]], "row_lower": [1]}.items():
+            self.write(f"qp/{name}.mtx", matrix_market(values))
+
+    def wait_for_file(self, process):
+        deadline = time.monotonic() + PATIENCE
+        while not (self.folder / FILE).exists():
+            self.assertIsNone(process.poll())
+            self.assertLess(time.monotonic(), deadline)
+            time.sleep(0.002)
+
+    def test_a_solve_goes_on_with_other_ranks(self):
+        self.minty("city", ".", "--size", 10)
+        polyhedron = ["run", "planted", "--param", "set=polyhedron"]
+        for k, (words, figure) in enumerate(((MARKET, "total_sales"), (CITY, "objective"), (polyhedron, "distance"))):
+            with self.subTest(words=words):
+                save = ["--checkpoint", f"deep/{k}", "--resume"]
+                cold = self.result(*words, ranks=3)
+                first = self.result(*words, *save, "--max-iter", 3, ranks=2, expect=1)
+                second = self.result(*words, *save, ranks=3)
+                self.assertNotIn("resumed_after", first)
+                self.assertEqual(second["resumed_after"], 3)
+                self.assertAlmostEqual(second["history"][0]["residual"] / first["residual"], 1, delta=1e-6)
+                self.assertLess(second["iterations"], cold["iterations"])
+                self.assertAlmostEqual(second[figure], cold[figure], delta=1e-6 + 1e-11 * cold[figure])
+                self.assertEqual(self.result(*words, *save)["iterations"], 0)
+
+    def test_a_killed_solve_leaves_a_whole_checkpoint(self):
+        moments = random.Random(1)
+        residual = float("inf")
+        for _ in range(4):
+            with self.start(*SLOW, *SAVE, "--resume", "--quiet", "--checkpoint-interval", 0) as process:
+                self.wait_for_file(process)
+                time.sleep(moments.uniform(0, 0.4))
+                process.kill()
+            text = self.read(FILE)
+            self.assertEqual(text, sealed(text[:text.rindex("crc32")]))
+            saved = float(text.splitlines()[2].split()[2])
+            self.assertLessEqual(saved, residual)
+            residual = saved
+        result = self.result(*SLOW[:4], *SAVE, "--resume")
+        self.assertEqual(result["history"][0]["residual"], residual)
+        self.assertEqual(self.files(), ["out.json", FILE])
+
+    def test_signals_save_between_intervals(self):
+        for number in (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT):
+            with self.subTest(signal=number), self.start(*SLOW, *SAVE, "--checkpoint-interval", 1e6) as process:
+                while process.stdout.readline().split()[:1] != ["1"]:
+                    self.assertIsNone(process.poll())
+                self.assertFalse((self.folder / FILE).exists())
+                process.send_signal(number)
+                if number == signal.SIGUSR1:
+                    self.wait_for_file(process)
+                    process.kill()
+                else:
+                    self.finish(process, 1)
+            self.assertGreater(self.result(*SLOW[:4], *SAVE, "--resume")["resumed_after"], 0)
+            (self.folder / FILE).unlink()
+
+    def test_a_damaged_or_foreign_checkpoint_is_refused_and_kept(self):
+        self.minty(*MARKET, *SAVE)
+        good = self.read(FILE)
+        body = good[:good.rindex("crc32")]
+        middle = good.index("\n0.", 100) + 3
+        cases = [(good[:len(good) // 2], "damaged"), (body, "damaged"), ("", "damaged"),
+                 (good[:middle] + str(9 - int(good[middle])) + good[middle + 1:], "checksum"),
+                 (good + "1\n", "damaged"), (sealed(body.replace(" 1\n", " 2\n", 1)), "version 2"),
+                 (sealed(body.replace("vector 200", "vector 201")), "do not fit")]
+        for k, (text, cause) in enumerate(cases):
+            self.write(FILE, text)
+            self.refused([*MARKET, *SAVE, "--resume"], FILE, cause, ranks=1 + 2 * (k == 3))
+            self.assertEqual(self.read(FILE), text)
+        self.write(FILE, good)
+        for other in (["--seed", 2, "--resume"], ["--param", "demand=1.1", "--resume"], ["--seed", 2]):
+            self.refused([*MARKET, *SAVE, *other], "another problem")
+        self.refused([*MARKET, "--resume"], "--checkpoint")
+        self.refused([*MARKET, "--checkpoint", FILE], "checkpoint folder")
+        self.assertEqual(self.read(FILE), good)
+
+    def test_checkpoints_of_version_1_resume_until_the_data_change(self):
+        self.write_inputs()
+        for words, text in VERSION_1.items():
+            self.write(FILE, text)
+            self.assertEqual(self.result(*words.split(), *SAVE, "--resume", ranks=2)["iterations"], 0)
+        self.write("qp/q.mtx", matrix_market([1, 1.000001]))
+        self.write("trips.tntp", trip_table(1, 2, 30.000001))
+        for words, text in list(VERSION_1.items())[:2]:
+            self.write(FILE, text)
+            self.refused([*words.split(), *SAVE, "--resume"], "another problem")
+
+    def test_a_full_disk_is_an_error_and_costs_nothing_else(self):
+        big = ["run", "market", "--size", 400000]
+        self.minty(*big, *SAVE, "--max-iter", 0, expect=1)
+        before = self.read(FILE)
+
+        def cap_files():
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 21, 1 << 21))
+        run = subprocess.run(command_line([*big, *SAVE, "--resume", "--tol", 0.1, "--json", "out.json"]),
+                             cwd=self.folder, text=True, capture_output=True, preexec_fn=cap_files,
+                             timeout=PATIENCE)
+        self.assertEqual(run.returncode, 2, run.stderr)
+        self.assertIn(f"{FILE}: cannot be written", error_lines(run)[-1])
+        self.assertEqual(self.read(FILE), before)
+        self.assertEqual(self.read_json()["status"], "solved")
+        self.assertEqual(self.files(), ["out.json", FILE])
+
+
+if __name__ == "__main__":
+    unittest.main()
