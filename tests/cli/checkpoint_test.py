@@ -19,7 +19,37 @@ CITY = ["traffic", "net.tntp", "trips.tntp"]
 
 # As version 1 wrote them. Every later Minty must resume from these.
 VERSION_1 = {
-@@FIXTURES@@
+    "solve qp": """\
+minty-checkpoint 1
+problem 45cf77022bdb9497
+progress 1 1.73732139785443e-11
+vector 2
+0.2500000000043433
+0.75000000001303
+vector 1
+2.250000000021717
+crc32 309e34d2
+""",
+    "traffic net.tntp trips.tntp": """\
+minty-checkpoint 1
+problem 047318493811c623
+progress 1 0
+0 1 10 0 1
+0 1 20 0 0
+crc32 7ed05d66
+""",
+    "run market --size 4 --param spill=0.5": """\
+minty-checkpoint 1
+problem 0beb400a7dc93717
+progress 5 4.796163466380676e-14
+vector 4
+0.8706450174294901
+1.2116517953539927
+1.000658626369428
+0.6731118147294421
+vector 0
+crc32 3dc1d17b
+""",
 }
 
 
