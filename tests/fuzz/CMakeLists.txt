@@ -7,9 +7,9 @@ add_executable(minty_fuzz EXCLUDE_FROM_ALL ${sources})
 set_target_properties(minty_fuzz PROPERTIES UNITY_BUILD ${MINTY_UNITY} UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP fuzz)
 target_include_directories(minty_fuzz PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
-target_include_directories(minty_fuzz SYSTEM PRIVATE ${MINTY_PETSC_INCLUDE_DIRS})
 target_compile_definitions(minty_fuzz PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
-target_link_libraries(minty_fuzz PRIVATE MPI::MPI_CXX fmt::fmt ZLIB::ZLIB Iconv::Iconv)
+target_link_libraries(minty_fuzz
+  PRIVATE minty::petsc MPI::MPI_CXX minty_amd fmt::fmt ZLIB::ZLIB Iconv::Iconv)
 if(NOT MINTY_FUZZ)
   return()
 endif()
@@ -24,10 +24,14 @@ function(minty_fuzz_sources folder)
 endfunction()
 
 minty_fuzz_sources(lib/minty/core comm.cpp)
-minty_fuzz_sources(lib/minty/linalg layout.cpp)
-minty_fuzz_sources(lib/minty/io
-  csv_*.cpp line.cpp matrix_market_parser.cpp read_*.cpp table_*.cpp text_source.cpp)
-minty_fuzz_sources(problems/traffic flow_file.cpp link_table.cpp nodes.cpp tntp_*.cpp)
+minty_fuzz_sources(lib/minty/linalg layout.cpp matrix.cpp sparse_rows.cpp vector.cpp)
+minty_fuzz_sources(lib/minty/io *.cpp)
+minty_fuzz_sources(lib/minty/sets bounds.cpp set.cpp simplices.cpp)
+minty_fuzz_sources(lib/minty/problem
+  aggregate_problem.cpp differences.cpp evaluation.cpp jacobian.cpp)
+minty_fuzz_sources(problems/traffic choice*.cpp costs.cpp dijkstra.cpp elimination.cpp flow_file.cpp
+  hierarchy.cpp link_*.cpp nodes.cpp origin_share.cpp pricing.cpp read_paths.cpp route_*.cpp
+  saved_routes.cpp shortcuts.cpp tntp_*.cpp traffic_problem.cpp)
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(minty_fuzz PRIVATE ${sanitizers} -O1 -gline-tables-only)

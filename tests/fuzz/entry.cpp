@@ -6,8 +6,6 @@
 
 #include <fmt/core.h>
 #include <sanitizer/lsan_interface.h>
-#include <sys/mman.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #include <cstdlib>
@@ -16,6 +14,7 @@
 #include <optional>
 
 #include "minty/core/comm.hpp"
+#include "tests/fuzz/memory_file.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace minty::fuzz {
@@ -24,42 +23,28 @@ namespace {
 using namespace std::string_literals;
 
 std::vector<Target> all_targets() {
-  return {tntp_network(), tntp_trips(), csv_tables(), flows_and_nodes(), matrix_market()};
+  return {tntp_network(),  tntp_trips(),   csv_tables(), flows_and_nodes(),
+          matrix_market(), saved_routes(), checkpoints()};
 }
 
-// Hands bytes to a target's readers as a file in memory.
-class Feeder {
- public:
-  explicit Feeder(Target target) : target_(std::move(target)), file_(memfd_create("input", 0)) {}
-  Feeder(const Feeder&) = delete;
-  Feeder& operator=(const Feeder&) = delete;
-  ~Feeder() { close(file_); }
-
-  // Whether any reader accepts them.
-  bool feed(std::string_view bytes) const {
-    require(ftruncate(file_, 0) == 0 &&
-                pwrite(file_, bytes.data(), bytes.size(), 0) == std::ssize(bytes),
-            "the file in memory can be written");
-    bool accepted = false;
-    for (const auto& read : target_.readers) {
-      try {
-        read(fmt::format("/proc/self/fd/{}", file_));
-        accepted = true;
-      } catch (const Error& error) {
-        require(error.kind() == Error::Kind::input || error.kind() == Error::Kind::infeasible,
-                error.what());
-      }
+// Hands bytes to a target's readers, and returns whether any accepts them.
+bool feed(const Target& target, std::string_view bytes) {
+  const MemoryFile file(bytes);
+  bool accepted = false;
+  for (const auto& read : target.readers) {
+    try {
+      read(file.path());
+      accepted = true;
+    } catch (const Error& error) {
+      require(error.kind() == Error::Kind::input || error.kind() == Error::Kind::infeasible,
+              error.what());
     }
-    return accepted;
   }
-
- private:
-  Target target_;
-  int file_;
-};
+  return accepted;
+}
 
 // libFuzzer's calls carry no context.
-std::optional<Feeder> feeder;
+Target chosen;
 
 // Each seed comes in UTF-16 and gzipped too, which leads the fuzzer into the decoding of text.
 void write_seed(const std::string& path, const std::string& seed) {
@@ -75,7 +60,7 @@ void write_seed(const std::string& path, const std::string& seed) {
 void prepare(const Target& target, const std::string& folder) {
   std::filesystem::create_directories(folder + "/corpus");
   for (std::size_t k = 0; k < target.seeds.size(); ++k) {
-    require(feeder->feed(target.seeds[k]), "every seed is accepted");
+    require(feed(target, target.seeds[k]), "every seed is accepted");
     write_seed(fmt::format("{}/corpus/seed{}", folder, k), target.seeds[k]);
   }
   std::vector<std::string> words = {"\xEF\xBB\xBF", "\xFE\xFF",   "\xFF\xFE\0\0"s,
@@ -114,7 +99,7 @@ void start(std::span<char*> arguments) {
   for (const Target& target : targets) {
     if (option(arguments, "--target=") != target.name) continue;
     start_mpi();
-    feeder.emplace(target);
+    chosen = target;
     const std::optional<std::string> folder = option(arguments, "--prepare=");
     if (!folder) return;
     prepare(target, *folder);
@@ -140,6 +125,6 @@ extern "C" int LLVMFuzzerInitialize(int* count, char*** arguments) {
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  minty::fuzz::feeder->feed({reinterpret_cast<const char*>(data), size});
+  minty::fuzz::feed(minty::fuzz::chosen, {reinterpret_cast<const char*>(data), size});
   return 0;
 }

@@ -28,5 +28,7 @@ Target tntp_trips();
 Target csv_tables();
 Target flows_and_nodes();
 Target matrix_market();
+Target saved_routes();
+Target checkpoints();
 
 }  // namespace minty::fuzz
