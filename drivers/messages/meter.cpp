@@ -36,12 +36,28 @@ int free_world_ranks(MPI_Comm /*comm*/, int /*key*/, void* value, void* /*contex
   return MPI_SUCCESS;
 }
 
+int free_attribute(MPI_Comm /*comm*/, int /*key*/, void* /*value*/, void* /*context*/) {
+  int& key = ledger().attribute;
+  void* ranks = nullptr;
+  int found = 0;
+  PMPI_Comm_get_attr(MPI_COMM_WORLD, key, static_cast<void*>(&ranks), &found);
+  if (found != 0) PMPI_Comm_delete_attr(MPI_COMM_WORLD, key);
+  return PMPI_Comm_free_keyval(&key);
+}
+
+void create_attribute() {
+  PMPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, free_world_ranks, &ledger().attribute, nullptr);
+  // MPI_Finalize begins by deleting the attributes of MPI_COMM_SELF.
+  int at_end = MPI_KEYVAL_INVALID;
+  PMPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, free_attribute, &at_end, nullptr);
+  PMPI_Comm_set_attr(MPI_COMM_SELF, at_end, nullptr);
+  PMPI_Comm_free_keyval(&at_end);
+}
+
 // Kept as an attribute of the communicator, because a freed one's handle may be used again.
 WorldRanks& known_world_ranks(MPI_Comm comm) {
-  int& key = ledger().attribute;
-  if (key == MPI_KEYVAL_INVALID) {
-    PMPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, free_world_ranks, &key, nullptr);
-  }
+  if (ledger().attribute == MPI_KEYVAL_INVALID) create_attribute();
+  const int key = ledger().attribute;
   WorldRanks* ranks = nullptr;
   int found = 0;
   PMPI_Comm_get_attr(comm, key, static_cast<void*>(&ranks), &found);
