@@ -6,6 +6,7 @@ option(MINTY_BUILD_TESTS "Build the tests, which need the command" ${MINTY_BUILD
 option(MINTY_INSTALL "Add Minty to what is installed" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_UNITY "Compile each folder as one file" ON)
 option(MINTY_WERROR "Treat warnings as errors" OFF)
+option(MINTY_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 if(MINTY_BUILD_TESTS AND NOT MINTY_BUILD_COMMAND)
   message(FATAL_ERROR "MINTY_BUILD_TESTS needs MINTY_BUILD_COMMAND")
 endif()
@@ -22,6 +23,13 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${MINTY_WERROR}>:-Werror>)
+if(MINTY_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  # Instrumented code takes several times as long to compile if it is optimized.
+  add_compile_options(${sanitizers} -O0 -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
 
 include(cmake/Dependencies.cmake)
 include(cmake/Targets.cmake)

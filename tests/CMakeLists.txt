@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(minty_tests)
-minty_add_sources(minty_tests EXCEPT fuzz package plugins)
+minty_add_sources(minty_tests EXCEPT fuzz package plugins sanitize)
 target_link_libraries(minty_tests
   PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
 # The work happens in the library, and optimizing the tests would only slow the build.
@@ -16,13 +16,25 @@ set(minty_test_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
   OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
   OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1)
+set(minty_test_seconds 600)
+if(MINTY_SANITIZE)
+  # A finding gets an exit code that no test expects of minty.
+  list(APPEND minty_test_environment
+    ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
+    "LSAN_OPTIONS=print_suppressions=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/sanitize/leaks.supp'")
+  set(minty_test_seconds 3600)
+  target_compile_definitions(minty_tests PRIVATE MINTY_SANITIZE)
+  target_sources(minty_tests PRIVATE sanitize/keep_modules.cpp)
+  target_sources(minty_cli PRIVATE sanitize/keep_modules.cpp)
+endif()
 
 foreach(ranks 1 2 3)
   add_test(NAME unit_ranks_${ranks}
     COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
             $<TARGET_FILE:minty_tests> ${MPIEXEC_POSTFLAGS})
   set_tests_properties(unit_ranks_${ranks}
-    PROPERTIES ENVIRONMENT "${minty_test_environment}" PROCESSORS ${ranks} TIMEOUT 600)
+    PROPERTIES ENVIRONMENT "${minty_test_environment}" PROCESSORS ${ranks}
+    TIMEOUT ${minty_test_seconds})
 endforeach()
 
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)

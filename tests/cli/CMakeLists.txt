@@ -4,5 +4,6 @@ foreach(script ${scripts})
   string(REGEX REPLACE "(.*)_test" "cli_\\1" name ${name})
   add_test(NAME ${name} COMMAND Python3::Interpreter ${script} --verbose)
   set_tests_properties(${name}
-    PROPERTIES ENVIRONMENT "${minty_script_environment}" PROCESSORS 3 TIMEOUT 600 SKIP_RETURN_CODE 77)
+    PROPERTIES ENVIRONMENT "${minty_script_environment}" PROCESSORS 3
+    TIMEOUT ${minty_test_seconds} SKIP_RETURN_CODE 77)
 endforeach()

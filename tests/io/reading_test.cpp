@@ -190,6 +190,9 @@ TEST_F(Reading, AFlawedMatrixIsRefusedWithItsLineAndCause) {
 }
 
 TEST_F(Reading, ASizeBeyondTheMemoryIsRefusedUnallocated) {
+#ifdef MINTY_SANITIZE
+  GTEST_SKIP() << "AddressSanitizer maps terabytes, so it cannot run under a cap on memory";
+#endif
   // The cap gives the same answer on a machine that could hold it.
   const test::ResourceCap cap(RLIMIT_DATA, rlim_t{16} << 30);
   EXPECT_TRUE(refused("f:2: a size of 2000000000 by 2000000000 needs about", [&] {
