@@ -84,6 +84,8 @@ class Bench:
             if not account.exists():
                 raise Failure(f"minty wrote no result: {log}")
             result = json.loads(account.read_text())
+        # Of a sweep, the last solve counts.
+        result = result.get("runs", [result])[-1]
         if result["ranks"] != (ranks or 1):
             raise Failure(f"the launcher gave minty {result['ranks']} ranks, not {ranks}")
         return Run(seconds, result["peak_memory_mb"] if ranks else megabytes, result,

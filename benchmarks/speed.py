@@ -171,6 +171,14 @@ class Comparisons(Bench):
         yield Row(f"{problem.name}: {ranks} ranks / 1 rank, iterations", many.result["iterations"],
                   one.result["iterations"], "", "≤", 1.5, problem.flaw(many, one))
 
+    def warm_start(self, problem: Problem, parameter: str, changed: Words) -> Iterator[Row]:
+        """A sweep's second solve, 1% on from its first, beside a run of its own."""
+        sweep = ["sweep", *problem.words[1:], f"--vary={parameter}=1,1.01"]
+        warm, cold = self.take_turns(partial(self.minty, sweep),
+                                     partial(self.minty, problem.words + changed))
+        yield Row(f"{problem.name}: warm / cold after 1% more demand, solve alone",
+                  warm.solve_seconds, cold.solve_seconds, "s", "≤", 0.5, problem.flaw(warm, cold))
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -195,6 +203,10 @@ COMPARISONS: dict[str, Comparison] = {
     "many-ranks/chicago": Comparison(DATA, lambda c: c.on_many_ranks(c.network("chicago-sketch"))),
     "many-ranks/obstacle": Comparison((), lambda c: c.on_many_ranks(c.obstacle())),
     "many-ranks/market": Comparison((), lambda c: c.on_many_ranks(c.market())),
+    "warm/chicago": Comparison(DATA, lambda c: c.warm_start(
+        c.network("chicago-sketch"), "demand-scale", ["--demand-scale=1.01"])),
+    "warm/market": Comparison((), lambda c: c.warm_start(
+        c.market(), "demand", ["--param=demand=1.01"])),
 }
 
 

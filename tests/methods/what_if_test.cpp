@@ -217,5 +217,32 @@ TEST(Callbacks, OneRankCanStopAnInnerSolve) {
   EXPECT_EQ(summary.work.inner_iterations, 1);
 }
 
+// The obstacle by its products alone, on which GMRES needs hundreds of iterations.
+class SlowForKrylov final : public Problem {
+ public:
+  const Set& set() const override { return plain_->set(); }
+  bool evaluate(const Vector& x, Vector& f) override { return plain_->evaluate(x, f); }
+  Jacobian jacobian(const Vector& x) override {
+    const auto product = [this, whole = plain_->jacobian(x)](const Vector& v, Vector& result) {
+      ++products;
+      result = whole.apply(v);
+    };
+    return MatrixFree{x.layout(), product, {}, {}};
+  }
+
+  int products = 0;
+
+ private:
+  std::unique_ptr<Problem> plain_ = built_in("obstacle", 200, "load")(1);
+};
+
+TEST(Callbacks, AStopIsHeardWithinAKrylovSolve) {
+  SlowForKrylov problem;
+  const Options options = {.inner = {Inner::semismooth},
+                           .should_stop = [&] { return problem.products > 30; }};
+  EXPECT_EQ(solve(problem, options).summary.status, Status::interrupted);
+  EXPECT_LT(problem.products, 60);
+}
+
 }  // namespace
 }  // namespace minty

@@ -194,6 +194,7 @@ Vector face_newton(const FaceProblem& problem, double reduction, int most_iterat
   const double goal = reduction * method.excess();
   for (int k = 0; k < most_iterations && method.excess() > goal && method.iterate(); ++k) {
     ++context.work.linear_iterations;
+    if (k % 16 == 15 && context.out_of_time()) break;
   }
   return method.step(problem.x.layout());
 }

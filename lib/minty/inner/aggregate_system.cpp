@@ -109,11 +109,13 @@ std::vector<double> AggregateSystem::solve(std::vector<double> b, double toleran
   }
 
   Vector p(*layout_);
-  const bool solved = solver_->solve(rhs, p, tolerance, context_.work.linear_iterations);
-  if (!solved && !direct_ && context_.options.linear == Linear::automatic && can_factor()) {
+  const bool solved =
+      solver_->solve(rhs, p, tolerance, context_.work.linear_iterations, context_.timekeeper());
+  if (!solved && !context_.out_of_time() && !direct_ &&
+      context_.options.linear == Linear::automatic && can_factor()) {
     direct_ = true;
     prepare_solver();
-    solver_->solve(rhs, p, tolerance, context_.work.linear_iterations);
+    solver_->solve(rhs, p, tolerance, context_.work.linear_iterations, context_.timekeeper());
   }
   const std::vector<double> whole = p.gather();
   for (Index a = 0; a < k_->rows(); ++a) {

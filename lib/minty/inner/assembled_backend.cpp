@@ -80,7 +80,8 @@ class AssembledBackend final : public KktBackend {
 
   Vector solve(const Vector& b, double tolerance) override {
     Vector w(b.layout());
-    solver_->solve(negate_rows(b), w, tolerance, context_.work.linear_iterations);
+    solver_->solve(negate_rows(b), w, tolerance, context_.work.linear_iterations,
+                   context_.timekeeper());
     return w;
   }
 

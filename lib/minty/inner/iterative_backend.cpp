@@ -95,7 +95,8 @@ class IterativeBackend final : public KktBackend {
     if (sturdier_) return sturdier_->solve(b, tolerance);
     Vector w(b.layout());
     // An answer of zero makes the caller escalate.
-    if (!solver_->solve(b, w, tolerance, context_.work.linear_iterations)) w.fill(0);
+    if (!solver_->solve(b, w, tolerance, context_.work.linear_iterations, context_.timekeeper()))
+      w.fill(0);
     return w;
   }
 

@@ -173,6 +173,7 @@ std::optional<Vector> KktProblem::solve(Vector r, double accuracy) {
     const bool overdamped = direct && found.error > 1e-4 && found.solver_error < 1e-2 * found.error;
     next_regularization_ = std::max(regularization_ / (overdamped ? 100 : 1), kLeastRegularization);
     if (overdamped || found.error <= (direct ? 0.1 : 0.5)) return std::move(found.step);
+    if (context_.out_of_time()) return std::nullopt;
     // Once less regularization has been needed, more cannot help, and only pivoting can.
     const bool lowered = direct && regularization_ < kFirstRegularization / 2;
     if (!(lowered && escalate())) {

@@ -58,6 +58,10 @@ struct InnerContext {
     stopped = reason == 2;
     return reason > 0;
   }
+  /// `out_of_time`, for a linear solver to ask.
+  std::function<bool()> timekeeper() const {
+    return [this] { return out_of_time(); };
+  }
 };
 
 /// Zeros, one for each multiplier that an iterate on this set carries. A set with a closed-form

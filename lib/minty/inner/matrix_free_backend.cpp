@@ -71,7 +71,7 @@ class MatrixFreeBackend final : public KktBackend {
 
   Vector solve(const Vector& b, double tolerance) override {
     Vector w(b.layout());
-    solver_.solve(b, w, tolerance, context_.work.linear_iterations);
+    solver_.solve(b, w, tolerance, context_.work.linear_iterations, context_.timekeeper());
     return w;
   }
 

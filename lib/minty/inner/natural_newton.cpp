@@ -134,7 +134,8 @@ class NaturalMap final : public ProximalNewton {
                   Vector(layout, 1.0));
     const Vector residual = point() - z_;
     Vector solution(layout);
-    const bool met = gmres_.solve(residual, solution, kForcing, context_.work.linear_iterations);
+    const bool met = gmres_.solve(residual, solution, kForcing, context_.work.linear_iterations,
+                                  context_.timekeeper());
     Vector step = scaled(std::move(solution));
     if (met || (system(step) - residual).norm() <= 0.5 * residual.norm()) return step;
     return std::nullopt;

@@ -173,11 +173,38 @@ void choose_algebraic_multigrid(PC pc) {
 #endif
 }
 
+// PETSc's own test of convergence, and the caller's reason to stop.
+class StoppingTest {
+ public:
+  StoppingTest() { check(KSPConvergedDefaultCreate(&usual_)); }
+  StoppingTest(const StoppingTest&) = delete;
+  StoppingTest& operator=(const StoppingTest&) = delete;
+  // PETSc's own destructor for it changes its signature from version to version.
+  ~StoppingTest() { PetscFree(usual_); }
+
+  static PetscErrorCode run(KSP ksp, Index iteration, double norm, KSPConvergedReason* reason,
+                            void* self) {
+    const auto& test = *static_cast<StoppingTest*>(self);
+    const PetscErrorCode code = KSPConvergedDefault(ksp, iteration, norm, reason, test.usual_);
+    if (*reason == KSP_CONVERGED_ITERATING && iteration % 8 == 7 && test.must_stop &&
+        test.must_stop()) {
+      *reason = KSP_DIVERGED_ITS;
+    }
+    return code;
+  }
+
+  std::function<bool()> must_stop;
+
+ private:
+  void* usual_ = nullptr;
+};
+
 struct LinearSolver::State {
   Technique technique = Technique::jacobi;
   Symmetry symmetry = Symmetry::none;
   std::optional<Shell> shell;
   Inverse inverse;
+  StoppingTest test;
   Owned<Mat, MatDestroy> shell_matrix;
   Owned<KSP, KSPDestroy> ksp;
   PC pc = nullptr;
@@ -210,6 +237,7 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
     check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));
     check(KSPGMRESSetRestart(ksp, kRestart));
     choose_preconditioner(s.pc, technique);
+    check(KSPSetConvergenceTest(ksp, StoppingTest::run, &s.test, nullptr));
   }
   constexpr double kUnset = 0.123;
   check(KSPSetTolerances(ksp, kUnset, 0, 1e30, kMostKrylovIterations));
@@ -271,8 +299,10 @@ void LinearSolver::set_up(Product product, const Vector& diagonal) {
   check(KSPSetOperators(s.ksp.get(), mat, mat));
 }
 
-bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations) {
+bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations,
+                         const std::function<bool()>& must_stop) {
   State& s = *state_;
+  s.test.must_stop = must_stop;
   KSP ksp = s.ksp.get();
   check(KSPSetTolerances(ksp, s.tolerance.value_or(tolerance), PETSC_DEFAULT, PETSC_DEFAULT,
                          PETSC_DEFAULT));

@@ -51,7 +51,9 @@ class LinearSolver {
 
   /// Starts from x = 0, and aims at a relative residual of `tolerance`. False if it falls short;
   /// x then holds the last iterate, or zeros. Adds Krylov iterations to `iterations`.
-  bool solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations);
+  /// `must_stop`, if given, is collective, and is asked every few of them.
+  bool solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations,
+             const std::function<bool()>& must_stop = {});
 
   /// For a direct solver: x = A⁻¹b, with no checks.
   void apply(_p_Vec* b, _p_Vec* x);
