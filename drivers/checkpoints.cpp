@@ -56,10 +56,17 @@ std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& option
   } catch (const Error& error) {
     throw Error::input(std::string(error.what()) + "; remove it, or choose another folder");
   }
-  if (!flags_.resume) return std::nullopt;
+  // A mere start is no progress, and the problem's own may lead on to a better one.
+  if (file->progress().iterations == 0) return std::nullopt;
+  saved_residual_ = file->progress().residual;
+  if (!flags_.resume) {
+    console_.print(fmt::format(
+        "Starting afresh, without --resume. {} stays until its residual of {:.3e} is beaten\n",
+        path_, saved_residual_));
+    return std::nullopt;
+  }
   job_.restore(*file, problem, options);
   earlier_iterations_ = file->progress().iterations;
-  saved_residual_ = file->progress().residual;
   console_.print(fmt::format("Resuming from {}, saved after {} at a residual of {:.3e}\n", path_,
                              counted(earlier_iterations_, "iteration"), saved_residual_));
   return earlier_iterations_;

@@ -32,7 +32,7 @@ class Checkpoints {
   std::string path_;
   std::uint64_t fingerprint_ = 0;
   std::int64_t earlier_iterations_ = 0;
-  /// Of the point in the file, if it is from this run or one that this run resumes.
+  /// Of the point in the file.
   double saved_residual_ = kInfinity;
   Stopwatch since_save_;
   double interval_ = 0;

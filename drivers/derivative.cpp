@@ -14,6 +14,10 @@ namespace {
 struct Neighbour {
   std::optional<catalog::Instance> own;
   double offset = 0;
+
+  const catalog::Instance& or_else(const catalog::Instance& itself) const {
+    return own ? *own : itself;
+  }
 };
 
 Neighbour neighbour(const Comm& comm, const std::string& problem, catalog::Request request,
@@ -27,7 +31,23 @@ Neighbour neighbour(const Comm& comm, const std::string& problem, catalog::Reque
   }
 }
 
+double largest_entry(const DataDerivative& change) {
+  double largest = 0;
+  for (const auto* part :
+       {&change.force, &change.lower, &change.upper, &change.row_lower, &change.row_upper}) {
+    if (*part) largest = std::max(largest, (*part)->max_norm());
+  }
+  return largest;
+}
+
 }  // namespace
+
+std::optional<double> as_number(const std::string& word) {
+  const char* end = word.data() + word.size();
+  double value = 0;
+  const auto read = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
+  return read.ec == std::errc() && read.ptr == end ? std::optional(value) : std::nullopt;
+}
 
 double parameter_value(const Comm& comm, const std::string& problem,
                        const catalog::Request& request, const std::string& name) {
@@ -37,10 +57,7 @@ double parameter_value(const Comm& comm, const std::string& problem,
   }
   const std::string& word =
       (request.parameters.contains(name) ? request.parameters : defaults).at(name);
-  const char* end = word.data() + word.size();
-  double value = 0;
-  const auto read = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
-  if (read.ec == std::errc() && read.ptr == end) return value;
+  if (const std::optional<double> value = as_number(word)) return *value;
   throw Error::input(fmt::format("the parameter {} is '{}', and not a number", name, word));
 }
 
@@ -49,17 +66,25 @@ ParameterDerivative differentiate(const std::string& problem, const catalog::Req
                                   const Solution& solution, const InnerOptions& options) {
   const Comm& comm = solution.x.comm();
   const double value = parameter_value(comm, problem, request, name);
-  const double step = 4e-6 * (value == 0 ? 1 : std::abs(value));
-  const Neighbour low = neighbour(comm, problem, request, name, value, -step);
-  const Neighbour high = neighbour(comm, problem, request, name, value, step);
-  const double distance = high.offset - low.offset;
-  if (distance == 0) {
-    throw Error::input(fmt::format("{} takes no values of {} near {}", problem, name, value));
+  // The step starts at a share of the value, and grows while its effect drowns in rounding.
+  const double longest = 1e-3 * std::max(1.0, std::abs(value));
+  double step = std::max(4e-6 * std::abs(value), value == 0 ? 4e-6 : 1e-30);
+  Neighbour low;
+  Neighbour high;
+  DataDerivative change;
+  for (;; step = std::min(100 * step, longest)) {
+    low = neighbour(comm, problem, request, name, value, -step);
+    high = neighbour(comm, problem, request, name, value, step);
+    if (!low.own && !high.own) {
+      throw Error::input(fmt::format("{} takes no values of {} near {}", problem, name, value));
+    }
+    change = difference_quotient(*low.or_else(instance).problem, *high.or_else(instance).problem,
+                                 high.offset - low.offset, solution);
+    if (step == longest || step * largest_entry(change) >= 1e-8 * solution.x.max_norm()) break;
   }
-  const catalog::Instance& below = low.own ? *low.own : instance;
-  const catalog::Instance& above = high.own ? *high.own : instance;
-  const DataDerivative change =
-      difference_quotient(*below.problem, *above.problem, distance, solution);
+  const double distance = high.offset - low.offset;
+  const catalog::Instance& below = low.or_else(instance);
+  const catalog::Instance& above = high.or_else(instance);
   Sensitivity sensitivity(*instance.problem, solution, options);
   ParameterDerivative result = {sensitivity.forward(change).x, {}, sensitivity.warning()};
 

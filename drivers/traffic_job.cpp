@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <filesystem>
 #include <limits>
 #include <numeric>
 #include <optional>
@@ -89,10 +90,14 @@ class TrafficJob final : public Job {
   explicit TrafficJob(TrafficFlags flags) : flags_(std::move(flags)) {}
 
   std::vector<NamedPath> inputs() const override {
+    // Newer routes may replace those that they started from.
+    std::error_code ignored;
+    const bool renewed = std::filesystem::equivalent(flags_.start_paths, flags_.paths, ignored);
     return {{"the network", flags_.network},
             {"the trip table", flags_.trips},
             {"--nodes", flags_.nodes},
-            {"--zones", flags_.zones}};
+            {"--zones", flags_.zones},
+            {"--start-paths", renewed ? "" : flags_.start_paths}};
   }
   std::vector<NamedPath> outputs() const override {
     return {{"--flows", flags_.flows},

@@ -75,11 +75,16 @@ class BuiltInJob final : public Job {
     const Layout& layout = instance_.problem->set().layout();
     const std::map<std::string, std::string> defaults =
         catalog::defaults(layout.comm(), flags_.problem);
+    const auto plain = [](const std::string& word) {
+      const std::optional<double> number = as_number(word);
+      return number ? fmt::format("{}", *number) : word;
+    };
     Fingerprint print;
     print.add(fmt::format("{} {} {}", std::filesystem::path(flags_.problem).filename().string(),
                           layout.global_size(), flags_.request.seed));
     for (const auto& [name, value] : flags_.request.parameters) {
-      if (value != defaults.at(name)) print.add(fmt::format("{}={}", name, value));
+      if (plain(value) != plain(defaults.at(name)))
+        print.add(fmt::format("{}={}", name, plain(value)));
     }
     return print.value();
   }

@@ -62,6 +62,10 @@ class SweepCommand final : public Command {
     const Comm comm = Comm::world();
     AnySource source = source_;
     const AnySource::Kind kind = source.identify(comm);
+    if (std::count(source.network_given.begin(), source.network_given.end(),
+                   "--" + sweep.parameter) > 0) {
+      throw Error::input(fmt::format("{0} is set by both --{0} and --vary", sweep.parameter));
+    }
     const std::unique_ptr<Job> job = source.make_job(kind);
     Solver solver(solver_.options);
     if (kind == AnySource::Kind::network &&

@@ -31,6 +31,6 @@ struct TollDerivatives {
 
 /// From one adjoint solve. A link's time is its cost less the toll and distance terms of `options`.
 TollDerivatives toll_derivatives(TrafficProblem& problem, const Solution& solution,
-                                 const CostOptions& options = {});
+                                 const CostOptions& options);
 
 }  // namespace minty::traffic

@@ -139,6 +139,7 @@ class Checkpoint(MintyTest):
         self.write(FILE, good)
         for other in (["--seed", 2, "--resume"], ["--param", "demand=1.1", "--resume"], ["--seed", 2]):
             self.refused([*MARKET, *SAVE, *other], "another problem")
+        self.minty(*MARKET, *SAVE, "--param", "demand=1.0", "--max-iter", 1, expect=1)
         self.refused([*MARKET, "--resume"], "--checkpoint")
         self.refused([*MARKET, "--checkpoint", FILE], "checkpoint folder")
         self.assertEqual(self.read(FILE), good)

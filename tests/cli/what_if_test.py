@@ -60,6 +60,12 @@ class WhatIf(MintyTest):
         self.refused(["run", "obstacle", "--derivative", "coarse"], "not a number")
         self.refused(["run", "obstacle", "--dx", "dx.mtx"], "--derivative")
 
+    def test_a_tiny_value_has_the_derivative_of_zero(self):
+        zero, tiny = (self.result("run", *MARKET, "--param", f"spill={value}", "--derivative", "spill")
+                      for value in (0, 1e-12))
+        self.assertAlmostEqual(tiny["total_sales_derivative"] / zero["total_sales_derivative"], 1,
+                               delta=1e-5)
+
     def test_toll_derivatives_of_two_roads(self):
         self.write("net.tntp", TWO_ROADS)
         words = ["traffic", *CITY, "--toll-weight", 2, "--toll-derivatives", "tolls.tsv"]
@@ -79,6 +85,7 @@ class WhatIf(MintyTest):
         warm = self.result(*words, "--start-paths", "paths.tsv", "--paths", "paths.tsv", ranks=3)
         self.assertAlmostEqual(warm["objective"] / cold["objective"], 1, delta=1e-11)
         self.assertLess(warm["history"][0]["residual"], cold["history"][0]["residual"] / 10)
+        self.refused([*words, "--start-paths", "paths.tsv", "--flows", "paths.tsv"], "overwrite")
         self.write("cut.tsv", self.read("paths.tsv")[:-3])
         self.refused([*words, "--start-paths", "cut.tsv"], "cut.tsv:", "cut off")
         self.refused([*words, "--start-paths", "net.tntp"], "net.tntp:1", "not a file of routes")

@@ -128,6 +128,15 @@ TEST(Matrix, RefusesABadColumnOnOneRank) {
   EXPECT_TRUE(throws(Error::Kind::input, "column 7", [&] { return Matrix(one, one, local); }));
 }
 
+TEST(Vector, SizesThatDoNotMatchAreRefused) {
+  Vector three = test::distributed({1, 2, 3});
+  Vector two = test::distributed({1, 2});
+  const Matrix a = distributed_matrix({{1, 2}, {3, 4}, {5, 6}});
+  EXPECT_TRUE(test::throws(Error::Kind::input, "3 and 2 entries", [&] { three.dot(two); }));
+  EXPECT_TRUE(test::throws(Error::Kind::input, "3 and 2 entries", [&] { three.add(1, two); }));
+  EXPECT_TRUE(test::throws(Error::Kind::input, "3 by 2 matrix", [&] { a.apply(three, two); }));
+}
+
 TEST(Vector, KeepsItsEntriesWhenSplitInAnotherWay) {
   const Comm comm = Comm::world();
   const Vector x = test::distributed({1, 2, 3, 4, 5});

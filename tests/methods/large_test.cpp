@@ -4,6 +4,7 @@
 
 #include "minty/methods/solve.hpp"
 #include "minty/problem/partitioned_problem.hpp"
+#include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
 #include "problems/affine/affine_problem.hpp"
 #include "problems/market/market.hpp"
@@ -80,6 +81,20 @@ TEST(Multigrid, ServesAnAsymmetricNonlinearProblem) {
   const Solution krylov = solve_to(1e-12, problem, Linear::krylov);
   EXPECT_LT((krylov.x - solve_to(1e-12, problem, Linear::direct).x).max_norm(), 1e-9);
   EXPECT_LE(krylov.summary.work.linear_iterations, 6 * krylov.summary.work.inner_iterations);
+}
+
+TEST(Multigrid, SmoothsALevelThatCannotBeCoarsened) {
+  const Layout layout = Layout::even(Comm::world(), 8000);
+  SparseRows rows;
+  for (Index i = layout.begin(); i < layout.end(); ++i) {
+    rows.add(i, 1.01);
+    rows.add(i ^ 1, -1);
+    rows.end_row();
+  }
+  AffineProblem problem(Matrix(layout, layout, rows), Vector(layout, -0.01),
+                        std::make_unique<Box>(layout, 0, kInfinity));
+  const Solution solution = solve_to(1e-11, problem, Linear::krylov);
+  EXPECT_LT((solution.x - Vector(layout, 1.0)).max_norm(), 1e-8);
 }
 
 TEST(ActiveSet, SolvesTheMarketInAFewStepsPerLinearization) {

@@ -147,6 +147,9 @@ TEST(Sensitivity, RefusesQuestionsWithNoAnswer) {
   };
   EXPECT_TRUE(refuses("no derivative", {1, 0}));
   EXPECT_TRUE(refuses("do not match", {1}));
+  AffineProblem changed = on_orthant(problem.matrix(), {-3, -3});
+  EXPECT_TRUE(
+      test::throws(Error::Kind::input, "no longer", [&] { Sensitivity(changed, solution); }));
   solution.summary.status = Status::stalled;
   EXPECT_TRUE(test::throws(Error::Kind::input, "ended as stalled",
                            [&] { Sensitivity(problem, solution); }));

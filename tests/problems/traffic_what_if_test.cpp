@@ -208,7 +208,7 @@ TEST(TollDerivatives, WarnOfAnIdleRouteThatTies) {
   for (const double time : {10, 20, 25}) network.links.push_back({0, 1, time, 0, time, 1, 1});
   for (const double trips : {19.0, 20.0, 21.0}) {
     TrafficProblem problem(Comm::world(), network, {{0, {1}, {trips}}}, bpr(network));
-    const TollDerivatives found = toll_derivatives(problem, equilibrate(problem));
+    const TollDerivatives found = toll_derivatives(problem, equilibrate(problem), {});
     EXPECT_EQ(found.warning.empty(), trips != 20) << trips;
     if (trips == 19) {
       EXPECT_NEAR(found.by_cost[0], -5, 1e-8);

@@ -31,8 +31,10 @@ class Layout {
   bool owns(Index global) const { return begin() <= global && global < end(); }
   int owner(Index global) const;
 
-  /// The same answer on every rank.
-  bool operator==(const Layout& other) const { return *starts_ == *other.starts_; }
+  /// Compares the slices, and not the communicators. The same answer on every rank.
+  bool operator==(const Layout& other) const {
+    return starts_ == other.starts_ || *starts_ == *other.starts_;
+  }
 
  private:
   Layout(const Comm& comm, std::vector<Index> starts);

@@ -33,6 +33,16 @@ void validate(const Layout& rows, const Layout& columns, const SparseRows& local
   }
 }
 
+void require_fit(const Layout& rows, const Layout& columns, const Vector& along_rows,
+                 const Vector& along_columns) {
+  if (along_rows.layout() == rows && along_columns.layout() == columns) return;
+  throw Error::input(
+      fmt::format("a {} by {} matrix does not match vectors of {} and {} entries, in number or in "
+                  "their split over ranks",
+                  rows.global_size(), columns.global_size(), along_rows.layout().global_size(),
+                  along_columns.layout().global_size()));
+}
+
 void preallocate(Mat mat, const Layout& columns, const SparseRows& local) {
   const Index begin = columns.begin();
   const Index end = columns.end();
@@ -137,10 +147,12 @@ void Matrix::set_entries(const SparseRows& local) {
 }
 
 void Matrix::apply(const Vector& x, Vector& y) const {
+  require_fit(rows_, columns_, y, x);
   check(MatMult(petsc(), x.petsc(), y.petsc()));
 }
 
 void Matrix::apply_transpose(const Vector& x, Vector& y) const {
+  require_fit(rows_, columns_, x, y);
   check(MatMultTranspose(petsc(), x.petsc(), y.petsc()));
 }
 

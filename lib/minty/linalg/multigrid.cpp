@@ -26,10 +26,12 @@ Multigrid::Level::Level(const CoarseLevel& level)
 
 Multigrid::Multigrid(const Layout& layout, const std::vector<CoarseLevel>& levels,
                      const std::string& prefix)
-    : damping_(layout),
-      levels_(levels.begin(), levels.end()),
-      coarsest_(layout.comm(), prefix, Technique::pivoted, Symmetry::none,
-                (levels.empty() ? layout : levels.back().matrix.row_layout()).global_size()) {}
+    : damping_(layout), levels_(levels.begin(), levels.end()) {
+  constexpr Index kLargestFactored = 3000;
+  const Index size = (levels.empty() ? layout : levels.back().matrix.row_layout()).global_size();
+  if (size <= kLargestFactored)
+    coarsest_.emplace(layout.comm(), prefix, Technique::pivoted, Symmetry::none, size);
+}
 
 bool Multigrid::set_up(const Matrix& system, const Vector& diagonal, const Vector& theta) {
   system_ = system;
@@ -49,13 +51,16 @@ bool Multigrid::set_up(const Matrix& system, const Vector& diagonal, const Vecto
     check(MatDiagonalSet(level.matrix.petsc(), moved(shift, 1, level.diagonal).petsc(),
                          INSERT_VALUES));
   }
-  return coarsest_.set_up(levels_.empty() ? system : levels_.back().matrix);
+  return !coarsest_ || coarsest_->set_up(levels_.empty() ? system : levels_.back().matrix);
 }
 
 void Multigrid::apply(Vec b, Vec x) { cycle(0, *system_, b, x); }
 
 void Multigrid::cycle(std::size_t below, const Matrix& matrix, Vec b, Vec x) {
-  if (below == levels_.size()) return coarsest_.apply(b, x);
+  if (below == levels_.size()) {
+    return coarsest_ ? coarsest_->apply(b, x)
+                     : smooth(matrix, b, SOR_LOCAL_SYMMETRIC_SWEEP | SOR_ZERO_INITIAL_GUESS, x);
+  }
   Level& coarse = levels_[below];
   Vec work = coarse.work.petsc();
   Mat p = coarse.interpolation.petsc();

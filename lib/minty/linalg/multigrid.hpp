@@ -45,7 +45,8 @@ class Multigrid {
   Vector damping_;
   std::optional<Matrix> system_;
   std::vector<Level> levels_;
-  LinearSolver coarsest_;
+  /// Absent where coarsening has stalled on a large level, which is then only smoothed.
+  std::optional<LinearSolver> coarsest_;
 };
 
 }  // namespace minty

@@ -29,6 +29,13 @@ std::vector<double> room_for(std::size_t count) {
   return values;
 }
 
+void require_alike(const Layout& a, const Layout& b) {
+  if (a == b) return;
+  throw Error::input("vectors of " + std::to_string(a.global_size()) + " and " +
+                     std::to_string(b.global_size()) +
+                     " entries do not match in number or in their split over ranks");
+}
+
 }  // namespace
 
 Vector::Vector(Layout layout, double value)
@@ -64,10 +71,12 @@ void Vector::scale(double factor) {
 }
 
 void Vector::add(double factor, const Vector& other) {
+  require_alike(layout_, other.layout_);
   for (std::size_t i = 0; i < values_.size(); ++i) values_[i] += factor * other.values_[i];
 }
 
 double Vector::dot(const Vector& other) const {
+  require_alike(layout_, other.layout_);
   double sum = 0;
   for (std::size_t i = 0; i < values_.size(); ++i) sum += values_[i] * other.values_[i];
   return comm().sum(sum);

@@ -58,6 +58,11 @@ class Sensitivity::State {
         y_layout_(solution.y.layout()),
         f_(force_at(problem, solution.x)),
         jacobian_(std::make_shared<const Jacobian>(checked_jacobian(problem, solution.x))) {
+    if (problem.column_generation() == nullptr &&
+        natural_residual(set_, solution.x, f_, solution.y) >
+            10 * solution.summary.residual + 1e-12 * (solution.x.max_norm() + f_.max_norm())) {
+      throw Error::input("this is no longer the problem's solution: solve it again after a change");
+    }
     if (set_.constraints() != nullptr) {
       find_face(problem, solution);
     } else {

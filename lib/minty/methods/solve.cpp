@@ -21,6 +21,8 @@ void validate(const Problem& problem, const Options& options) {
   if (options.max_iterations.value_or(0) < 0) {
     throw Error::input("the iteration limit must not be negative");
   }
+  if (options.start_multipliers && !options.start)
+    throw Error::input("`start_multipliers` needs a `start`");
   if (!(options.time_limit >= 0)) throw Error::input("the time limit must not be negative");
   if (!problem.set().has_projection() && problem.set().constraints() == nullptr) {
     throw Error::input("the set offers neither a projection nor linear constraints");

@@ -70,7 +70,7 @@ class Problem {
   virtual Traits traits() const { return {}; }
 
   /// What messages call a variable, or a row of a Polyhedron; empty if it has no name. Not
-  /// collective: only the rank that owns the index is asked.
+  /// collective: only the rank that owns the index is asked, unless `Options::partition` is set.
   virtual std::string variable_name(Index /*global*/) const { return {}; }
   virtual std::string row_name(Index /*global*/) const { return {}; }
 
