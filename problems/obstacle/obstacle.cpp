@@ -145,6 +145,11 @@ std::optional<Coarser> ObstacleProblem::coarser() const {
   auto coarse = std::make_unique<ObstacleProblem>(layout.comm(), side + 2, options_);
   const std::vector<Between> lines = coarse_lines(side_, side);
   SparseRows rows;
+  layout.comm().together([&] {
+    rows.start.reserve(layout.local_size() + 1);
+    rows.column.reserve(4 * layout.local_size());
+    rows.value.reserve(4 * layout.local_size());
+  });
   const Vector offset = tabulate(layout, side_, [&](Index fine_row, Index fine_column) {
     double from_boundary = 0;
     for (const auto& [row, down] : lines[fine_row]) {

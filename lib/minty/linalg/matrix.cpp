@@ -7,6 +7,7 @@
 #include <cmath>
 #include <functional>
 
+#include "minty/linalg/huge_pages.hpp"
 #include "minty/linalg/petsc.hpp"
 
 namespace minty {
@@ -59,13 +60,16 @@ void preallocate(Mat mat, const Layout& columns, const SparseRows& local) {
   check(MatXAIJSetPreallocation(mat, 1, own.data(), others.data(), nullptr, nullptr));
 }
 
+bool is_increasing(std::span<const Index> columns) {
+  return std::adjacent_find(columns.begin(), columns.end(), std::greater_equal()) == columns.end();
+}
+
 void insert(Mat mat, Index first_row, const SparseRows& local) {
   SparseRows one;
   for (Index i = 0; i < local.rows(); ++i) {
     std::span<const Index> columns = local.columns_of(i);
     const double* values = local.value.empty() ? nullptr : local.value.data() + local.start[i];
-    if (values == nullptr ||
-        std::adjacent_find(columns.begin(), columns.end(), std::greater_equal()) != columns.end()) {
+    if (values == nullptr || !is_increasing(columns)) {
       one.column.clear();
       one.value.clear();
       one.add_canonical(local, i);
@@ -75,6 +79,43 @@ void insert(Mat mat, Index first_row, const SparseRows& local) {
     const Index row = first_row + i;
     check(MatSetValues(mat, 1, &row, std::ssize(columns), columns.data(), values, INSERT_VALUES));
   }
+}
+
+bool is_canonical(const SparseRows& local) {
+  bool canonical = !local.value.empty();
+  for (Index i = 0; canonical && i < local.rows(); ++i)
+    canonical = is_increasing(local.columns_of(i));
+  return canonical;
+}
+
+// `insert` for canonical rows and an empty matrix with just the room for them. The entries in this
+// rank's own columns go straight into PETSc's arrays, which is several times faster.
+void fill(Mat mat, Index first_row, const Layout& columns, const SparseRows& local) {
+  Mat block = mat;
+  if (columns.comm().size() > 1) check(MatMPIAIJGetSeqAIJ(mat, &block, nullptr, nullptr));
+  const Index begin = columns.begin();
+  const Index end = columns.end();
+  const auto is_own = [&](Index j) { return begin <= j && j < end; };
+  const std::size_t count = std::count_if(local.column.begin(), local.column.end(), is_own);
+  if (count == 0) return insert(mat, first_row, local);
+  std::vector<Index> own;
+  own.reserve(count);
+  double* values = nullptr;
+  check(MatSeqAIJGetArray(block, &values));
+  prefer_huge_pages(own.data(), count * sizeof(Index));
+  prefer_huge_pages(values, count * sizeof(double));
+  for (Index i = 0; i < local.rows(); ++i) {
+    for (std::size_t k = local.start[i]; k < local.start[i + 1]; ++k) {
+      if (is_own(local.column[k])) {
+        values[own.size()] = local.value[k];
+        own.push_back(local.column[k] - begin);
+      } else {
+        check(MatSetValue(mat, first_row + i, local.column[k], local.value[k], INSERT_VALUES));
+      }
+    }
+  }
+  check(MatSeqAIJRestoreArray(block, &values));
+  check(MatSeqAIJSetColumnIndices(block, own.data()));
 }
 
 }  // namespace
@@ -89,7 +130,10 @@ Matrix::Matrix(const Layout& rows, const Layout& columns, const SparseRows& loca
   check(MatSetType(mat.get(), MATAIJ));
   preallocate(mat.get(), columns, local);
   check(MatSetOption(mat.get(), MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
-  rows.comm().together([&] { insert(mat.get(), rows.begin(), local); });
+  rows.comm().together([&] {
+    if (is_canonical(local)) return fill(mat.get(), rows.begin(), columns, local);
+    insert(mat.get(), rows.begin(), local);
+  });
   check(MatAssemblyBegin(mat.get(), MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(mat.get(), MAT_FINAL_ASSEMBLY));
   mat_ = share(mat.get());

@@ -1,31 +1,22 @@
 #include "minty/linalg/vector.hpp"
 
 #include <petscvec.h>
-#include <sys/mman.h>
 
 #include <algorithm>
 #include <bit>
 #include <cmath>
 
+#include "minty/linalg/huge_pages.hpp"
 #include "minty/linalg/petsc.hpp"
 
 namespace minty {
 
 namespace {
 
-// The allocator recycles small blocks, but takes each large one fresh from the system. Huge pages
-// spare most of the faults that this costs.
 std::vector<double> room_for(std::size_t count) {
   std::vector<double> values;
   values.reserve(count);
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kHugePage = std::size_t{1} << 21;
-  void* first = values.data();
-  std::size_t bytes = count * sizeof(double);
-  if (bytes >= 16 * kHugePage && std::align(kHugePage, kHugePage, first, bytes) != nullptr) {
-    madvise(first, bytes - bytes % kHugePage, MADV_HUGEPAGE);
-  }
-#endif
+  prefer_huge_pages(values.data(), count * sizeof(double));
   return values;
 }
 
