@@ -40,11 +40,11 @@ class StagedNewton final : public Method {
   void forget() override { method_->forget(); }
 
   Step step(Point& at) override {
+    least_ = std::min(least_, run_.residual(at));
     if (!start_) {
       start_ = at;
-      noise_ = 1e-13 * run_.residual(at);
+      noise_ = 1e-13 * least_;
     }
-    least_ = std::min(least_, run_.residual(at));
     do {
       try {
         return method_->step(at);
