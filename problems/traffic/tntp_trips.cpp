@@ -8,6 +8,7 @@
 
 #include "problems/traffic/tntp.hpp"
 #include "problems/traffic/tntp_header.hpp"
+#include "problems/traffic/zone_check.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -61,7 +62,10 @@ class TripReader final : public TableReader {
     }
     header.require(kAmount);
     is_table_ = true;
+    is_gmns_ = header.names[kOrigin] == "o_zone_id";
   }
+
+  bool is_gmns() const { return is_gmns_; }
 
   void read_row(const TableRow& row) override {
     start_origin({read_node(row, kOrigin), row.line()});
@@ -230,6 +234,7 @@ class TripReader final : public TableReader {
   double scale_;
   const ZoneNodes& zones_;
   bool is_table_ = false;
+  bool is_gmns_ = false;
   TntpHeader header_;
   std::map<Index, Block> blocks_;
   std::optional<Tag<std::int64_t>> origin_;
@@ -252,6 +257,7 @@ Demand read_trips(const Comm& comm, const std::string& path, const Network& netw
   const std::int64_t last_line = read_table(comm, path, reader);
   Demand demand;
   comm.together([&] { demand = reader.finish(last_line); });
+  if (reader.is_gmns() && zones.empty()) check_zones_are_nodes(comm, path, network, demand);
   return demand;
 }
 

@@ -161,6 +161,19 @@ TEST_F(Csv, ZonesMayBeNumberedApartFromNodes) {
                   [&](const std::string& text) { zones(text); });
 }
 
+TEST_F(Csv, ANodeTableBesideGmnsTripsMustNotContradictThem) {
+  const std::string gmns = "o_zone_id,d_zone_id,volume\n1,2,5\n";
+  for (const char* agreeing : {"node_id,zone_id\n30,1\n1,1\n2,2\n5,9\n", "node_id,x,y\n1,0,0\n"}) {
+    folder_.write("node.csv", agreeing);
+    EXPECT_EQ(trips(gmns), (Dense{{0, 1, 5}}));
+  }
+  const std::string path = folder_.write("node.csv", "node_id,zone_id\n1,1\n2,\n30,2\n");
+  expect_refusals({{gmns, "zone 2 would be taken for node 2, but " + path + " puts it at node 30"}},
+                  [&](const std::string& text) { trips(text); });
+  EXPECT_EQ(trips(gmns, read_zones(comm_, path)), (Dense{{0, 2, 5}}));
+  EXPECT_EQ(trips("origin,destination,trips\n1,2,5\n"), (Dense{{0, 1, 5}}));
+}
+
 TEST_F(Csv, CoordinatesComeFromTntpOrATable) {
   const Coordinates expected = {NodePosition{-1.5, 2}, std::nullopt, NodePosition{3, 4}};
   for (const char* text :
