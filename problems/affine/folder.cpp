@@ -6,7 +6,7 @@
 #include <filesystem>
 
 #include "minty/io/line.hpp"
-#include "minty/io/matrix_market.hpp"
+#include "minty/io/matrix_market_parser.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
 
@@ -55,16 +55,15 @@ struct Extent {
   std::string origin;
 };
 
-Extent rows_of(const Matrix& matrix, const std::string& path) {
-  const Layout& rows = matrix.row_layout();
-  return {rows, fmt::format("{} has {} rows", path, rows.global_size())};
+Extent rows_of(const MatrixEntries& matrix, const std::string& path) {
+  return {matrix.rows, fmt::format("{} has {} rows", path, matrix.rows.global_size())};
 }
 
 Vector read_matching(const std::string& path, const Extent& extent) {
-  Vector vector = read_vector(extent.layout.comm(), path);
-  if (vector.layout() == extent.layout) return vector;
+  const MatrixEntries file = read_entries(extent.layout.comm(), path, Shape::vector);
+  if (file.rows == extent.layout) return to_vector(file, path);
   throw Error::input(
-      fmt::format("{} has {} entries, but {}", path, vector.layout().global_size(), extent.origin));
+      fmt::format("{} has {} entries, but {}", path, file.rows.global_size(), extent.origin));
 }
 
 Vector read_constant(const std::string& path, const Extent& extent) {
@@ -141,15 +140,16 @@ std::unique_ptr<Set> read_set(const std::string& folder, const Extent& variables
   std::unique_ptr<Set> box = make_set<Box>(bounds, lower, upper);
   if (a_path.empty()) return box;
 
-  const Matrix a = read_matrix(variables.layout.comm(), a_path);
-  if (!(a.column_layout() == variables.layout)) {
-    throw Error::input(fmt::format("{} has {} columns, but {}", a_path,
-                                   a.column_layout().global_size(), variables.origin));
+  MatrixEntries a = read_entries(variables.layout.comm(), a_path, Shape::matrix);
+  if (a.columns != variables.layout.global_size()) {
+    throw Error::input(
+        fmt::format("{} has {} columns, but {}", a_path, a.columns, variables.origin));
   }
   const Extent rows = rows_of(a, a_path);
   const Vector row_lower = read_bound(row_bounds.lower, rows, -kInfinity);
   const Vector row_upper = read_bound(row_bounds.upper, rows, kInfinity);
-  return make_set<Polyhedron>(row_bounds, lower, upper, a, row_lower, row_upper);
+  return make_set<Polyhedron>(row_bounds, lower, upper, to_matrix(std::move(a)), row_lower,
+                              row_upper);
 }
 
 }  // namespace
@@ -157,14 +157,15 @@ std::unique_ptr<Set> read_set(const std::string& folder, const Extent& variables
 AffineProblem read_folder(const Comm& comm, const std::string& folder) {
   const std::string m_path = require(comm, folder, "M.mtx");
   const std::string q_path = require(comm, folder, "q.mtx");
-  Matrix m = read_matrix(comm, m_path);
-  if (!(m.row_layout() == m.column_layout()) || m.row_layout().global_size() == 0) {
+  MatrixEntries m = read_entries(comm, m_path, Shape::matrix);
+  if (m.rows.global_size() != m.columns || m.columns == 0) {
     throw Error::input(fmt::format("{} is {} by {}, but must be square and not empty", m_path,
-                                   m.row_layout().global_size(), m.column_layout().global_size()));
+                                   m.rows.global_size(), m.columns));
   }
   const Extent variables = rows_of(m, m_path);
   Vector q = read_constant(q_path, variables);
-  return {std::move(m), std::move(q), read_set(folder, variables)};
+  std::unique_ptr<Set> set = read_set(folder, variables);
+  return {to_matrix(std::move(m)), std::move(q), std::move(set)};
 }
 
 }  // namespace minty

@@ -33,20 +33,23 @@ void require_memory(const std::string& path, const MatrixEntries& file) {
 
 }  // namespace
 
-Matrix read_matrix(const Comm& comm, const std::string& path) {
-  MatrixEntries file = parse_matrix_market(comm, path, Shape::matrix);
+MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape) {
+  MatrixEntries file = parse_matrix_market(comm, path, shape);
   require_memory(path, file);
+  return file;
+}
+
+Matrix to_matrix(MatrixEntries file) {
+  const Comm& comm = file.rows.comm();
   SparseRows local;
   comm.together([&] { local = SparseRows::from_entries(file.rows.local_size(), file.entries); });
   file.entries = std::vector<Entry>();  // Makes room for PETSc's copy.
   return {file.rows, Layout::even(comm, file.columns), local};
 }
 
-Vector read_vector(const Comm& comm, const std::string& path) {
-  const MatrixEntries file = parse_matrix_market(comm, path, Shape::vector);
-  require_memory(path, file);
+Vector to_vector(const MatrixEntries& file, const std::string& path) {
   std::vector<double> local;
-  comm.together([&] {
+  file.rows.comm().together([&] {
     local.resize(file.rows.local_size());
     for (const Entry& entry : file.entries) {
       local[entry.row] += entry.value;
@@ -56,6 +59,14 @@ Vector read_vector(const Comm& comm, const std::string& path) {
     }
   });
   return {file.rows, std::move(local)};
+}
+
+Matrix read_matrix(const Comm& comm, const std::string& path) {
+  return to_matrix(read_entries(comm, path, Shape::matrix));
+}
+
+Vector read_vector(const Comm& comm, const std::string& path) {
+  return to_vector(read_entries(comm, path, Shape::vector), path);
 }
 
 void write_vector(OutputFile& file, const Vector& vector) {

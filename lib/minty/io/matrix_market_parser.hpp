@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "minty/linalg/sparse_rows.hpp"
+#include "minty/linalg/matrix.hpp"
 
 namespace minty {
 
@@ -23,5 +23,11 @@ struct MatrixEntries {
 
 /// Collective. Its memory follows what the file holds, never what the header claims.
 MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape);
+
+/// Collective. The same, but throws if the size would not fit in memory. With the next two, it lets
+/// a caller compare sizes before any is allocated.
+MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape);
+Matrix to_matrix(MatrixEntries file);
+Vector to_vector(const MatrixEntries& file, const std::string& path);
 
 }  // namespace minty
