@@ -105,6 +105,17 @@ class RunTest(MintyTest):
         words = ["run", "obstacle", "--size", 9, "--linear", "krylov", "--quiet"]
         self.assertIn("KSP Residual norm", self.minty(*words, "--", "-minty_ksp_monitor").stdout)
 
+    def test_petsc_options_may_replace_a_factorization_on_several_ranks(self):
+        words = ["run", "obstacle", "--size", 9, "--linear", "direct", "--x", "x.mtx", "--"]
+        for options in (["-minty_pc_type", "jacobi", "-minty_ksp_type", "cg"],
+                        ["-minty_redundant_pc_type", "lu"]):
+            self.minty(*words, *options, ranks=2)
+            self.assertLess(judge_obstacle(9, self.read_vector("x.mtx"))[0], 1e-8)
+
+    def test_petsc_finds_its_memory_in_order_at_the_end(self):
+        run = self.minty("run", "obstacle", "--size", 9, "--quiet", "--", "-malloc_debug", "-malloc_dump")
+        self.assertEqual(run.stdout + run.stderr, "")
+
 
 if __name__ == "__main__":
     unittest.main()

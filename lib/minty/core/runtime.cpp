@@ -22,8 +22,9 @@ Runtime::Runtime(const std::vector<std::string>& petsc_options) {
 
 Runtime::~Runtime() {
   if (!owns_petsc_) return;
-  PetscPopErrorHandler();
+  // In this order, the handler is freed by the allocator that made it, whatever -malloc_dump set.
   PetscFinalize();
+  PetscPopErrorHandler();
 }
 
 std::string version() { return MINTY_VERSION; }

@@ -7,7 +7,7 @@
 #include <exception>
 #include <optional>
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/linalg/factorization.hpp"
 
 namespace minty {
 
@@ -23,8 +23,6 @@ struct Shell {
 namespace {
 
 constexpr Index kMostKrylovIterations = 2000;
-// Up to this size, a parallel factorization spends more on messages than it saves.
-constexpr Index kLargestCopied = 3000;
 constexpr Index kRestart = 100;
 
 Shell& shell_of(Mat mat) {
@@ -55,52 +53,6 @@ PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
 
 PetscErrorCode shell_diagonal(Mat mat, Vec y) { return copy_out(shell_of(mat).diagonal, y); }
 
-bool available(MatSolverType package, MatType type, MatFactorType kind) {
-  PetscBool has_package = PETSC_FALSE;
-  PetscBool has_type = PETSC_FALSE;
-  PetscErrorCode (*create)(Mat, MatFactorType, Mat*) = nullptr;
-  check(MatInitializePackage());
-  check(MatSolverTypeGet(package, type, kind, &has_package, &has_type, &create));
-  return create != nullptr;
-}
-
-// Takes the first package that this PETSc was built with.
-void choose_factorization(PC pc, bool serial, Technique technique, Symmetry symmetry) {
-  std::vector<std::pair<MatSolverType, MatFactorType>> wanted;
-  if (serial && technique == Technique::cholesky) {
-    if (symmetry == Symmetry::definite) wanted.emplace_back(MATSOLVERCHOLMOD, MAT_FACTOR_CHOLESKY);
-    wanted.emplace_back(MATSOLVERPETSC, MAT_FACTOR_CHOLESKY);
-  }
-  if (serial) wanted.emplace_back(MATSOLVERUMFPACK, MAT_FACTOR_LU);
-  if (technique == Technique::cholesky) wanted.emplace_back(MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY);
-  for (const MatSolverType package : {MATSOLVERMUMPS, MATSOLVERSUPERLU_DIST, MATSOLVERPETSC}) {
-    wanted.emplace_back(package, MAT_FACTOR_LU);
-  }
-  for (const auto& [package, kind] : wanted) {
-    if (!available(package, serial ? MATSEQAIJ : MATMPIAIJ, kind)) continue;
-    check(PCSetType(pc, kind == MAT_FACTOR_LU ? PCLU : PCCHOLESKY));
-    check(PCFactorSetMatSolverType(pc, package));
-    if (std::string(package) == MATSOLVERPETSC) {
-      check(PCFactorSetZeroPivot(pc, 1e-300));
-#ifdef PETSC_HAVE_SUITESPARSE
-      check(PCFactorSetMatOrderingType(pc, MATORDERINGAMD));
-#endif
-    }
-    return;
-  }
-  throw Error::input("a direct solve on several ranks needs a PETSc with MUMPS or SuperLU_DIST");
-}
-
-// Returns the preconditioner that each rank applies to its own copy of the matrix.
-PC copy_on_each_rank(PC pc) {
-  KSP own = nullptr;
-  PC own_pc = nullptr;
-  check(PCSetType(pc, PCREDUNDANT));
-  check(PCRedundantGetKSP(pc, &own));
-  check(KSPGetPC(own, &own_pc));
-  return own_pc;
-}
-
 void choose_preconditioner(PC pc, Technique technique) {
   if (technique == Technique::plain) return check(PCSetType(pc, PCNONE));
   if (technique == Technique::jacobi || technique == Technique::diagonal) {
@@ -123,44 +75,6 @@ PetscErrorCode apply_inverse(PC pc, Vec b, Vec x) {
   }
   return 0;
 }
-
-// MUMPS sizes its work space before it pivots, and Newton matrices pivot far more than it expects.
-void give_mumps_room([[maybe_unused]] PC pc) {
-#ifdef PETSC_HAVE_MUMPS
-  MatSolverType package = nullptr;
-  check(PCFactorGetMatSolverType(pc, &package));
-  if (package == nullptr || std::string(package) != MATSOLVERMUMPS) return;
-  Mat factor = nullptr;
-  check(PCFactorSetUpMatSolverType(pc));
-  check(PCFactorGetMatrix(pc, &factor));
-  check(MatMumpsSetIcntl(factor, 14, 300));
-#endif
-}
-
-// CHOLMOD prints a warning when a matrix is not definite, and only an option turns that off. This
-// sets the option while it lives, unless the user has.
-class QuietCholmod {
- public:
-  explicit QuietCholmod(PC pc) {
-    const char* prefix = nullptr;
-    check(PCGetOptionsPrefix(pc, &prefix));
-    const std::string name =
-        std::string("-") + (prefix != nullptr ? prefix : "") + "mat_cholmod_print";
-    PetscBool given = PETSC_FALSE;
-    check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &given));
-    if (given == PETSC_TRUE) return;
-    check(PetscOptionsSetValue(nullptr, name.c_str(), "0"));
-    name_ = name;
-  }
-  QuietCholmod(const QuietCholmod&) = delete;
-  QuietCholmod& operator=(const QuietCholmod&) = delete;
-  ~QuietCholmod() {
-    if (!name_.empty()) PetscOptionsClearValue(nullptr, name_.c_str());
-  }
-
- private:
-  std::string name_;
-};
 
 }  // namespace
 
@@ -208,9 +122,7 @@ struct LinearSolver::State {
   Owned<Mat, MatDestroy> shell_matrix;
   Owned<KSP, KSPDestroy> ksp;
   PC pc = nullptr;
-  /// The one that factors: `pc`, or each rank's own within it.
-  PC factoring = nullptr;
-  bool fresh = true;
+  PackageSetUp packages;
   /// Set where the user's own option overrides ours.
   std::optional<double> tolerance;
 };
@@ -227,9 +139,7 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   check(KSPGetPC(ksp, &s.pc));
   if (is_direct()) {
     check(KSPSetType(ksp, KSPPREONLY));
-    const bool copied = comm.size() > 1 && size && *size <= kLargestCopied;
-    s.factoring = copied ? copy_on_each_rank(s.pc) : s.pc;
-    choose_factorization(s.factoring, copied || comm.size() == 1, technique, symmetry);
+    choose_factorization(s.pc, comm, technique, symmetry, size);
   } else {
     const bool lean = technique == Technique::plain || technique == Technique::diagonal ||
                       technique == Technique::custom;
@@ -272,16 +182,7 @@ bool LinearSolver::set_up(const Matrix& a) {
     check(MatSetOption(a.petsc(), MAT_SYMMETRIC, PETSC_TRUE));
     check(MatSetOption(a.petsc(), MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   }
-  check(KSPSetOperators(s.ksp.get(), a.petsc(), a.petsc()));
-  std::optional<QuietCholmod> quiet;
-  if (std::exchange(s.fresh, false)) {
-    if (s.factoring != nullptr) quiet.emplace(s.factoring);
-    give_mumps_room(s.pc);
-  }
-  PCFailedReason reason = PC_NOERROR;
-  const bool failed = KSPSetUp(s.ksp.get()) != 0;
-  if (!failed) check(PCGetFailedReason(s.pc, &reason));
-  return a.row_layout().comm().all(!failed && reason == PC_NOERROR);
+  return a.row_layout().comm().all(s.packages.run(s.ksp.get(), a));
 }
 
 void LinearSolver::set_up(Product product, const Vector& diagonal) {
