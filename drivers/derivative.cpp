@@ -3,8 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
+
+#include "minty/core/number.hpp"
 
 namespace minty::cli {
 namespace {
@@ -42,13 +43,6 @@ double largest_entry(const DataDerivative& change) {
 
 }  // namespace
 
-std::optional<double> as_number(const std::string& word) {
-  const char* end = word.data() + word.size();
-  double value = 0;
-  const auto read = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
-  return read.ec == std::errc() && read.ptr == end ? std::optional(value) : std::nullopt;
-}
-
 double parameter_value(const Comm& comm, const std::string& problem,
                        const catalog::Request& request, const std::string& name) {
   const std::map<std::string, std::string> defaults = catalog::defaults(comm, problem);
@@ -57,7 +51,7 @@ double parameter_value(const Comm& comm, const std::string& problem,
   }
   const std::string& word =
       (request.parameters.contains(name) ? request.parameters : defaults).at(name);
-  if (const std::optional<double> value = as_number(word)) return *value;
+  if (const std::optional<double> value = parse_number<double>(word)) return *value;
   throw Error::input(fmt::format("the parameter {} is '{}', and not a number", name, word));
 }
 

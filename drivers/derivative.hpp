@@ -8,9 +8,6 @@
 
 namespace minty::cli {
 
-/// Nothing unless the whole word is one.
-std::optional<double> as_number(const std::string& word);
-
 /// The value that the request gives a parameter of the problem, or else its default. Throws unless
 /// there is such a parameter and its value is a number.
 double parameter_value(const Comm& comm, const std::string& problem,

@@ -3,24 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <span>
 
 #include "minty/core/error.hpp"
+#include "minty/core/number.hpp"
 
 namespace minty::cli {
 namespace {
 
 Error bad_value(const std::string& name, const std::string& wanted, const std::string& word) {
   return Error::input(fmt::format("{} must be {}, not '{}'", name, wanted, word));
-}
-
-template <class Number>
-bool parse_number(const std::string& word, Number& value) {
-  const char* end = word.data() + word.size();
-  const auto result = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
-  return result.ec == std::errc() && result.ptr == end;
 }
 
 }  // namespace
@@ -63,8 +56,7 @@ void Flags::ascending(const std::string& name, const std::string& placeholder,
     for (std::size_t from = 0; from <= list.size();) {
       const std::string word = list.substr(from, list.find(',', from) - from);
       from += word.size() + 1;
-      std::int64_t value = 0;
-      if (!parse_number(word, value) || value <= (target.empty() ? 0 : target.back())) {
+      if (parse_number<std::int64_t>(word).value_or(0) <= (target.empty() ? 0 : target.back())) {
         throw bad_value(name, "ascending whole numbers above 0, such as 1,2,4", list);
       }
       target.push_back(parse_whole(name, word, largest));
@@ -90,8 +82,8 @@ void Flags::add(const std::string& name, const std::string& placeholder, const s
 
 double Flags::parse_real(const std::string& name, const std::string& word, Range range) {
   const bool positive = range == Range::positive;
-  double value = 0;
-  if (!parse_number(word, value) || !std::isfinite(value) || (positive ? value <= 0 : value < 0)) {
+  const double value = parse_number<double>(word).value_or(-1);
+  if (!std::isfinite(value) || (positive ? value <= 0 : value < 0)) {
     throw bad_value(name, positive ? "a finite number above 0" : "a finite number, 0 or more",
                     word);
   }
@@ -100,10 +92,8 @@ double Flags::parse_real(const std::string& name, const std::string& word, Range
 
 std::int64_t Flags::parse_whole(const std::string& name, const std::string& word,
                                 std::int64_t largest) {
-  std::int64_t value = 0;
-  if (!parse_number(word, value) || value < 0) {
-    throw bad_value(name, "a whole number, 0 or more", word);
-  }
+  const std::int64_t value = parse_number<std::int64_t>(word).value_or(-1);
+  if (value < 0) throw bad_value(name, "a whole number, 0 or more", word);
   if (value > largest) throw bad_value(name, fmt::format("at most {}", largest), word);
   return value;
 }

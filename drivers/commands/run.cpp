@@ -6,6 +6,7 @@
 #include "drivers/derivative.hpp"
 #include "drivers/fingerprint.hpp"
 #include "drivers/sources.hpp"
+#include "minty/core/number.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/catalog.hpp"
 
@@ -76,7 +77,7 @@ class BuiltInJob final : public Job {
     const std::map<std::string, std::string> defaults =
         catalog::defaults(layout.comm(), flags_.problem);
     const auto plain = [](const std::string& word) {
-      const std::optional<double> number = as_number(word);
+      const std::optional<double> number = parse_number<double>(word);
       return number ? fmt::format("{}", *number) : word;
     };
     Fingerprint print;

@@ -1,6 +1,6 @@
 #include "minty/plugin.hpp"
 
-#include <charconv>
+#include "minty/core/number.hpp"
 
 namespace minty::plugin {
 
@@ -8,10 +8,7 @@ double Request::number(const std::string& name) const {
   const auto found = parameters.find(name);
   if (found == parameters.end()) throw Error::input("there is no parameter '" + name + "'");
   const std::string& word = found->second;
-  const char* end = word.data() + word.size();
-  double value = 0;
-  const auto result = std::from_chars(word.data() + (word.starts_with('+') ? 1 : 0), end, value);
-  if (result.ec == std::errc() && result.ptr == end) return value;
+  if (const std::optional<double> value = parse_number<double>(word)) return *value;
   throw Error::input("the parameter " + name + " must be a number, not '" + word + "'");
 }
 

@@ -2,7 +2,6 @@
 #include <array>
 #include <queue>
 
-#include "minty/linalg/sparse_rows.hpp"
 #include "minty/linalg/vector.hpp"
 #include "problems/traffic/shortest_paths.hpp"
 
@@ -11,13 +10,7 @@ namespace {
 
 class Dijkstra final : public ShortestPaths {
  public:
-  explicit Dijkstra(const Network& network) : network_(network) {
-    std::vector<Entry> entries;
-    for (const Link& link : network.links) {
-      entries.push_back({link.tail, static_cast<Index>(entries.size()), 1});
-    }
-    leaving_ = SparseRows::from_entries(count_vertices(network), entries);
-  }
+  explicit Dijkstra(const Network& network) : network_(network), leaving_(leaving_links(network)) {}
 
   void set_costs(std::span<const double> costs) override { costs_ = costs; }
 
@@ -71,6 +64,14 @@ class Dijkstra final : public ShortestPaths {
 };
 
 }  // namespace
+
+SparseRows leaving_links(const Network& network) {
+  std::vector<Entry> entries;
+  for (const Link& link : network.links) {
+    entries.push_back({link.tail, static_cast<Index>(entries.size()), 1});
+  }
+  return SparseRows::from_entries(count_vertices(network), entries);
+}
 
 std::unique_ptr<ShortestPaths> dijkstra_paths(const Network& network) {
   return std::make_unique<Dijkstra>(network);

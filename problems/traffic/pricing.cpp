@@ -72,6 +72,15 @@ int Pricing::search(std::size_t first) {
   return static_cast<int>(origins.size());
 }
 
+void Pricing::for_each_origin(std::span<const double> link_costs,
+                              const std::function<void(int, std::size_t)>& visit) {
+  paths_->set_costs(link_costs);
+  for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
+    const int lanes = search(first);
+    for (int lane = 0; lane < lanes; ++lane) visit(lane, first + lane);
+  }
+}
+
 void Pricing::find_route(int lane, const OriginDemand& trips, std::size_t pair,
                          std::vector<Unrouted>& unrouted) {
   route_.clear();
@@ -118,21 +127,16 @@ void Pricing::complete(RouteStore& store, const AggregateCosts& costs) {
   }
   comm_.sum(flows);
   const std::vector<double> link_costs = checked_costs(comm_, network_, costs, flows);
-  paths_->set_costs(link_costs);
   std::vector<Unrouted> unrouted;
-  for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
-    const int lanes = search(first);
-    for (int lane = 0; lane < lanes; ++lane) {
-      OriginRoutes& routes = store.origins[first + lane];
-      for (Index k = 0; k < routes.trunks.size(); ++k) {
-        routes.trunks.read(k, route_);
-        if (route_.empty() && routes.choice[k] < 0)
-          find_route(lane, demand_[first + lane], k, unrouted);
-        lists_.add(route_);
-      }
-      routes.trunks = lists_.take();
+  for_each_origin(link_costs, [&](int lane, std::size_t origin) {
+    OriginRoutes& routes = store.origins[origin];
+    for (Index k = 0; k < routes.trunks.size(); ++k) {
+      routes.trunks.read(k, route_);
+      if (route_.empty() && routes.choice[k] < 0) find_route(lane, demand_[origin], k, unrouted);
+      lists_.add(route_);
     }
-  }
+    routes.trunks = lists_.take();
+  });
   report(comm_, network_, std::move(unrouted));
 }
 
@@ -145,21 +149,17 @@ void Pricing::survey(const RouteStore& store, std::span<const double> link_costs
       mean[c] += choices.flows[j] / choices.demands[c] * choices.links->dot(j, link_costs);
     }
   }
-  paths_->set_costs(link_costs);
   std::vector<double> trunk_costs;
-  for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
-    const int lanes = search(first);
-    for (int lane = 0; lane < lanes; ++lane) {
-      const OriginDemand& trips = demand_[first + lane];
-      const OriginRoutes& routes = store.origins[first + lane];
-      routes.trunks.sum(link_costs, trunk_costs);
-      for (Index k = 0; k < routes.trunks.size(); ++k) {
-        visit({trips.origin, trips.destinations[k], trips.amounts[k],
-               trunk_costs[k] + (routes.choice[k] < 0 ? 0 : mean[routes.choice[k]]),
-               paths_->distance(lane, trips.destinations[k])});
-      }
+  for_each_origin(link_costs, [&](int lane, std::size_t origin) {
+    const OriginDemand& trips = demand_[origin];
+    const OriginRoutes& routes = store.origins[origin];
+    routes.trunks.sum(link_costs, trunk_costs);
+    for (Index k = 0; k < routes.trunks.size(); ++k) {
+      visit({trips.origin, trips.destinations[k], trips.amounts[k],
+             trunk_costs[k] + (routes.choice[k] < 0 ? 0 : mean[routes.choice[k]]),
+             paths_->distance(lane, trips.destinations[k])});
     }
-  }
+  });
 }
 
 Prices Pricing::price(const RouteStore& store, std::span<const double> link_costs, double margin) {
@@ -179,28 +179,24 @@ Prices Pricing::price(const RouteStore& store, std::span<const double> link_cost
     prices.keep[best] = true;
   }
 
-  paths_->set_costs(link_costs);
   std::vector<double> trunk_costs;
-  for (std::size_t first = 0; first < demand_.size(); first += kBatch) {
-    const int lanes = search(first);
-    for (int lane = 0; lane < lanes; ++lane) {
-      const OriginDemand& trips = demand_[first + lane];
-      const OriginRoutes& routes = store.origins[first + lane];
-      NewRoutes& found = prices.found[first + lane];
-      routes.trunks.sum(link_costs, trunk_costs);
-      for (Index k = 0; k < routes.trunks.size(); ++k) {
-        const double least = paths_->distance(lane, trips.destinations[k]);
-        prices.least_cost += trips.amounts[k] * least;
-        const Index choice = routes.choice[k];
-        const double known = trunk_costs[k] + (choice < 0 ? 0 : cheapest[choice]);
-        if (known - least <= margin * known) continue;
-        paths_->route(lane, trips.destinations[k], route_);
-        found.pairs.push_back(k);
-        lists_.add(route_);
-      }
-      found.links = lists_.take();
+  for_each_origin(link_costs, [&](int lane, std::size_t origin) {
+    const OriginDemand& trips = demand_[origin];
+    const OriginRoutes& routes = store.origins[origin];
+    NewRoutes& found = prices.found[origin];
+    routes.trunks.sum(link_costs, trunk_costs);
+    for (Index k = 0; k < routes.trunks.size(); ++k) {
+      const double least = paths_->distance(lane, trips.destinations[k]);
+      prices.least_cost += trips.amounts[k] * least;
+      const Index choice = routes.choice[k];
+      const double known = trunk_costs[k] + (choice < 0 ? 0 : cheapest[choice]);
+      if (known - least <= margin * known) continue;
+      paths_->route(lane, trips.destinations[k], route_);
+      found.pairs.push_back(k);
+      lists_.add(route_);
     }
-  }
+    found.links = lists_.take();
+  });
   return prices;
 }
 

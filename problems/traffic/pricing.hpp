@@ -48,6 +48,10 @@ class Pricing {
   /// Searches from the batch of origins that starts at `first`, and returns its size.
   int search(std::size_t first);
 
+  /// Searches from every origin in turn, and calls `visit` with its lane and its place.
+  void for_each_origin(std::span<const double> link_costs,
+                       const std::function<void(int lane, std::size_t origin)>& visit);
+
   /// Puts a shortest route in `route_`, or else leaves that empty and notes the pair.
   void find_route(int lane, const OriginDemand& trips, std::size_t pair,
                   std::vector<Unrouted>& unrouted);

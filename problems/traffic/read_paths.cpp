@@ -4,6 +4,7 @@
 
 #include "minty/io/read_lines.hpp"
 #include "problems/traffic/results.hpp"
+#include "problems/traffic/shortest_paths.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -11,13 +12,8 @@ namespace {
 // Reads the rows of a route file for a network whose links may have changed since.
 class PathsReader {
  public:
-  explicit PathsReader(const Network& network) : network_(network) {
-    std::vector<Entry> entries;
-    for (const Link& link : network.links) {
-      entries.push_back({link.tail, static_cast<Index>(entries.size()), 1});
-    }
-    leaving_ = SparseRows::from_entries(network.nodes(), entries);
-  }
+  explicit PathsReader(const Network& network)
+      : network_(network), leaving_(leaving_links(network)) {}
 
   void read(Line& line, const RouteVisitor& visit) {
     if (++lines_ == 1) return read_version(line);

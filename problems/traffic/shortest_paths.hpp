@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "minty/linalg/sparse_rows.hpp"
 #include "problems/traffic/network.hpp"
 
 namespace minty::traffic {
@@ -36,6 +37,9 @@ inline Index arrival_vertex(const Network& network, Index node) {
   return node < network.first_thru ? network.nodes() + node : node;
 }
 inline Index count_vertices(const Network& network) { return network.nodes() + network.first_thru; }
+
+/// For each vertex, the links that leave it.
+SparseRows leaving_links(const Network& network);
 
 /// Dijkstra's algorithm. The network must outlive the result, here and below.
 std::unique_ptr<ShortestPaths> dijkstra_paths(const Network& network);

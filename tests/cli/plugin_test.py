@@ -42,6 +42,15 @@ class PluginTest(MintyTest):
         accounts = sorted((self.folder / "study/runs").glob("*.json"))
         self.assertEqual([self.read_json(path)["n"] for path in accounts], [7, 14])
 
+    def test_a_sweep_updates_in_place_or_builds_again(self):
+        sweep = ["sweep", SAMPLE, "--vary", "target=1,3,4", "--json", "out.json"]
+        for fault, updates in (("none", [0, 1, 2]), ("rebuild", [0, 0, 0])):
+            self.minty(*sweep, "--param", f"fault={fault}", ranks=2)
+            runs = self.read_json()["runs"]
+            self.assert_close([run["largest"] for run in runs], [1, 3, 4], 1e-8)
+            self.assertEqual([run["updates"] for run in runs], updates)
+        self.refused([*sweep, "--param", "fault=update"], "the target is stuck", ranks=3)
+
     def test_files_that_are_not_plugins(self):
         self.write("text.so", "not a library\n" * 20)
         (self.folder / "short.so").write_bytes(SAMPLE.read_bytes()[:30000])

@@ -25,6 +25,8 @@ class Sample final : public minty::Problem {
   Sample(const minty::Layout& layout, double target)
       : target_(target), box_(layout, 0, minty::kInfinity) {}
 
+  void aim_at(double target) { target_ = target; }
+
   const minty::Set& set() const override { return box_; }
 
   bool evaluate(const Vector& x, Vector& f) override {
@@ -56,13 +58,24 @@ plugin::Instance make(const minty::Comm& comm, const plugin::Request& request) {
   if (fault == "early" && last) throw std::runtime_error("the mesh is torn");
   const minty::Layout layout = minty::Layout::even(fault == "alone" ? minty::Comm::self() : comm,
                                                    static_cast<Index>(request.size.value()));
-  plugin::Instance instance = {std::make_unique<Sample>(layout, request.number("target"))};
+  auto problem = std::make_unique<Sample>(layout, request.number("target"));
+  Sample* sample = problem.get();
+  plugin::Instance instance = {std::move(problem)};
   if (fault == "late" && last) throw 42;
   if (fault == "plain") return instance;
-  instance.figures = [fault, last, seed = request.seed](const Vector& x) {
+  const auto updates = std::make_shared<std::int64_t>(0);
+  instance.update = [=](const std::string& /*name*/, double target) {
+    if (fault == "update" && last) throw std::runtime_error("the target is stuck");
+    if (fault == "rebuild") return false;
+    sample->aim_at(target);
+    ++*updates;
+    return true;
+  };
+  instance.figures = [fault, last, updates, seed = request.seed](const Vector& x) {
     const double largest = x.max_norm();
     if (fault == "figures" && last) throw std::runtime_error("no figures today");
     return std::vector<plugin::Figure>{{"largest", "Largest entry", largest},
+                                       {"updates", "Updates", *updates},
                                        {"status", "Seed", static_cast<std::int64_t>(seed)}};
   };
   return instance;

@@ -1,5 +1,6 @@
 #include "tests/sets/curved_sets.hpp"
 
+#include "minty/sets/blocks.hpp"
 #include "minty/sets/polyhedron.hpp"
 #include "tests/support/harness.hpp"
 

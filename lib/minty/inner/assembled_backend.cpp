@@ -13,24 +13,20 @@ namespace {
 
 constexpr Index kPatientKrylov = 300;
 
-// The Krylov technique that the rows call for, if any. It takes a positive diagonal. Rows whose
-// entries nearly cancel are the mark of an elliptic operator, which needs multigrid.
+// The Krylov technique that the rows call for, if any. It takes a positive diagonal.
 std::optional<Technique> promising_krylov(const SparseRows& rows, const Layout& layout) {
   bool positive = true;
-  std::int64_t cancelling = 0;
+  Vector diagonal(layout);
+  Vector sums(layout);
   for (Index i = 0; i < rows.rows(); ++i) {
-    double diagonal = 0;
-    double sum = 0;
     for (std::size_t k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-      if (rows.column[k] == layout.begin() + i) diagonal = rows.value[k];
-      sum += rows.value[k];
+      if (rows.column[k] == layout.begin() + i) diagonal[i] = rows.value[k];
+      sums[i] += rows.value[k];
     }
-    positive = positive && diagonal > 0;
-    cancelling += std::abs(sum) < 0.05 * diagonal ? 1 : 0;
+    positive = positive && diagonal[i] > 0;
   }
   if (!layout.comm().all(positive)) return std::nullopt;
-  const bool elliptic = 2 * layout.comm().total(cancelling) > layout.global_size();
-  return elliptic ? Technique::multigrid : Technique::incomplete;
+  return is_elliptic(sums, diagonal) ? Technique::multigrid : Technique::incomplete;
 }
 
 class AssembledBackend final : public KktBackend {
@@ -160,6 +156,14 @@ bool wants_krylov(const InnerContext& context, const KktMatrix& matrix) {
   // problem brings its own coarse levels.
   const Index always_direct = context.interpolations.empty() ? 20000 : 3000;
   return matrix.layout().global_size() > always_direct;
+}
+
+bool is_elliptic(const Vector& row_sums, const Vector& diagonal) {
+  std::int64_t cancelling = 0;
+  for (Index i = 0; i < diagonal.local_size(); ++i) {
+    cancelling += std::abs(row_sums[i]) < 0.05 * diagonal[i] ? 1 : 0;
+  }
+  return 2 * diagonal.comm().total(cancelling) > diagonal.layout().global_size();
 }
 
 std::unique_ptr<KktBackend> assembled_backend(InnerContext& context) {

@@ -12,7 +12,6 @@ namespace {
 
 // What a few products reveal of a matrix with a positive diagonal.
 struct Character {
-  /// Most rows nearly cancel, which is the mark of an elliptic operator.
   bool elliptic;
   bool symmetric;
   /// No row is far larger than its diagonal entry, once the diagonal is scaled to 1.
@@ -24,9 +23,8 @@ Character characterize(const Matrix& j, const Vector& diagonal) {
   Vector probe(layout, 1.0);
   Vector image(layout);
   j.apply(probe, image);
-  std::int64_t cancelling = 0;
+  const bool elliptic = is_elliptic(image, diagonal);
   for (Index i = 0; i < probe.local_size(); ++i) {
-    cancelling += std::abs(image[i]) < 0.05 * diagonal[i] ? 1 : 0;
     probe[i] = (2 * uniform_hash(layout.begin() + i) - 1) / std::sqrt(diagonal[i]);
   }
   Vector mirrored(layout);
@@ -37,8 +35,7 @@ Character characterize(const Matrix& j, const Vector& diagonal) {
     mirrored[i] = (mirrored[i] - image[i]) / root;
     image[i] /= root;
   }
-  return {2 * layout.comm().total(cancelling) > layout.global_size(), mirrored.max_norm() < 1e-12,
-          image.max_norm() < 100};
+  return {elliptic, mirrored.max_norm() < 1e-12, image.max_norm() < 100};
 }
 
 // Krylov methods on J + diag(θ), preconditioned by multigrid or else by the diagonal. Neither needs

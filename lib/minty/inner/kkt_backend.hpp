@@ -36,6 +36,10 @@ class KktBackend {
 /// Whether the options and the size of the system speak for a Krylov method.
 bool wants_krylov(const InnerContext& context, const KktMatrix& matrix);
 
+/// Collective. Whether most rows nearly cancel: the mark of an elliptic operator, which needs
+/// multigrid.
+bool is_elliptic(const Vector& row_sums, const Vector& diagonal);
+
 /// For a large assembled Jacobian with a positive diagonal, on a box.
 std::unique_ptr<KktBackend> iterative_backend(InnerContext& context);
 /// For an assembled Jacobian, and for a factored one that the user wants solved directly.

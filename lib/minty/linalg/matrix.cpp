@@ -7,6 +7,7 @@
 #include <cmath>
 #include <functional>
 
+#include "minty/linalg/canonical_row.hpp"
 #include "minty/linalg/huge_pages.hpp"
 #include "minty/linalg/petsc.hpp"
 
@@ -72,7 +73,7 @@ void insert(Mat mat, Index first_row, const SparseRows& local) {
     if (values == nullptr || !is_increasing(columns)) {
       one.column.clear();
       one.value.clear();
-      one.add_canonical(local, i);
+      add_canonical(local, i, one);
       columns = one.column;
       values = one.value.data();
     }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "minty/linalg/canonical_row.hpp"
+
 namespace minty {
 
 SparseRows SparseRows::from_entries(Index rows, std::span<const Entry> entries) {
@@ -26,16 +28,18 @@ SparseRows SparseRows::from_entries(Index rows, std::span<const Entry> entries) 
   return result;
 }
 
-void SparseRows::add_canonical(const SparseRows& from, Index row) {
+void add_canonical(const SparseRows& from, Index row, SparseRows& to) {
   // Short rows sort fastest by insertion.
   constexpr std::size_t kLongestInserted = 32;
+  std::vector<Index>& column = to.column;
+  std::vector<double>& value = to.value;
   const std::size_t first = column.size();
   const std::size_t begin = from.start[row];
   const std::size_t length = from.start[row + 1] - begin;
   if (length <= kLongestInserted) {
     for (std::size_t k = begin; k < begin + length; ++k) {
       std::size_t place = column.size();
-      add(0, 0);
+      to.add(0, 0);
       for (; place > first && column[place - 1] > from.column[k]; --place) {
         column[place] = column[place - 1];
         value[place] = value[place - 1];
@@ -49,7 +53,7 @@ void SparseRows::add_canonical(const SparseRows& from, Index row) {
       entries[k] = {from.column[begin + k], from.value_at(begin + k)};
     }
     if (!std::is_sorted(entries.begin(), entries.end())) std::sort(entries.begin(), entries.end());
-    for (const auto& [j, entry] : entries) add(j, entry);
+    for (const auto& [j, entry] : entries) to.add(j, entry);
   }
   std::size_t kept = first;
   for (std::size_t k = first; k < column.size(); ++k) {
@@ -70,7 +74,7 @@ SparseRows SparseRows::canonical() const {
   result.column.reserve(column.size());
   result.value.reserve(column.size());
   for (Index i = 0; i < rows(); ++i) {
-    result.add_canonical(*this, i);
+    add_canonical(*this, i, result);
     result.end_row();
   }
   return result;

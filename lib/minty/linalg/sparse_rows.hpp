@@ -29,8 +29,6 @@ struct SparseRows {
     column.push_back(in_column);
     value.push_back(entry);
   }
-  /// Appends the entries of a row of `from`, sorted, with repeated ones summed.
-  void add_canonical(const SparseRows& from, Index row);
   void end_row() { start.push_back(column.size()); }
 
   Index rows() const { return static_cast<Index>(start.size()) - 1; }

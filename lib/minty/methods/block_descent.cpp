@@ -3,6 +3,7 @@
 #include "minty/methods/block_sweeps.hpp"
 #include "minty/methods/gap_search.hpp"
 #include "minty/methods/method.hpp"
+#include "minty/sets/blocks.hpp"
 
 namespace minty {
 namespace {

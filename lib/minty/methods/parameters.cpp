@@ -2,20 +2,9 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
+#include "minty/core/number.hpp"
 
 namespace minty {
-namespace {
-
-template <class Number>
-std::optional<Number> parse(const std::string& text) {
-  Number value = 0;
-  const char* end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, value);
-  return error == std::errc() && stop == end ? std::optional(value) : std::nullopt;
-}
-
-}  // namespace
 
 Parameters::Parameters(const MethodInfo& method, const std::map<std::string, std::string>& given)
     : method_(method.name) {
@@ -39,7 +28,7 @@ void Parameters::reject(const std::string& name, const std::string& wanted) cons
 }
 
 double Parameters::number(const std::string& name, double low, double high) const {
-  const std::optional<double> value = parse<double>(values_.at(name));
+  const std::optional<double> value = parse_number<double>(values_.at(name));
   if (value && *value > low && *value < high) return *value;
   reject(name, high == kInfinity ? fmt::format("a number above {}", low)
                                  : fmt::format("a number between {} and {}", low, high));
@@ -52,13 +41,13 @@ std::optional<double> Parameters::number_or_auto(const std::string& name, double
 }
 
 double Parameters::nonnegative(const std::string& name) const {
-  const std::optional<double> value = parse<double>(values_.at(name));
+  const std::optional<double> value = parse_number<double>(values_.at(name));
   if (value && *value >= 0 && *value < kInfinity) return *value;
   reject(name, "a number that is not negative");
 }
 
 int Parameters::count(const std::string& name, int least) const {
-  const std::optional<int> value = parse<int>(values_.at(name));
+  const std::optional<int> value = parse_number<int>(values_.at(name));
   if (value && *value >= least) return *value;
   reject(name, fmt::format("a whole number of at least {}", least));
 }

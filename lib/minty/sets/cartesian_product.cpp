@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "minty/sets/blocks.hpp"
+
 namespace minty {
 namespace {
 

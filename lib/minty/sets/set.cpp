@@ -1,7 +1,5 @@
 #include "minty/sets/set.hpp"
 
-#include <algorithm>
-
 #include "minty/sets/bounds.hpp"
 
 namespace minty {
@@ -23,11 +21,6 @@ std::vector<Index> Set::blocks() const { return std::vector<Index>(layout().loca
 
 void Set::keep_bounds(Vector& x) const {
   if (const Constraints* c = constraints()) clip(x, c->lower, c->upper);
-}
-
-Index block_count(const Comm& comm, std::span<const Index> blocks) {
-  const Index last = blocks.empty() ? -1 : *std::max_element(blocks.begin(), blocks.end());
-  return static_cast<Index>(comm.max(last)) + 1;
 }
 
 }  // namespace minty

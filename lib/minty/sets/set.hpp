@@ -73,7 +73,4 @@ class Set {
   Set& operator=(Set&&) = default;
 };
 
-/// Collective. How many blocks there are, given each rank's `Set::blocks()`.
-Index block_count(const Comm& comm, std::span<const Index> blocks);
-
 }  // namespace minty
