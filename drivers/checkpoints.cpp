@@ -29,12 +29,7 @@ void prepare_checkpoint_folder(const std::filesystem::path& folder) {
 
 Checkpoints::Checkpoints(const Comm& comm, const SolverFlags& flags, Job& job,
                          const Console& console)
-    : comm_(comm),
-      flags_(flags),
-      job_(job),
-      console_(console),
-      path_(flags.checkpoint_file()),
-      interval_(flags.checkpoint_interval.value_or(0)) {
+    : comm_(comm), flags_(flags), job_(job), console_(console), path_(flags.checkpoint_file()) {
   comm.together([&] {
     if (comm.is_root()) prepare_checkpoint_folder(flags.checkpoint);
   });
@@ -45,6 +40,7 @@ Checkpoints::Checkpoints(const Comm& comm, const SolverFlags& flags, Job& job,
 std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& options) {
   fingerprint_ = job_.fingerprint();
   since_save_ = {};
+  follow(options);
   std::error_code ignored;
   if (!comm_.any(comm_.is_root() && std::filesystem::exists(path_, ignored))) {
     if (flags_.resume) console_.print(path_ + " is not there yet, so this is a first start\n");
@@ -72,34 +68,66 @@ std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& option
   return earlier_iterations_;
 }
 
-void Checkpoints::save(int iterations, double residual, const Vector& x, const Vector& y) {
-  if (!(residual < saved_residual_)) return;
-  CheckpointWriter file(comm_, path_, fingerprint_, {earlier_iterations_ + iterations, residual});
-  job_.save(file, x, y);
-  file.commit();
-  saved_residual_ = residual;
+void Checkpoints::follow(Options& options) {
+  // A save within a step is several times as large, and a short step is soon repeated.
+  constexpr double kLeastSecondsWithinStep = 10;
+  options.monitor = [this](const Iteration& iteration, const Vector& x, const Vector& y) {
+    // The start is not worth a file, and a worse point would lose work.
+    if (iteration.number == 0 || !(iteration.residual < saved_residual_)) return;
+    if (holds_last_iterate_ || !is_due(0)) return;
+    try_saving([&] { save({iteration.number, iteration.residual}, x, y); });
+  };
+  options.bookmark = std::make_shared<detail::Bookmark>();
+  options.bookmark->is_due = [this] { return is_due(kLeastSecondsWithinStep); };
+  options.bookmark->save = [this](const Midway& midway) { save_midway(midway); };
 }
 
-void Checkpoints::after(const Iteration& iteration, const Vector& x, const Vector& y) {
+bool Checkpoints::is_due(double least) {
+  const double interval = flags_.checkpoint_interval.value_or(std::max(least, interval_));
+  requested_ = take_save_request() || requested_;
+  return comm_.any(requested_ || since_save_.seconds() >= interval);
+}
+
+void Checkpoints::save_midway(const Midway& midway) {
+  // An interior point advances even while the best point stays, up to rounding, what it was.
+  if (!(midway.residual < (midway.iterate ? 1.001 : 0.999) * saved_residual_)) return;
+  try_saving([&] {
+    save({1, midway.residual}, midway.best.variables, midway.best.rows, midway.iterate);
+    holds_last_iterate_ = midway.last;
+  });
+}
+
+void Checkpoints::try_saving(const std::function<void()>& work) {
   // Saving then takes at most a tenth of the time.
   constexpr double kSolvingPerSaving = 9;
-  // The start is not worth a file, and a worse point would lose work.
-  if (iteration.number == 0 || !(iteration.residual < saved_residual_)) return;
-  if (!comm_.any(take_save_request() || since_save_.seconds() >= interval_)) return;
   const Stopwatch saving;
   try {
-    save(iteration.number, iteration.residual, x, y);
+    work();
   } catch (const Error& error) {
     if (!std::exchange(warned_, true)) {
       console_.error(std::string(error.what()) + "; the solve goes on, and will try again");
     }
   }
-  interval_ = flags_.checkpoint_interval.value_or(kSolvingPerSaving * saving.seconds());
+  interval_ = kSolvingPerSaving * saving.seconds();
   since_save_ = {};
+  requested_ = false;
+}
+
+void Checkpoints::save(Progress progress, const Vector& x, const Vector& y,
+                       const std::optional<InteriorIterate>& iterate) {
+  progress.iterations += earlier_iterations_;
+  CheckpointWriter file(comm_, path_, fingerprint_, progress);
+  job_.save(file, x, y);
+  if (iterate) save_iterate(file, *iterate);
+  file.commit();
+  saved_residual_ = progress.residual;
 }
 
 void Checkpoints::finish(const Solution& solution) {
-  save(solution.summary.iterations, solution.summary.residual, solution.x, solution.y);
+  const Summary& summary = solution.summary;
+  if (holds_last_iterate_ && !summary.solved()) return;
+  if (summary.residual < saved_residual_)
+    save({summary.iterations, summary.residual}, solution.x, solution.y);
 }
 
 }  // namespace minty::cli

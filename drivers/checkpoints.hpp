@@ -14,16 +14,22 @@ class Checkpoints {
   /// Makes the folder, and throws if it cannot be written. The job must outlive this.
   Checkpoints(const Comm& comm, const SolverFlags& flags, Job& job, const Console& console);
 
-  /// Once the problem is loaded: restores it if that was asked for, and returns the iterations of
-  /// the runs before. A checkpoint that this run may not replace is an Error.
+  /// Once the problem is loaded: restores it if that was asked for, makes `options` save as the
+  /// solve goes on, and returns the iterations of the runs before. A checkpoint that this run may
+  /// not replace is an Error.
   std::optional<std::int64_t> begin(Problem& problem, Options& options);
-  /// Saves if it is time or a signal asks. A failure is only reported, since the solve can go on.
-  void after(const Iteration& iteration, const Vector& x, const Vector& y);
   /// Saves the best point. A failure is an Error.
   void finish(const Solution& solution);
 
  private:
-  void save(int iterations, double residual, const Vector& x, const Vector& y);
+  void follow(Options& options);
+  /// Whether a signal asks for a save, or the interval is over and was at least `least` seconds.
+  bool is_due(double least);
+  void save_midway(const Midway& midway);
+  /// A failure is only reported, since the solve can go on.
+  void try_saving(const std::function<void()>& work);
+  void save(Progress progress, const Vector& x, const Vector& y,
+            const std::optional<InteriorIterate>& iterate = std::nullopt);
 
   Comm comm_;
   const SolverFlags& flags_;
@@ -35,7 +41,11 @@ class Checkpoints {
   /// Of the point in the file.
   double saved_residual_ = kInfinity;
   Stopwatch since_save_;
+  /// Where the flags give none.
   double interval_ = 0;
+  bool requested_ = false;
+  /// Whether the file holds the interior point at which the solve stopped.
+  bool holds_last_iterate_ = false;
   bool warned_ = false;
 };
 

@@ -9,6 +9,7 @@
 #include "drivers/outcome.hpp"
 #include "drivers/output_set.hpp"
 #include "drivers/solver_flags.hpp"
+#include "minty/inner/bookmark.hpp"
 #include "minty/io/checkpoint.hpp"
 #include "minty/problem/problem.hpp"
 
@@ -54,7 +55,8 @@ class Job {
   virtual Worst worst(Problem& problem, const Solution& solution);
   virtual std::string picture() const { return {}; }
 
-  /// For checkpoints, which by default hold x and y. All three are collective.
+  /// For checkpoints, which by default hold x, y and perhaps an interior point. All three are
+  /// collective.
   virtual std::uint64_t fingerprint() const = 0;
   virtual void save(CheckpointWriter& file, const Vector& x, const Vector& y) const;
   virtual void restore(const CheckpointReader& file, Problem& problem, Options& options);
@@ -62,6 +64,9 @@ class Job {
   /// Loads the problem, and judges the solution in the files that a solve would have written.
   virtual Finding judge(const Comm& comm) = 0;
 };
+
+/// Collective. Appends to what `Job::save` wrote, for `Job::restore` to put in the bookmark.
+void save_iterate(CheckpointWriter& file, const InteriorIterate& iterate);
 
 /// Collective. Reads a finite vector of the given layout. `noun` is what an entry stands for.
 Vector read_point(const std::string& path, const Layout& layout, const std::string& noun);

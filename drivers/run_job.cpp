@@ -90,11 +90,6 @@ class JobRun {
       return true;
     };
     options.should_stop = stop_requested;
-    if (checkpoints_) {
-      options.monitor = [&](const Iteration& iteration, const Vector& x, const Vector& y) {
-        checkpoints_->after(iteration, x, y);
-      };
-    }
     Solution solution = job_.solve(problem, options);
     account_ = account_of(solution, messages);
     table.finish();

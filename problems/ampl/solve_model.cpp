@@ -41,6 +41,7 @@ std::optional<Options> remaining(Options options, const Summary& earlier, const 
   options.time_limit -= comm.max(earlier.seconds);
   if (options.max_iterations) *options.max_iterations -= earlier.iterations + 1;
   if (options.time_limit <= 0 || options.max_iterations.value_or(1) <= 0) return std::nullopt;
+  options.bookmark = nullptr;
   if (options.listener) {
     options.listener = [&earlier, listener = options.listener](const Iteration& iteration) {
       return listener(following(earlier, iteration));

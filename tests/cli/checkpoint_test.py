@@ -1,5 +1,6 @@
 """--checkpoint and --resume."""
 
+import math
 import random
 import resource
 import signal
@@ -51,10 +52,26 @@ vector 0
 crc32 3dc1d17b
 """,
 }
+# The same qp, one interior-point step from its end. A slash stands for a line break.
+VERSION_1_MIDWAY = """\
+minty-checkpoint 1/problem 45cf77022bdb9497/progress 1 3.474699625785101e-09
+vector 2/0.2500000008686748/0.7500000026060247/vector 1/2.2500000043433745
+vector 1/0.9952575665620101
+vector 2/0.2500000008686748/0.7500000026060247/vector 1/2.2500000043433745
+vector 2/0/0/vector 1/3.474699309883306e-09
+vector 2/0/0/vector 1/2.2500000043433745
+vector 2/0/0/vector 1/0
+vector 2/0/0/vector 1/0
+crc32 efe2613d
+""".replace("/", "\n")
 
 
 def sealed(text):
     return f"{text}crc32 {zlib.crc32(text.encode()):08x}\n"
+
+
+def inner_iterations(result):
+    return sum(step["inner_iterations"] for step in result["history"])
 
 
 class Checkpoint(MintyTest):
@@ -90,6 +107,34 @@ class Checkpoint(MintyTest):
                 self.assertLess(second["iterations"], cold["iterations"])
                 self.assertAlmostEqual(second[figure], cold[figure], delta=1e-6 + 1e-11 * cold[figure])
                 self.assertEqual(self.result(*words, *save)["iterations"], 0)
+
+    def test_an_affine_solve_goes_on_from_within_its_one_step(self):
+        # A chain in random order, which is large enough for several ranks to renumber.
+        size = 20001
+        place = random.Random(1).sample(range(1, size + 1), size)
+        entries = [f"{place[i]} {place[j]} {value}" for i in range(size)
+                   for j, value in ((i - 1, -1.1), (i, 2.01), (i + 1, -0.9)) if 0 <= j < size]
+        self.write("lcp/M.mtx", "\n".join(["%%MatrixMarket matrix coordinate real general",
+                                           f"{size} {size} {len(entries)}", *entries, ""]))
+        self.write("lcp/q.mtx", matrix_market([math.sin(k) for k in range(size)]))
+        self.write("lcp/lower.mtx", matrix_market([0] * size))
+        words = ["solve", "lcp", "--inner", "interior-point", "--linear", "direct", "--x", "x.mtx",
+                 *SAVE, "--resume"]
+        midways = []
+        with self.start(*words, "--checkpoint-interval", 0, "--json", "cold.json", "--quiet", ranks=2) as process:
+            self.wait_for_file(process)
+            while process.poll() is None:
+                text = self.read(FILE)
+                if text.count("vector") > 2 and text not in midways:
+                    midways.append(text)
+                time.sleep(0.01)
+            self.finish(process, 0)
+        answer = self.read_vector("x.mtx")
+        done = len(midways) // 2
+        self.write(FILE, midways[done])
+        resumed = self.result(*words, ranks=3)
+        self.assertLessEqual(inner_iterations(resumed), inner_iterations(self.read_json("cold.json")) - done)
+        self.assert_close(self.read_vector("x.mtx"), answer, 1e-5)
 
     def test_a_killed_solve_leaves_a_whole_checkpoint(self):
         moments = random.Random(1)
@@ -149,6 +194,10 @@ class Checkpoint(MintyTest):
         for words, text in VERSION_1.items():
             self.write(FILE, text)
             self.assertEqual(self.result(*words.split(), *SAVE, "--resume", ranks=2)["iterations"], 0)
+        self.write(FILE, VERSION_1_MIDWAY)
+        result = self.result("solve", "qp", "--tol", 1e-9, *SAVE, "--resume", ranks=2)
+        self.assertEqual(result["resumed_after"], 1)
+        self.assertLessEqual(inner_iterations(result), 2)
         self.write("qp/q.mtx", matrix_market([1, 1.000001]))
         self.write("trips.tntp", trip_table(1, 2, 30.000001))
         for words, text in list(VERSION_1.items())[:2]:

@@ -31,6 +31,7 @@ struct Planting {
   /// β. The arc tangent flattens out, so that full Newton steps from afar overshoot.
   double bend = 5;
   std::uint64_t seed = 1;
+  Traits traits = {};
 };
 
 /// A small VI with a known solution x*, at which some bounds and rows hold with a force:
@@ -47,6 +48,7 @@ class Planted final : public Problem {
   const Set& set() const override { return *set_; }
   bool evaluate(const Vector& x, Vector& f) override;
   Jacobian jacobian(const Vector& x) override;
+  Traits traits() const override { return planting_.traits; }
 
   const Vector& solution() const { return solution_; }
   /// A polyhedron's multipliers at the solution. Other sets have none.

@@ -1,5 +1,7 @@
 #include "minty/inner/inner_solver.hpp"
 
+#include <utility>
+
 #include "minty/inner/active_set.hpp"
 #include "minty/inner/aggregate_semismooth.hpp"
 #include "minty/inner/interior_point.hpp"
@@ -17,7 +19,7 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
   const ScopedTimer timer(context_.work.inner_seconds);
   if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
   const Vector f = vi.set.reduced(vi.f);
-  const LinearizedVi reduced = {vi.set, vi.jacobian, vi.x, f, vi.y, vi.shift, vi.warm};
+  const LinearizedVi reduced = {vi.set, vi.jacobian, vi.x, f, vi.y, vi.shift, vi.warm, vi.bookmark};
   const Inner wanted = context_.options.solver;
   const int most = budget.value_or(kMostSemismooth);
   // Asked second, because simplices build their rows on demand and the aggregates need none.
@@ -39,11 +41,17 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
   constexpr int kWarmAttempt = 6;
   kkt_.set(vi);
   const auto open = [&] {
-    return kkt_.best_residual() > tolerance && !kkt_.at_rounding(kkt_.best_residual());
+    const double best = kkt_.best_residual();
+    // Each solver begins by offering the start, so that there is a best point to return.
+    if (best == kInfinity) return true;
+    return best > tolerance && !kkt_.at_rounding(best) && !context_.out_of_time();
   };
+  if (vi.bookmark != nullptr && vi.bookmark->saved && wanted != Inner::semismooth) {
+    interior_point(kkt_, tolerance, *std::exchange(vi.bookmark->saved, std::nullopt));
+  }
   if (wanted == Inner::automatic) {
     // An active set moves by about one neighbour per step, so it must start near or act locally.
-    if (kkt_.is_iterative_box() && (vi.warm || kkt_.is_local())) {
+    if (kkt_.is_iterative_box() && (vi.warm || kkt_.is_local()) && open()) {
       active_set(kkt_, kkt_.start(), tolerance);
     }
     if (vi.warm && open()) semismooth(kkt_, tolerance, kWarmAttempt);
@@ -51,7 +59,7 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
   if (wanted != Inner::semismooth) {
     if (open() && vi.warm) interior_point(kkt_, tolerance, Start::warm);
     if (open()) interior_point(kkt_, tolerance, Start::cold);
-    if (!vi.warm && !open() && kkt_.best_residual() > tolerance) {
+    if (!vi.warm && kkt_.best_residual() > tolerance && kkt_.at_rounding(kkt_.best_residual())) {
       interior_point(kkt_, tolerance, Start::damped);
     }
   }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "minty/inner/active_set.hpp"
+#include "minty/inner/interior_state.hpp"
 #include "minty/inner/semismooth.hpp"
 #include "minty/sets/bounds.hpp"
 
@@ -16,42 +17,27 @@ constexpr int kMostIterations = 200;
 constexpr int kPatience = 15;
 constexpr double kStepAccuracy = 1e-2;
 
-// One finite bound of a pair. At the solution, slack = sign (value − bound), the pair's force is
-// the sum of sign · dual over its bounds, and slack · dual = 0.
-struct Bound {
-  Index pair;
-  double sign;
-  double at;
-  double slack = 1;
-  double dual = 1;
-  double slack_step = 0;
-  double dual_step = 0;
-};
-
 class InteriorPoint {
  public:
   InteriorPoint(KktProblem& problem, double damping)
       : problem_(problem),
         damping_(damping),
         comm_(problem.layout().comm()),
+        bounds_(finite_bounds(problem)),
+        count_(comm_.sum(static_cast<double>(bounds_.size()))),
         w_(problem.start()),
         step_(problem.layout()),
         theta_(problem.layout()),
-        pairs_(problem.evaluate(w_)) {
-    const auto finite = [](const Vector& v) {
-      return std::count_if(v.local().begin(), v.local().end(),
-                           [](double b) { return std::isfinite(b); });
-    };
-    bounds_.reserve(finite(problem.lower()) + finite(problem.upper()));
-    for (Index i = 0; i < w_.local_size(); ++i) {
-      if (is_equation(i)) continue;
-      if (problem.lower()[i] > -kInfinity) bounds_.push_back({i, 1, problem.lower()[i]});
-      if (problem.upper()[i] < kInfinity) bounds_.push_back({i, -1, problem.upper()[i]});
-    }
-    count_ = comm_.sum(static_cast<double>(bounds_.size()));
-  }
+        pairs_(problem.evaluate(w_)) {}
 
   const Vector& point() const { return w_; }
+  InteriorIterate state() const { return {size_, export_iterate(problem_, w_, bounds_)}; }
+
+  void start_from(InteriorIterate saved) {
+    size_ = saved.size;
+    w_ = import_iterate(problem_, saved.parts, bounds_);
+    evaluate();
+  }
 
   // Slacks and duals as large as the residual, which is about how far they have to move.
   void start_warm() {
@@ -79,7 +65,7 @@ class InteriorPoint {
     }
     evaluate();
     double violation = 0;
-    for (const Bound& b : bounds_) violation = std::max(violation, -distance(b));
+    for (const PairBound& b : bounds_) violation = std::max(violation, -distance(b));
     for (Index i = 0; i < w_.local_size(); ++i) {
       if (!is_equation(i)) violation = std::max(violation, std::abs(pairs_.force[i]));
     }
@@ -89,7 +75,7 @@ class InteriorPoint {
   // Returns the length of the step taken, or 0 on a breakdown.
   double iterate() {
     theta_.fill(0);
-    for (const Bound& b : bounds_) theta_[b.pair] += b.dual / b.slack;
+    for (const PairBound& b : bounds_) theta_[b.pair] += b.dual / b.slack;
     if (!factor() || !direction(0, 0)) return 0;
     if (count_ > 0) {
       const double mu = complementarity(0);
@@ -100,7 +86,7 @@ class InteriorPoint {
     }
     const double length = std::min(1.0, 0.995 * longest_step());
     w_.add(length, step_);
-    for (Bound& b : bounds_) {
+    for (PairBound& b : bounds_) {
       b.slack += length * b.slack_step;
       b.dual += length * b.dual_step;
     }
@@ -134,7 +120,7 @@ class InteriorPoint {
   // The mean of slack · dual after a step of this length.
   double complementarity(double length) const {
     double sum = 0;
-    for (const Bound& b : bounds_) {
+    for (const PairBound& b : bounds_) {
       sum += (b.slack + length * b.slack_step) * (b.dual + length * b.dual_step);
     }
     return comm_.sum(sum) / std::max(count_, 1.0);
@@ -142,7 +128,7 @@ class InteriorPoint {
 
  private:
   bool is_equation(Index i) const { return problem_.lower()[i] == problem_.upper()[i]; }
-  double distance(const Bound& b) const { return b.sign * (pairs_.value[b.pair] - b.at); }
+  double distance(const PairBound& b) const { return b.sign * (pairs_.value[b.pair] - b.at); }
 
   void evaluate() {
     pairs_ = problem_.evaluate(w_);
@@ -154,7 +140,7 @@ class InteriorPoint {
   // Puts every bound on the central path at μ = size², changing the smaller of slack and dual most.
   void centre(double size) {
     size = size_ = std::max(size, 1e-14);
-    for (Bound& b : bounds_) {
+    for (PairBound& b : bounds_) {
       const double excess = distance(b) - b.sign * pairs_.force[b.pair];
       const double larger = (std::abs(excess) + std::hypot(excess, 2 * size)) / 2;
       b.slack = excess > 0 ? larger : size * size / larger;
@@ -176,14 +162,14 @@ class InteriorPoint {
   // Newton's step towards slack · dual = target, with this share of the last direction's
   // second-order term. Eliminating slacks and duals leaves θ Δvalue + Δforce = r for each pair.
   bool direction(double target, double second_order) {
-    const auto wanted = [&](const Bound& b) {
+    const auto wanted = [&](const PairBound& b) {
       return target - b.slack * b.dual - second_order * b.slack_step * b.dual_step;
     };
     Vector r(w_.layout());
     for (Index i = 0; i < r.local_size(); ++i) {
       r[i] = is_equation(i) ? problem_.lower()[i] - pairs_.value[i] : -pairs_.force[i];
     }
-    for (const Bound& b : bounds_) {
+    for (const PairBound& b : bounds_) {
       r[b.pair] += b.sign * (b.dual + (wanted(b) - b.dual * (distance(b) - b.slack)) / b.slack);
     }
     // With no rows to satisfy, the next step makes up for a rough one.
@@ -192,7 +178,7 @@ class InteriorPoint {
     std::optional<Vector> step = problem_.solve(r, accuracy);
     if (!step) return false;
     step_ = std::move(*step);
-    for (Bound& b : bounds_) {
+    for (PairBound& b : bounds_) {
       // A row's change comes from its own equation, so that the solve's error cannot swamp a
       // small slack.
       const Index i = b.pair;
@@ -206,7 +192,7 @@ class InteriorPoint {
 
   double longest_step() const {
     double inverse = 0;
-    for (const Bound& b : bounds_) {
+    for (const PairBound& b : bounds_) {
       inverse = std::max({inverse, -b.slack_step / b.slack, -b.dual_step / b.dual});
     }
     return 1 / comm_.max(inverse);
@@ -215,9 +201,9 @@ class InteriorPoint {
   KktProblem& problem_;
   double damping_;
   Comm comm_;
-  std::vector<Bound> bounds_;
+  std::vector<PairBound> bounds_;
+  double count_;
   std::vector<char> seems_to_hold_;
-  double count_ = 0;
   double size_ = 0;
   Vector w_;
   Vector step_;
@@ -263,17 +249,17 @@ class Progress {
   bool fast_ = false;
 };
 
-}  // namespace
-
-void interior_point(KktProblem& problem, double tolerance, Start start) {
-  InteriorPoint method(problem, start == Start::damped ? 1e-9 : 0);
-  if (problem.offer(method.point()) <= tolerance) return;
-  problem.reset_regularization();
-  start == Start::warm ? method.start_warm() : method.start_cold();
-  Progress progress(method.complementarity(0));
+// Only an undamped path leads to the problem's own solution, and is worth a bookmark.
+void follow_path(KktProblem& problem, InteriorPoint& method, double tolerance, Progress progress,
+                 bool bookmarks) {
+  const auto must_stop = [&] {
+    const bool stop = problem.context().out_of_time();
+    if (bookmarks) problem.leave_bookmark([&] { return method.state(); }, stop);
+    return stop;
+  };
   double settled = 0.05;
   for (int k = 0; k < kMostIterations; ++k) {
-    if (problem.context().out_of_time()) return;
+    if (must_stop()) return;
     ++problem.context().work.inner_iterations;
     const bool was_within = problem.best_residual() <= tolerance;
     const double length = method.iterate();
@@ -300,7 +286,28 @@ void interior_point(KktProblem& problem, double tolerance, Start start) {
     if (progress.crawls() && method.enlarge()) progress = Progress(method.complementarity(0));
     if (progress.is_over(problem.at_rounding(residual))) break;
   }
+  // A stop within a Krylov solve looks like a breakdown.
+  if (std::isfinite(method.point().max_norm() + method.complementarity(0)) && must_stop()) return;
   polish(problem, method.point(), tolerance);
+}
+
+}  // namespace
+
+void interior_point(KktProblem& problem, double tolerance, Start start) {
+  InteriorPoint method(problem, start == Start::damped ? 1e-9 : 0);
+  if (problem.offer(method.point()) <= tolerance) return;
+  problem.reset_regularization();
+  start == Start::warm ? method.start_warm() : method.start_cold();
+  follow_path(problem, method, tolerance, Progress(method.complementarity(0)),
+              start != Start::damped);
+}
+
+void interior_point(KktProblem& problem, double tolerance, InteriorIterate saved) {
+  InteriorPoint method(problem, 0);
+  if (problem.offer(method.point()) <= tolerance) return;
+  const Progress progress(saved.size * saved.size);
+  method.start_from(std::move(saved));
+  follow_path(problem, method, tolerance, progress, true);
 }
 
 }  // namespace minty

@@ -18,5 +18,7 @@ enum class Start {
 /// Mehrotra's predictor-corrector method, from an infeasible start. It offers its iterates to the
 /// problem until the best residual is within `tolerance`, or no progress is left. Collective.
 void interior_point(KktProblem& problem, double tolerance, Start start);
+/// The same, going on from an iterate of an earlier run.
+void interior_point(KktProblem& problem, double tolerance, InteriorIterate saved);
 
 }  // namespace minty

@@ -193,9 +193,9 @@ double KktProblem::offer(const Vector& w) {
   const Pairs pairs = evaluate(point);
   Vector residual(layout());
   for (Index i = 0; i < w.local_size(); ++i) {
-    const double unit = is_variable(i) ? (*scale_)[i] : 1 / (*scale_)[i];
-    residual[i] = unit * bound_residual(pairs.value[i], pairs.force[i] / (unit * unit), lower()[i],
-                                        upper()[i]);
+    const double u = unit(i);
+    residual[i] =
+        u * bound_residual(pairs.value[i], pairs.force[i] / (u * u), lower()[i], upper()[i]);
   }
   const double size = residual.max_norm();
   if (size < best_residual_ || !best_) {
@@ -220,6 +220,25 @@ InnerSolution KktProblem::best() const {
   if (!vi_->set.has_projection()) return {std::move(d), matrix_->tail(w), best_residual_};
   d.scale(-1);
   return {vi_->set.projection_step(vi_->x, d, Vector(d.layout(), 1.0)), vi_->y, best_residual_};
+}
+
+PerPair KktProblem::to_point(Vector w) const {
+  for (Index i = 0; i < w.local_size(); ++i) w[i] *= (*scale_)[i];
+  return {moved(matrix_->head(w), 1, vi_->x), matrix_->tail(w)};
+}
+
+Vector KktProblem::from_point(const PerPair& point) const {
+  Vector w = matrix_->join(point.variables - vi_->x, point.rows);
+  for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
+  return w;
+}
+
+void KktProblem::leave_bookmark(const std::function<InteriorIterate()>& iterate, bool last) const {
+  if (vi_->bookmark == nullptr || !(last || vi_->bookmark->is_due())) return;
+  Midway midway = {to_point(*best_), best_residual_, std::nullopt, last};
+  vi_->set.keep_bounds(midway.best.variables);
+  if (iterate) midway.iterate = iterate();
+  vi_->bookmark->save(std::move(midway));
 }
 
 }  // namespace minty

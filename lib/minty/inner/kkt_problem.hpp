@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/inner/bookmark.hpp"
 #include "minty/inner/kkt_backend.hpp"
 
 namespace minty {
@@ -65,6 +66,17 @@ class KktProblem {
   /// better than another solver.
   bool at_rounding(double residual) const { return residual <= 1e-13 * best_size_; }
   InnerSolution best() const;
+
+  /// w as an x and a y of the problem, and back.
+  PerPair to_point(Vector w) const;
+  Vector from_point(const PerPair& point) const;
+  const PairLayout& pair_layout() const { return *matrix_; }
+  /// What a pair's value is multiplied by, and its force divided by, to unscale them.
+  double unit(Index i) const { return is_variable(i) ? (*scale_)[i] : 1 / (*scale_)[i]; }
+
+  /// Saves the best point and any `iterate`, if a bookmark is due or this is the `last` chance.
+  void leave_bookmark(const std::function<InteriorIterate()>& iterate = {},
+                      bool last = false) const;
 
  private:
   void set_jacobian(const LinearizedVi& vi);

@@ -25,6 +25,8 @@ struct LinearizedVi {
   const Vector* shift = nullptr;
   /// Whether d = 0 and y are close enough to the answer to start from.
   bool warm = false;
+  /// Null unless this is the user's whole problem, on a box or a polyhedron.
+  detail::Bookmark* bookmark = nullptr;
 };
 
 /// The best step found. x + step keeps to the set's bounds even where the solver fell short.

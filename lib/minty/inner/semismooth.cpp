@@ -39,7 +39,12 @@ class Semismooth final : public ProximalNewton {
     return problem_.solve(residual_, kAccuracy);
   }
 
-  double offer() override { return problem_.offer(point()); }
+  double offer() override {
+    const double residual = problem_.offer(point());
+    problem_.leave_bookmark();
+    return residual;
+  }
+
   bool finished() const override { return problem_.best_residual() <= tolerance_; }
 
   std::optional<Vector> next_centre(double share) override {

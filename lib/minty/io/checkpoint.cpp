@@ -32,6 +32,7 @@ struct Survey {
       version = line.integer("the version");
     }
     if (version != kCheckpointVersion) return;
+    if (line.at('v')) ++vectors;
     if (lines == 2) problem = line.rest();
     if (lines == 3 && line.skip("progress")) {
       progress = Progress{line.integer("the iterations"), line.real("the residual")};
@@ -46,6 +47,7 @@ struct Survey {
   std::int64_t version = 0;
   std::string problem;
   std::optional<Progress> progress;
+  std::int64_t vectors = 0;
   std::int64_t header_end = 0;
 };
 
@@ -98,8 +100,7 @@ CheckpointReader::CheckpointReader(const Comm& comm, std::string path, std::uint
   if (survey.version != kCheckpointVersion) {
     throw Error::input(
         fmt::format("{}: the checkpoint has version {}, and this Minty reads {}: it is damaged, or "
-                    "from a later "
-                    "Minty",
+                    "from a later Minty",
                     path_, survey.version, kCheckpointVersion));
   }
   constexpr std::int64_t kMostIterations = std::int64_t{1} << 60;
@@ -111,6 +112,7 @@ CheckpointReader::CheckpointReader(const Comm& comm, std::string path, std::uint
     throw Error::input(path_ + ": the checkpoint belongs to another problem, or to other data");
   }
   progress_ = *survey.progress;
+  vectors_ = survey.vectors;
   header_end_ = survey.header_end;
 }
 

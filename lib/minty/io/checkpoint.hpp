@@ -1,6 +1,6 @@
 #pragma once
 
-// The checkpoint file, as docs/formats.md describes it. All calls are collective but `progress`,
+// The checkpoint file, as docs/checkpoints.md describes it. Calls are collective but the accessors,
 // and a flaw is an Error of kind `input`.
 
 #include <cstdint>
@@ -44,6 +44,7 @@ class CheckpointReader {
   CheckpointReader(const Comm& comm, std::string path, std::uint64_t problem);
 
   const Progress& progress() const { return progress_; }
+  std::int64_t count_vectors() const { return vectors_; }
   /// Hands each line that `write` added to `visit`, on every rank.
   void read(const std::function<void(Line&)>& visit) const;
   /// For a file of vectors alone: fills them in turn, however they are split now.
@@ -53,6 +54,7 @@ class CheckpointReader {
   Comm comm_;
   std::string path_;
   Progress progress_;
+  std::int64_t vectors_ = 0;
   /// The numbers of the lines on either side of the body.
   std::int64_t header_end_ = 0;
   std::int64_t last_line_ = 0;

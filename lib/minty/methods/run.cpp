@@ -7,6 +7,7 @@
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/infeasibility.hpp"
 #include "minty/problem/evaluation.hpp"
+#include "minty/problem/partitioned_problem.hpp"
 
 namespace minty {
 
@@ -85,7 +86,12 @@ InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jaco
                                const Vector* shift, double tolerance, std::optional<int> budget) {
   const bool warm = warm_ || context().work.newton_steps > 0;
   ++context().work.newton_steps;
-  return tools_->inner.solve({set(), jacobian, at.x, at.f, at.y, shift, warm}, tolerance, budget);
+  // `auto` begins with the problem's own linearization, which for an affine F is the problem.
+  const bool whole = !std::exchange(stepped_, true) && options_.method == "auto" &&
+                     traits_.affine && problem_.column_generation() == nullptr && can_move(set());
+  detail::Bookmark* bookmark = whole ? options_.bookmark.get() : nullptr;
+  return tools_->inner.solve({set(), jacobian, at.x, at.f, at.y, shift, warm, bookmark}, tolerance,
+                             budget);
 }
 
 void Run::rule_out_infeasibility() {

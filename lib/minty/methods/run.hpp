@@ -84,6 +84,7 @@ class Run {
   bool modulus_sought_ = false;
   std::shared_ptr<Tools> tools_;
   bool warm_ = false;
+  bool stepped_ = false;
   std::shared_ptr<const Jacobian> constant_jacobian_;
   double largest_residual_ = 0;
 };

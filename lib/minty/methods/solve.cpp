@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "minty/inner/bookmark.hpp"
 #include "minty/linalg/petsc.hpp"
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
@@ -59,6 +60,22 @@ Solution solve_as_given(Problem& problem, const Options& options, std::shared_pt
   return solution;
 }
 
+// The caller's bookmarks stay in the problem's own order.
+detail::Bookmark placed_bookmark(const PartitionedProblem& moved, detail::Bookmark& given) {
+  const auto save = [&](Midway midway) {
+    moved.restore(midway.best.variables, midway.best.rows);
+    if (midway.iterate) {
+      for (PerPair& part : midway.iterate->parts) moved.restore(part.variables, part.rows);
+    }
+    given.save(std::move(midway));
+  };
+  detail::Bookmark placed = {given.is_due, save, std::exchange(given.saved, std::nullopt)};
+  if (placed.saved) {
+    for (PerPair& part : placed.saved->parts) moved.renumber(part.variables, &part.rows);
+  }
+  return placed;
+}
+
 Solution solve_placed(Problem& problem, const Placement& placement, Options options,
                       std::shared_ptr<Tools> tools) {
   PartitionedProblem moved(problem, placement);
@@ -72,6 +89,10 @@ Solution solve_placed(Problem& problem, const Placement& placement, Options opti
       moved.restore(x, y);
       monitor(iteration, x, y);
     };
+  }
+  if (options.bookmark) {
+    options.bookmark =
+        std::make_shared<detail::Bookmark>(placed_bookmark(moved, *options.bookmark));
   }
   Solution solution = solve_as_given(moved, options, std::move(tools));
   moved.restore(solution.x, solution.y);

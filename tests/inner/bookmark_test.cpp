@@ -1,0 +1,61 @@
+#include "minty/inner/bookmark.hpp"
+
+#include "minty/merit/natural_residual.hpp"
+#include "minty/methods/solve.hpp"
+#include "tests/support/planted.hpp"
+
+namespace minty {
+namespace {
+
+// Options that keep every bookmark in `saves`.
+Options keeping(std::vector<Midway>& saves) {
+  Options options = {.inner = {Inner::interior_point}};
+  options.bookmark = std::make_shared<detail::Bookmark>();
+  options.bookmark->is_due = [] { return true; };
+  options.bookmark->save = [&saves](Midway midway) { saves.push_back(std::move(midway)); };
+  return options;
+}
+
+TEST(Bookmark, AnInteriorPointSolveGoesOnWhereItWas) {
+  for (const test::Shape shape : {test::Shape::box, test::Shape::polyhedron}) {
+    test::Planted problem({.shape = shape, .bend = 0, .traits = {.affine = true}});
+    std::vector<Midway> saves;
+    const std::int64_t cold = solve(problem, keeping(saves)).summary.work.inner_iterations;
+    ASSERT_EQ(std::ssize(saves), cold);
+    for (std::int64_t done = 1; done < cold - 1; ++done) {
+      const auto& [x, y] = saves[done].best;
+      EXPECT_NEAR(natural_residual(problem.set(), x, problem.force(x), y) / saves[done].residual, 1,
+                  1e-4);
+      std::vector<Midway> later;
+      Options options = keeping(later);
+      options.start = x;
+      options.start_multipliers = y;
+      options.bookmark->saved = saves[done].iterate;
+      const Solution solution = solve(problem, options);
+      EXPECT_EQ(solution.summary.work.inner_iterations, cold - done);
+      EXPECT_LT(problem.error(solution.x), 1e-7);
+    }
+  }
+}
+
+TEST(Bookmark, AStopSavesTheIterateAndStartsNoOtherSolver) {
+  test::Planted problem({.bend = 0, .traits = {.affine = true}});
+  std::vector<Midway> saves;
+  Options options = keeping(saves);
+  int begun = 0;
+  options.bookmark->is_due = [&] { return ++begun < 0; };
+  options.should_stop = [&] { return begun == 3; };
+  EXPECT_EQ(solve(problem, options).summary.status, Status::interrupted);
+  ASSERT_EQ(saves.size(), 1);
+  EXPECT_TRUE(saves[0].last && saves[0].iterate);
+}
+
+TEST(Bookmark, ALinearizationOfACurvedProblemLeavesNone) {
+  test::Planted problem({});
+  std::vector<Midway> saves;
+  EXPECT_TRUE(solve(problem, keeping(saves)).summary.solved());
+  EXPECT_TRUE(saves.empty());
+}
+
+}  // namespace
+}  // namespace minty
