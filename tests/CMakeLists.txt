@@ -20,7 +20,7 @@ set(minty_test_seconds 600)
 if(MINTY_SANITIZE)
   # A finding gets an exit code that no test expects of minty.
   list(APPEND minty_test_environment
-    ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
+    MINTY_PATIENCE=900 ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
     "LSAN_OPTIONS=print_suppressions=0:suppressions='${CMAKE_CURRENT_SOURCE_DIR}/sanitize/leaks.supp'")
   set(minty_test_seconds 3600)
   target_compile_definitions(minty_tests PRIVATE MINTY_SANITIZE)
@@ -28,13 +28,20 @@ if(MINTY_SANITIZE)
   target_sources(minty_cli PRIVATE sanitize/keep_modules.cpp)
 endif()
 
-foreach(ranks 1 2 3)
-  add_test(NAME unit_ranks_${ranks}
+function(minty_add_unit_test name ranks)
+  add_test(NAME ${name}
     COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} ${MPIEXEC_PREFLAGS}
-            $<TARGET_FILE:minty_tests> ${MPIEXEC_POSTFLAGS})
-  set_tests_properties(unit_ranks_${ranks}
+            $<TARGET_FILE:minty_tests> ${MPIEXEC_POSTFLAGS} ${ARGN})
+  set_tests_properties(${name}
     PROPERTIES ENVIRONMENT "${minty_test_environment}" PROCESSORS ${ranks}
     TIMEOUT ${minty_test_seconds})
+endfunction()
+
+foreach(ranks 1 2 3)
+  minty_add_unit_test(unit_ranks_${ranks} ${ranks})
+endforeach()
+foreach(library mpi petsc)
+  minty_add_unit_test(unit_own_${library} 2 --own-${library} --gtest_filter=PetscUser.*:Simple.*)
 endforeach()
 
 find_package(Python3 3.9 REQUIRED COMPONENTS Interpreter)

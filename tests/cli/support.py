@@ -1,4 +1,4 @@
-"""Runs `minty` as a user would, in a scratch folder. CTest sets the two variables read here."""
+"""Runs `minty` as a user would, in a scratch folder. CTest sets the variables read here."""
 
 import json
 import os
@@ -14,7 +14,7 @@ SAMPLE_PLUGIN = BUILD / "tests/plugins/sample.so"
 LAUNCHER = os.environ.get("MINTY_LAUNCHER", "mpiexec -n").split()
 RANKS = (1, 2, 3)
 # Only a hang takes this long.
-PATIENCE = 120
+PATIENCE = int(os.environ.get("MINTY_PATIENCE", 120))
 
 
 def command_line(words, ranks=1):

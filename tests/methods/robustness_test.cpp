@@ -159,6 +159,8 @@ TEST(Diagnosis, AMonotoneProblemWithNoSolutionGetsItsDirection) {
   ASSERT_TRUE(found.certificate);
   EXPECT_THAT(found.certificate->direction.gather(),
               testing::Pointwise(testing::DoubleNear(1e-9), {1.0, 1.0, 0.0}));
+  // The proof comes before the semismooth solver, which alone has a patience of 100 iterations.
+  EXPECT_LT(found.summary.work.inner_iterations, 50);
 }
 
 TEST(Diagnosis, AnUnboundedLinearProgramGetsItsRay) {

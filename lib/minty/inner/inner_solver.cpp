@@ -19,7 +19,8 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
   const ScopedTimer timer(context_.work.inner_seconds);
   if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
   const Vector f = vi.set.reduced(vi.f);
-  const LinearizedVi reduced = {vi.set, vi.jacobian, vi.x, f, vi.y, vi.shift, vi.warm, vi.bookmark};
+  const LinearizedVi reduced = {vi.set,  vi.jacobian, vi.x,         f, vi.y, vi.shift,
+                                vi.warm, vi.bookmark, vi.on_setback};
   const Inner wanted = context_.options.solver;
   const int most = budget.value_or(kMostSemismooth);
   // Asked second, because simplices build their rows on demand and the aggregates need none.
@@ -62,6 +63,7 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
     if (!vi.warm && kkt_.best_residual() > tolerance && kkt_.at_rounding(kkt_.best_residual())) {
       interior_point(kkt_, tolerance, Start::damped);
     }
+    if (vi.on_setback && open()) vi.on_setback(kkt_.best_residual());
   }
   if (wanted != Inner::interior_point && open()) semismooth(kkt_, tolerance, most_iterations);
   return kkt_.best();

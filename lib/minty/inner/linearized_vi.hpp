@@ -27,6 +27,9 @@ struct LinearizedVi {
   bool warm = false;
   /// Null unless this is the user's whole problem, on a box or a polyhedron.
   detail::Bookmark* bookmark = nullptr;
+  /// Optional and collective. Told the residual at which the interior-point method gave up, before
+  /// the slow last resort begins. It may throw.
+  std::function<void(double)> on_setback = {};
 };
 
 /// The best step found. x + step keeps to the set's bounds even where the solver fell short.

@@ -86,12 +86,16 @@ InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jaco
                                const Vector* shift, double tolerance, std::optional<int> budget) {
   const bool warm = warm_ || context().work.newton_steps > 0;
   ++context().work.newton_steps;
+  LinearizedVi vi = {set(), jacobian, at.x, at.f, at.y, shift, warm};
   // `auto` begins with the problem's own linearization, which for an affine F is the problem.
-  const bool whole = !std::exchange(stepped_, true) && options_.method == "auto" &&
-                     traits_.affine && problem_.column_generation() == nullptr && can_move(set());
-  detail::Bookmark* bookmark = whole ? options_.bookmark.get() : nullptr;
-  return tools_->inner.solve({set(), jacobian, at.x, at.f, at.y, shift, warm, bookmark}, tolerance,
-                             budget);
+  if (!std::exchange(stepped_, true) && options_.method == "auto") {
+    const bool whole = traits_.affine && problem_.column_generation() == nullptr;
+    if (whole && can_move(set())) vi.bookmark = options_.bookmark.get();
+    vi.on_setback = [&](double reached) {
+      if (reached > std::max(1e-3 * residual(at), 1e3 * tolerance)) rule_out_infeasibility();
+    };
+  }
+  return tools_->inner.solve(vi, tolerance, budget);
 }
 
 void Run::rule_out_infeasibility() {
