@@ -34,6 +34,8 @@ class Job {
   virtual Solution solve(Problem& problem, const Options& options);
   /// Names the loaded problem and its size.
   virtual std::string title() const = 0;
+  /// What is allowed in the loaded problem, but is likely a mistake.
+  virtual std::vector<std::string> warnings() const { return {}; }
   virtual std::string residual_name() const { return "Residual"; }
 
   virtual std::int64_t unknowns(const Solution& solution) const {

@@ -69,6 +69,7 @@ class JobRun {
   Problem& load() {
     Problem& problem = job_.load(comm_, options_);
     details_.title = job_.title();
+    outcome_.warnings = job_.warnings();
     progress_.print(fmt::format("{}\nMethod {} on {}\n", details_.title, options_.method,
                                 counted(comm_.size(), "rank")));
     if (checkpoints_) outcome_.resumed_after = checkpoints_->begin(problem, options_);

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <limits>
 #include <numeric>
@@ -14,6 +15,7 @@
 #include "problems/traffic/route_text.hpp"
 #include "problems/traffic/tntp.hpp"
 #include "problems/traffic/traffic_problem.hpp"
+#include "problems/traffic/zone_check.hpp"
 
 namespace minty::cli {
 namespace {
@@ -68,6 +70,23 @@ std::uint64_t fingerprint_of(const traffic::Network& network, const traffic::Dem
       add(trips.origin, trips.destinations[k], trips.amounts[k]);
   }
   return print.value();
+}
+
+// The options that the network has no data for, as when a column's name was not recognized.
+std::vector<std::string> idle_options(const traffic::Network& network, const TrafficFlags& flags) {
+  std::vector<std::string> warnings;
+  const auto check = [&](bool given, const char* option, const char* need, auto has) {
+    if (!given || std::any_of(network.links.begin(), network.links.end(), has)) return;
+    warnings.push_back(fmt::format("{} has no effect, since no link has {}", option, need));
+  };
+  using traffic::Link;
+  check(flags.costs.toll_weight > 0, "--toll-weight", "a toll",
+        [](const Link& a) { return a.toll != 0; });
+  check(flags.costs.distance_weight > 0, "--distance-weight", "a length",
+        [](const Link& a) { return a.length != 0; });
+  check(flags.model == CostModel::priority, "--cost priority", "type 0",
+        [](const Link& a) { return a.type == 0; });
+  return warnings;
 }
 
 // Goes through the flag itself, which checks the value.
@@ -136,6 +155,9 @@ class TrafficJob final : public Job {
   }
 
   std::string title() const override { return title_; }
+  std::vector<std::string> warnings() const override {
+    return idle_options(problem_->network(), flags_);
+  }
   std::string residual_name() const override { return "Relative gap"; }
 
   // The solver's own x covers only the pairs that have a choice of routes.
@@ -208,6 +230,13 @@ class TrafficJob final : public Job {
     if (!flags_.zones.empty()) zones_ = traffic::read_zones(comm, flags_.zones);
     traffic::Demand demand =
         traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale, zones_);
+    if (zones_.empty()) {
+      const bool is_table = lower_case(flags_.network).find(".csv") != std::string::npos;
+      for (const std::string& table :
+           {flags_.nodes, is_table ? traffic::node_table_beside(comm, flags_.network) : ""}) {
+        traffic::check_zones_are_nodes(comm, table, flags_.trips, network, demand);
+      }
+    }
     title_ = fmt::format("Traffic equilibrium with {} costs: {}",
                          flags_.model == CostModel::bpr ? "BPR" : "priority-junction",
                          describe(network, demand));

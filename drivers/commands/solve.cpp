@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "drivers/fingerprint.hpp"
@@ -38,6 +40,18 @@ class FolderJob final : public Job {
     return fmt::format("Affine problem {}: {}, {}", flags_.input,
                        counted(set.layout().global_size(), "unknown"),
                        counted(set.constraints()->row_lower.layout().global_size(), "row"));
+  }
+
+  std::vector<std::string> warnings() const override {
+    const Constraints& c = *problem_->set().constraints();
+    const auto has_finite = [](const Vector& v) {
+      return v.comm().any(std::any_of(v.local().begin(), v.local().end(),
+                                      [](double b) { return std::isfinite(b); }));
+    };
+    if (c.row_lower.layout().global_size() == 0 || has_finite(c.row_lower) ||
+        has_finite(c.row_upper))
+      return {};
+    return {"A.mtx has no effect, since no row_lower.mtx or row_upper.mtx bounds any of its rows"};
   }
 
   void write(const Solution& solution, OutputSet& files) const override {

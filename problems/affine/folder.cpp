@@ -5,8 +5,8 @@
 #include <cmath>
 #include <filesystem>
 
-#include "minty/io/line.hpp"
 #include "minty/io/matrix_market_parser.hpp"
+#include "minty/io/read_table.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
 
@@ -16,6 +16,22 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr double kInfiniteBound = 1e20;
+
+// Whether a file seems meant as `name`, with other punctuation, another ending, or a bound's usual
+// short name.
+bool resembles(const std::string& spelling, const std::string& name) {
+  const std::size_t dot = std::min(spelling.find('.'), spelling.size());
+  const TableColumn endings = {"", "mtx mm txt csv tsv dat gz zip bz2 xz zst"};
+  if (dot < spelling.size() && endings.match(spelling.substr(spelling.rfind('.') + 1)).empty())
+    return false;
+  // Later words, as in lower.old.mtx, set a file aside on purpose.
+  if (spelling.find('.', dot + 1) != std::string::npos && spelling.compare(dot, 5, ".mtx.") != 0)
+    return false;
+  std::string stems = name.substr(0, name.find('.'));
+  if (stems == "lower") stems += " lb lower_bound lower_bounds";
+  if (stems == "upper") stems += " ub upper_bound upper_bounds";
+  return !TableColumn{"", stems}.match(spelling.substr(0, dot)).empty();
+}
 
 // The path of `name` in the folder, in any letter case and perhaps gzipped, or else "". A bound
 // that was passed over for its spelling would silently change the problem.
@@ -31,9 +47,7 @@ std::string search(const std::string& folder, const std::string& name) {
   std::string near_miss;
   for (const fs::directory_entry& file : files) {
     const std::string spelling = lower_case(file.path().filename().string());
-    for (const char* ending : {".txt", ".mtx", ".zip", ".bz2", ".xz", ".zst"}) {
-      if (spelling == wanted + ending) near_miss = file.path();
-    }
+    if (resembles(spelling, wanted) && !file.is_directory(failure)) near_miss = file.path();
     if (spelling != wanted && spelling != wanted + ".gz") continue;
     if (!found.empty()) {
       throw Error::input(fmt::format("{} and {} are both there to be read as {}: remove one", found,

@@ -28,6 +28,7 @@ struct LinkColumn {
     type,
     directed,
     direction_flag,
+    one_way,
     uses,
     second_period,
     count
@@ -44,12 +45,13 @@ constexpr std::array<TableColumn, LinkColumn::count> kLinkColumns = {
      {"the length", "length"},
      {"the free-flow time", "free_flow_time fftt VDF_fftt1 VDF_fftt"},
      {"the free speed", "free_speed"},
-     {"B", "b alpha VDF_alpha1 VDF_alpha BPR_alpha"},
-     {"the power", "power beta VDF_beta1 VDF_beta BPR_beta"},
+     {"B", "b alpha VDF_alpha1 VDF_alpha BPR_alpha BPR_a"},
+     {"the power", "power beta VDF_beta1 VDF_beta BPR_beta BPR_b BPR_power"},
      {"the toll", "toll"},
      {"the link type", "link_type type", false},
      {"'directed'", "directed", false},
      {"dir_flag", "dir_flag"},
+     {"'oneway'", "oneway", false},
      {"the allowed uses", "allowed_uses", false},
      {"a second period", "VDF_fftt2", false}}};
 
@@ -106,6 +108,11 @@ int row_type(const TableRow& row) {
 
 bool goes_both_ways(const TableRow& row) {
   if (row.header().has(LinkColumn::directed)) return !row.truth(LinkColumn::directed);
+  if (row.has(LinkColumn::one_way) && !row.truth(LinkColumn::one_way)) {
+    throw row.error(
+        "a road that is not 'oneway' may have one row or two: rename the column 'directed' if this "
+        "row stands for both ways, or else remove it");
+  }
   if (!row.has(LinkColumn::direction_flag) || row.integer(LinkColumn::direction_flag) == 1) {
     return false;
   }

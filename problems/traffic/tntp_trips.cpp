@@ -257,7 +257,9 @@ Demand read_trips(const Comm& comm, const std::string& path, const Network& netw
   const std::int64_t last_line = read_table(comm, path, reader);
   Demand demand;
   comm.together([&] { demand = reader.finish(last_line); });
-  if (reader.is_gmns() && zones.empty()) check_zones_are_nodes(comm, path, network, demand);
+  if (reader.is_gmns() && zones.empty()) {
+    check_zones_are_nodes(comm, node_table_beside(comm, path), path, network, demand);
+  }
   return demand;
 }
 

@@ -32,29 +32,34 @@ class MemberReader final : public TableReader {
       {{"the node", "node_id"}, {"the zone", "zone_id"}}};
 };
 
-// Empty if there is none.
+}  // namespace
+
 std::string node_table_beside(const Comm& comm, const std::string& path) {
   std::string found;
-  for (const char* name : {"node.csv.gz", "node.csv"}) {
-    const std::filesystem::path table = std::filesystem::path(path).replace_filename(name);
-    std::error_code ignored;
-    if (comm.is_root() && std::filesystem::is_regular_file(table, ignored)) found = table;
+  if (comm.is_root()) {
+    const std::filesystem::path folder = std::filesystem::path(path).parent_path();
+    std::error_code failure;
+    for (std::filesystem::directory_iterator file(folder.empty() ? "." : folder, failure), end;
+         !failure && file != end; file.increment(failure)) {
+      const std::string name = lower_case(file->path().filename().string());
+      if (name == "node.csv" || name == "node.csv.gz") found = folder / file->path().filename();
+    }
   }
   comm.broadcast(found);
   return found;
 }
 
-}  // namespace
-
-void check_zones_are_nodes(const Comm& comm, const std::string& trips_path, const Network& network,
+void check_zones_are_nodes(const Comm& comm, const std::string& table,
+                           const std::string& trips_path, const Network& network,
                            const Demand& demand) {
-  const std::string table = node_table_beside(comm, trips_path);
-  if (table.empty()) return;
+  // A pipe could not be read again.
+  std::error_code ignored;
+  if (!comm.any(comm.is_root() && std::filesystem::is_regular_file(table, ignored))) return;
   MemberReader reader;
   try {
     read_table(comm, table, reader);
   } catch (const Error&) {
-    return;  // Nobody asked for this file, so its own flaws are no error.
+    return;  // It was not given as a table of zones, so it need not be one.
   }
   const auto check = [&](Index position) {
     const auto member = reader.members.find(network.node_numbers[position]);

@@ -81,6 +81,13 @@ class SolveTest(MintyTest):
         self.refused(["solve", "absent", *OUTPUTS], "absent")
         self.assertEqual((self.files(), self.read("x.mtx")), (before, "earlier"))
 
+    def test_rows_without_bounds_are_warned_of(self):
+        for name, values in {"M": [[1]], "q": [-2], "A": [[1]], "b": [1]}.items():
+            self.write(f"free/{name}.mtx", matrix_market(values))
+        run = self.minty("solve", "free", "--x", "x.mtx", ranks=2)
+        self.assertIn("A.mtx has no effect", error_lines(run)[0])
+        self.assert_close(self.read_vector("x.mtx"), [2], 1e-8)
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -135,6 +135,26 @@ class TrafficTest(MintyTest):
             self.minty(*words, "--zones", "node.csv", *more)
             self.assertEqual([row[2] for row in numeric_rows(self.read("flows.tntp"))], expected)
 
+    def test_options_without_their_data_are_warned_of(self):
+        self.write("link.csv", "from_node_id,to_node_id,capacity,fftt,VDF_toll1\n1,2,10,1,5\n")
+        self.write("trips.tntp", trip_table(1, 2, 30))
+        run = self.minty("traffic", "link.csv", "trips.tntp", "--toll-weight", 1, "--distance-weight", 1,
+                         "--cost", "priority", "--minor-capacity", 1, ranks=2)
+        self.assertEqual([line.split()[2] for line in error_lines(run)],
+                         ["--toll-weight", "--distance-weight", "--cost"])
+
+    def test_a_node_table_that_puts_zones_elsewhere_is_noticed(self):
+        self.write("net/link.csv", "from_node_id,to_node_id,capacity,fftt\n1,2,10,1\n2,3,10,1\n")
+        self.write("trips.csv", "origin,destination,trips\n1,2,5\n")
+        words = ["traffic", "net/link.csv", "trips.csv", "--flows", "flows"]
+        nodes = "node_id,zone_id,x,y\n1,1,0,0\n2,,1,0\n3,2,2,0\n"
+        self.write("places.csv", nodes)
+        self.refused([*words, "--nodes", "places.csv", "--report", "r.html"], "places.csv puts it at node 3")
+        self.write("net/Node.csv", nodes)
+        self.refused(words, "net/Node.csv puts it at node 3", ranks=2)
+        self.minty(*words, "--zones", "places.csv")
+        self.assertEqual([row[2] for row in numeric_rows(self.read("flows"))], [5, 5])
+
 
 if __name__ == "__main__":
     unittest.main()

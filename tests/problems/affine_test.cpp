@@ -32,6 +32,16 @@ TEST_F(Folder, ABoundIsNotPassedOverForAnEndingThatWindowsHides) {
   EXPECT_TRUE(refused("lower.mtx.txt would be passed over"));
 }
 
+TEST_F(Folder, ABoundIsNotPassedOverForASimilarName) {
+  for (const char* name : {"x.mtx", "lower.old.mtx", "upper.png", "a.out"}) put(name, "");
+  EXPECT_EQ(read().set().constraints()->lower.gather(), (Values{-kInfinity, -kInfinity}));
+  // From the last one sought to the first.
+  for (const std::string name : {"A.csv", "rowupper", "Row-Lower.mtx", "ub.mtx", "lower.txt"}) {
+    put(name, "");
+    EXPECT_TRUE(refused(name + " would be passed over"));
+  }
+}
+
 TEST_F(Folder, GivesAnAffineMapOnABox) {
   put("Upper.MTX", "2 1\n1e20\n9.9e19\n");
   AffineProblem problem = read();

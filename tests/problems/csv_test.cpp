@@ -34,6 +34,8 @@ TEST_F(Csv, LinksAsSpreadsheetsSaveThem) {
         "\"name\",\"from\",\"to\",\"capacity\n(veh/h)\",fftt,b,power\n\"A, \"\"B\"\";\n\nC\",1,2,"
         "\"1,800\",2.5,.15,4\n# a remark\n#5 Road, 2 , 1.0 ,\"900\",3,1,4\n",
         "from,to,capacity,fftt,b,power\n1,2,1'800,\"2,5\",\"1,5E-01\",4,\n2,1,900,3,1,4,\n",
+        "\"from\" \"to\" \"capacity\" \"fftt\" \"bpr_a\" \"bpr_b\" \"oneway\"\n"
+        "1 2 1800 2.5 0.15 4 TRUE\n2 1 900 3 1 4 TRUE\n",
         "sep=:\nfrom:to:capacity:fftt:b:power\n1:2:1800:2.5:0.15:4\n2:1:900:3:1:4\n",
         "<NUMBER OF LINKS> 2,,\n~,init_node,term_node,capacity,fftt,b,power,;\n"
         ",1,2,1800,2.5,0.15,4,;\n,2,1,900,3,1,4,;\n"}) {
@@ -124,6 +126,12 @@ TEST_F(Csv, ThousandsAreReadOnlyWhereTheFileShowsItsDecimalMark) {
         "trips:3: the row has 5 cells where the first has 4"},
        {"o,d,trips,note\n1,2,1,234,\n", "trips:2: the row has 5 cells"}},
       [&](const std::string& text) { trips(text); });
+}
+
+TEST_F(Csv, ARoadThatIsNotOneWayIsAmbiguous) {
+  expect_refusals({{"from,to,capacity,fftt,b,power,one_way\n1,2,1,1,1,1,False\n",
+                    "net:2: a road that is not 'oneway' may have one row or two"}},
+                  [&](const std::string& text) { network(text); });
 }
 
 TEST_F(Csv, TripsComeInAnyOrderAndNoneIsLost) {

@@ -73,6 +73,8 @@ class TableFinder {
       for (const char separator : separators) {
         if (try_header(k, separator)) return;
       }
+      // R's write.table puts blanks between quoted names.
+      if (held(k).at('"') && top_[k].text.ends_with('"') && try_header(k, ' ')) return;
     }
     replay_as_lines();
   }
