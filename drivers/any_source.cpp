@@ -24,8 +24,8 @@ AnySource::Kind kind_of(const Comm& comm, const AnySource& source) {
   if (comm.any(catalog::names_library(source.problem))) return AnySource::Kind::built_in;
   throw Error::input(
       fmt::format("'{}' is neither a folder, an .nl file, a plug-in nor a built-in problem ({}), "
-                  "and a network needs {}",
-                  source.problem, names, source.trips_name));
+                  "and a network needs its trip table",
+                  source.problem, names));
 }
 
 void refuse_unless(bool applies, const std::vector<std::string>& given, const std::string& owner) {
@@ -44,7 +44,7 @@ AnySource::Kind AnySource::identify(const Comm& comm) const {
   const Kind kind = kind_of(comm, *this);
   refuse_unless(kind == Kind::built_in, built_in_given, "a built-in problem or a plug-in");
   refuse_unless(kind == Kind::files, files_given, "a problem folder or an .nl file");
-  refuse_unless(kind == Kind::network, network_given, "a network with " + trips_name);
+  refuse_unless(kind == Kind::network, network_given, "a network with a trip table");
   return kind;
 }
 

@@ -27,8 +27,6 @@ struct AnySource {
   std::vector<std::string> built_in_given;
   std::vector<std::string> files_given;
   std::vector<std::string> network_given;
-  /// What the command calls the trip table.
-  std::string trips_name = "--trips";
 };
 
 }  // namespace minty::cli

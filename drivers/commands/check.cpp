@@ -27,9 +27,8 @@ class CheckCommand final : public Command {
   }
 
   void declare(Flags& flags) override {
-    source_.trips_name = "a trip table";
     flags.text("PROBLEM", "", source_.problem,
-               "A folder, an .nl file, a name from `minty list` or a TNTP network");
+               "A name from `minty list`, a plug-in, a folder, an .nl file or a network");
     flags.optional_word("TRIPS", source_.network.trips, "The trip table of a network");
     flags.text("--x", "FILE", x_, "The solution");
     flags.text("--y", "FILE", y_, "The multipliers of the rows");

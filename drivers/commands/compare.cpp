@@ -96,13 +96,13 @@ class CompareCommand final : public Command {
 
   void declare(Flags& flags) override {
     flags.text("PROBLEM", "", source_.problem,
-               "A name from `minty list`, a folder, an .nl file or a TNTP network");
+               "A name from `minty list`, a plug-in, a folder, an .nl file or a network");
+    flags.optional_word("TRIPS", source_.network.trips,
+                        "The trip table of a network, for which --tol defaults to 1e-12");
     flags.text("--methods", "A,B,...", methods_, "The methods (default: all)");
     flags.pairs("--set", settings_, "A parameter of one method, as METHOD.KEY=VALUE");
     flags.noting(solver_given_, [&] { solver_.declare_common(flags); });
     flags.noting(source_.files_given, [&] { source_.files.declare_model(flags); });
-    flags.text("--trips", "FILE", source_.network.trips,
-               "The trip table of a network, for which --tol defaults to 1e-12");
     source_.declare_models(flags);
   }
 

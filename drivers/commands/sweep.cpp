@@ -46,8 +46,8 @@ class SweepCommand final : public Command {
 
   void declare(Flags& flags) override {
     flags.text("PROBLEM", "", source_.problem, "A name from `minty list`, a plug-in or a network");
-    flags.optional_word("TRIPS", source_.network.trips, "The trip table of a network");
-    source_.trips_name = "a trip table";
+    flags.optional_word("TRIPS", source_.network.trips,
+                        "The trip table of a network, for which --tol defaults to 1e-12");
     flags.text("--vary", "NAME=VALUES", vary_,
                "A --param, or a network's option without its dashes: A,B,... or FROM:TO:COUNT");
     flags.toggle("--cold", cold_, "Start each solve afresh, and not from the one before");

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "drivers/comparison.hpp"
 #include "drivers/diagnosis.hpp"
 #include "drivers/finding.hpp"
@@ -40,9 +42,15 @@ Json describe(const Iteration& iteration) {
 }
 
 void add_figures(const std::vector<Figure>& figures, Json& json) {
+  // The keys that follow the figures, or that only some runs have.
+  const std::set<std::string> later = {
+      "distance_bound", "modulus",  "warnings",    "resumed_after", "work",
+      "oversubscribed", "per_rank", "history",     "difference",    "value",
+      "setup_seconds",  "jacobian", "monotonicity"};
   for (const Figure& figure : figures) {
     // A plug-in's figure must not replace the status or the residual.
-    const std::string key = json.contains(figure.key) ? "figure_" + figure.key : figure.key;
+    const bool taken = json.contains(figure.key) || later.contains(figure.key);
+    const std::string key = taken ? "figure_" + figure.key : figure.key;
     std::visit([&](auto value) { json[key] = value; }, figure.value);
   }
 }

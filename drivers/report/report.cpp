@@ -15,6 +15,13 @@
 namespace minty::cli {
 namespace {
 
+// Other compilers put their name in the version.
+#if defined(__GNUC__) && !defined(__clang__)
+constexpr const char* kCompiler = "GCC " __VERSION__;
+#else
+constexpr const char* kCompiler = __VERSION__;
+#endif
+
 using plot::escaped;
 
 constexpr const char* kStyle = R"(
@@ -133,7 +140,7 @@ std::vector<Row> version_rows() {
   return {{"Minty", version()},
           {"PETSc", fmt::format("{}, {}-bit indices", petsc.data(), 8 * sizeof(Index))},
           {"MPI", mpi_text.substr(0, mpi_text.find_first_of(",\n"))},
-          {"Compiler", __VERSION__}};
+          {"Compiler", kCompiler}};
 }
 
 std::string repeat_section(const Outcome& outcome, const SolverFlags& flags,

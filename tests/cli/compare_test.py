@@ -44,7 +44,7 @@ class CompareTest(MintyTest):
         text, _, runs = self.compare(*MARKET, "--max-iter", "0", ranks=3, expect=1)
         self.assertEqual(list(runs), re.findall(r"^  (\S+)$", listed, re.MULTILINE))
         self.assertEqual(runs["newton"]["status"], "iteration_limit")
-        self.assertEqual(text.count("newton: the limit of 0 iterations"), 1)
+        self.assertEqual(text.count("newton: the iteration limit of 0"), 1)
 
     def test_a_method_that_cannot_work_does_not_stop_the_others(self):
         text, _, runs = self.compare("planted", "--param", "set=polyhedron", "--size", "20",
@@ -74,7 +74,7 @@ class CompareTest(MintyTest):
 
     def test_traffic_starts_each_method_afresh_and_compares_link_flows(self):
         self.minty("city", "town", "--size", "6")
-        _, _, runs = self.compare("town/net.tntp", "--trips", "town/trips.tntp",
+        _, _, runs = self.compare("town/net.tntp", "town/trips.tntp",
                                   "--methods", "auto,block-descent", ranks=2)
         first, second = runs.values()
         self.assertEqual(first["tolerance"], 1e-12)
@@ -83,13 +83,13 @@ class CompareTest(MintyTest):
 
     def test_bad_requests_are_refused_before_any_work(self):
         for words, *causes in [
-            (["absent"], "'absent'", "market", "--trips"),
+            (["absent"], "'absent'", "market", "trip table"),
             (["market", "--methods", "auto,nwton"], "'nwton'", "newton"),
             (["market", "--methods", "auto,"], "''"),
             (["market", "--methods", "auto,auto"], "twice"),
             (["market", "--set", "step=1"], "METHOD.KEY=VALUE"),
             (["market", "--set", "newton.absent=1"], "newton", "'absent'"),
-            (["market", "--period", "2"], "--period", "--trips"),
+            (["market", "--period", "2"], "--period", "trip table"),
             (["market", "--param", "spill=2"], "spill", "from 0 to 1"),
             (["market", "--param", "demand=much"], "demand", "'much'"),
             (["market", "--size", "0"], "size"),

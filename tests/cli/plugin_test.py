@@ -21,6 +21,7 @@ class PluginTest(MintyTest):
             result = self.read_json()
             self.assertAlmostEqual(result["largest"], 3.5, delta=1e-8)
             self.assertEqual((result["status"], result["figure_status"]), ("solved", 9))
+            self.assertEqual(result["figure_history"], 0.5)
         self.minty("check", *model, "--x", "x.mtx", ranks=2)
         self.minty("check", SAMPLE, "--size", 5, "--x", "x.mtx", expect=1)
         self.minty("check", SAMPLE)
@@ -29,6 +30,11 @@ class PluginTest(MintyTest):
         shutil.copy(SAMPLE, self.folder / "model")
         self.minty("run", "model", "--param", "fault=plain", "--x", "x.mtx")
         self.assert_close(self.read_vector("x.mtx"), [2] * 7, 1e-8)
+
+    def test_a_name_that_fails_costs_no_output(self):
+        run = self.minty("run", SAMPLE, "--max-iter", 0, "--x", "x.mtx", ranks=2, expect=1)
+        self.assertIn("variable 1 ", error_lines(run)[0])
+        self.assertEqual(self.read_vector("x.mtx"), [0] * 7)
 
     def test_list_compare_and_scale(self):
         listed = self.minty("list", SAMPLE).stdout

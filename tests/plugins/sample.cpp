@@ -34,6 +34,10 @@ class Sample final : public minty::Problem {
     return true;
   }
 
+  std::string variable_name(Index /*global*/) const override {
+    throw std::runtime_error("the names are lost");
+  }
+
   minty::Jacobian jacobian(const Vector& x) override {
     minty::SparseRows rows;
     for (Index i = x.layout().begin(); i < x.layout().end(); ++i) {
@@ -76,6 +80,7 @@ plugin::Instance make(const minty::Comm& comm, const plugin::Request& request) {
     if (fault == "figures" && last) throw std::runtime_error("no figures today");
     return std::vector<plugin::Figure>{{"largest", "Largest entry", largest},
                                        {"updates", "Updates", *updates},
+                                       {"history", "History", 0.5},
                                        {"status", "Seed", static_cast<std::int64_t>(seed)}};
   };
   return instance;

@@ -6,6 +6,18 @@
 #include <cmath>
 
 namespace minty {
+namespace {
+
+// A name only adorns a message, and its failure must not cost the solution.
+std::string name_if_any(const Problem& problem, bool is_variable, Index global) {
+  try {
+    return is_variable ? problem.variable_name(global) : problem.row_name(global);
+  } catch (...) {
+    return {};
+  }
+}
+
+}  // namespace
 
 std::vector<WorstEntry> largest_entries(const Problem& problem, const Vector& variables,
                                         const Vector& rows, int count) {
@@ -33,7 +45,7 @@ std::vector<WorstEntry> largest_entries(const Problem& problem, const Vector& va
       if (comm.rank() != owner) return;
       const Index i = order[next++];
       const Index global = i < n ? variables.layout().begin() + i : rows.layout().begin() + i - n;
-      const std::string name = i < n ? problem.variable_name(global) : problem.row_name(global);
+      const std::string name = name_if_any(problem, i < n, global);
       item = {(i < n ? "variable " : "row ") + (name.empty() ? std::to_string(global + 1) : name),
               entry(i)};
     });

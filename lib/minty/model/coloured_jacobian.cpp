@@ -124,7 +124,7 @@ std::optional<Entry> ColouredJacobian::find_omission() const {
     std::vector<double> x = x_;
     std::copy(nearby.begin() + begin, nearby.begin() + end, x.begin() + begin);
     std::vector<double> f;
-    return evaluate(x, f) && std::abs(f[*row] - f_[*row]) > rounding;
+    return evaluate(x, f) && std::isfinite(f[*row]) && std::abs(f[*row] - f_[*row]) > rounding;
   };
   Index begin = 0;
   auto end = static_cast<Index>(x_.size());
