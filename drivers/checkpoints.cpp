@@ -9,6 +9,14 @@
 namespace minty::cli {
 namespace {
 
+// A save within a step is several times as large, and a short step is soon repeated.
+constexpr double kLeastSecondsWithinStep = 10;
+
+// The solves on coarser grids count as one iteration. Any other start is no progress.
+int iterations_done(const Iteration& iteration) {
+  return iteration.step == "coarse" ? 1 : iteration.number;
+}
+
 void prepare_checkpoint_folder(const std::filesystem::path& folder) {
   std::error_code failure;
   std::filesystem::create_directories(folder, failure);
@@ -34,7 +42,6 @@ Checkpoints::Checkpoints(const Comm& comm, const SolverFlags& flags, Job& job,
     if (comm.is_root()) prepare_checkpoint_folder(flags.checkpoint);
   });
   const OutputFile trial(comm, path_);
-  catch_save_signal();
 }
 
 std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& options) {
@@ -62,6 +69,8 @@ std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& option
     return std::nullopt;
   }
   job_.restore(*file, problem, options);
+  follows_file_ = true;
+  holds_iterate_ = options.bookmark->saved.has_value();
   earlier_iterations_ = file->progress().iterations;
   console_.print(fmt::format("Resuming from {}, saved after {} at a residual of {:.3e}\n", path_,
                              counted(earlier_iterations_, "iteration"), saved_residual_));
@@ -69,17 +78,34 @@ std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& option
 }
 
 void Checkpoints::follow(Options& options) {
-  // A save within a step is several times as large, and a short step is soon repeated.
-  constexpr double kLeastSecondsWithinStep = 10;
-  options.monitor = [this](const Iteration& iteration, const Vector& x, const Vector& y) {
-    // The start is not worth a file, and a worse point would lose work.
-    if (iteration.number == 0 || !(iteration.residual < saved_residual_)) return;
-    if (holds_last_iterate_ || !is_due(0)) return;
-    try_saving([&] { save({iteration.number, iteration.residual}, x, y); });
-  };
+  options.monitor = std::bind_front(&Checkpoints::after, this);
   options.bookmark = std::make_shared<detail::Bookmark>();
   options.bookmark->is_due = [this] { return is_due(kLeastSecondsWithinStep); };
   options.bookmark->save = [this](const Midway& midway) { save_midway(midway); };
+  options.bookmark->cut_short = [this] { step_cut_short_ = true; };
+}
+
+bool Checkpoints::improves(double residual) const {
+  if (holds_iterate_ && step_cut_short_) return residual <= flags_.options.tolerance;
+  return residual < saved_residual_;
+}
+
+// A plug-in may have changed under its name. The file's residual would then block every save.
+void Checkpoints::note_start(double residual) {
+  if (!follows_file_ || residual <= 10 * saved_residual_ || residual <= flags_.options.tolerance)
+    return;
+  console_.error(
+      fmt::format("warning: the point of {} now has a residual of {:.3e}, not {:.3e}: the "
+                  "problem or the method has changed",
+                  path_, residual, saved_residual_));
+  saved_residual_ = residual;
+}
+
+void Checkpoints::after(const Iteration& iteration, const Vector& x, const Vector& y) {
+  if (iteration.number == 0) note_start(iteration.residual);
+  if (iterations_done(iteration) == 0 || !improves(iteration.residual)) return;
+  if (!is_due(iteration.number == 0 ? kLeastSecondsWithinStep : 0)) return;
+  try_saving([&] { save({iterations_done(iteration), iteration.residual}, x, y); });
 }
 
 bool Checkpoints::is_due(double least) {
@@ -89,11 +115,10 @@ bool Checkpoints::is_due(double least) {
 }
 
 void Checkpoints::save_midway(const Midway& midway) {
-  // An interior point advances even while the best point stays, up to rounding, what it was.
-  if (!(midway.residual < (midway.iterate ? 1.001 : 0.999) * saved_residual_)) return;
+  // An interior point advances even while the best point stays what it was.
+  if (!(midway.iterate && follows_file_) && !improves(midway.residual)) return;
   try_saving([&] {
     save({1, midway.residual}, midway.best.variables, midway.best.rows, midway.iterate);
-    holds_last_iterate_ = midway.last;
   });
 }
 
@@ -121,13 +146,16 @@ void Checkpoints::save(Progress progress, const Vector& x, const Vector& y,
   if (iterate) save_iterate(file, *iterate);
   file.commit();
   saved_residual_ = progress.residual;
+  follows_file_ = true;
+  holds_iterate_ = iterate.has_value();
 }
 
 void Checkpoints::finish(const Solution& solution) {
   const Summary& summary = solution.summary;
-  if (holds_last_iterate_ && !summary.solved()) return;
-  if (summary.residual < saved_residual_)
-    save({summary.iterations, summary.residual}, solution.x, solution.y);
+  const int iterations = std::max(summary.iterations, iterations_done(summary.history.front()));
+  // A resumed start that has not moved is in the file already.
+  if (iterations == 0 && follows_file_) return;
+  if (improves(summary.residual)) save({iterations, summary.residual}, solution.x, solution.y);
 }
 
 }  // namespace minty::cli

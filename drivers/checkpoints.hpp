@@ -25,6 +25,10 @@ class Checkpoints {
   void follow(Options& options);
   /// Whether a signal asks for a save, or the interval is over and was at least `least` seconds.
   bool is_due(double least);
+  /// Whether a point alone is worth more than what the file holds.
+  bool improves(double residual) const;
+  void note_start(double residual);
+  void after(const Iteration& iteration, const Vector& x, const Vector& y);
   void save_midway(const Midway& midway);
   /// A failure is only reported, since the solve can go on.
   void try_saving(const std::function<void()>& work);
@@ -44,8 +48,10 @@ class Checkpoints {
   /// Where the flags give none.
   double interval_ = 0;
   bool requested_ = false;
-  /// Whether the file holds the interior point at which the solve stopped.
-  bool holds_last_iterate_ = false;
+  /// Whether this run has resumed from the file, or written it.
+  bool follows_file_ = false;
+  bool holds_iterate_ = false;
+  bool step_cut_short_ = false;
   bool warned_ = false;
 };
 

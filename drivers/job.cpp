@@ -34,17 +34,16 @@ void Job::save(CheckpointWriter& file, const Vector& x, const Vector& y) const {
 void Job::restore(const CheckpointReader& file, Problem& problem, Options& options) {
   Vector& x = options.start.emplace(problem.set().layout());
   Vector& y = options.start_multipliers.emplace(multiplier_layout(problem.set()));
-  if (file.count_vectors() <= 2) return file.read({&x, &y});
-  Vector size(Layout::even(x.comm(), 1));
+  if (file.state().empty()) return file.read({&x, &y});
   std::vector<PerPair> parts(InteriorIterate::kParts, {x, y});
-  std::vector<Vector*> vectors = {&x, &y, &size};
+  std::vector<Vector*> vectors = {&x, &y};
   for (PerPair& part : parts) vectors.insert(vectors.end(), {&part.variables, &part.rows});
   file.read(vectors);
-  options.bookmark->saved = {size.max_norm(), std::move(parts)};
+  options.bookmark->saved = {file.state(), std::move(parts)};
 }
 
 void save_iterate(CheckpointWriter& file, const InteriorIterate& iterate) {
-  file.write(Vector(Layout::even(iterate.parts.front().rows.comm(), 1), iterate.size));
+  file.write(iterate.numbers);
   for (const PerPair& part : iterate.parts) {
     file.write(part.variables);
     file.write(part.rows);

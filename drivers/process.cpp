@@ -79,18 +79,14 @@ void catch_stop_signals() {
   sigemptyset(&action.sa_mask);
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  action.sa_handler = [](int /*signal*/) { save_wanted = true; };
+  sigaction(SIGUSR1, &action, nullptr);
+  // The write then fails, with a message.
   std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 bool stop_requested() { return first_request != 0; }
-
-void catch_save_signal() {
-  struct sigaction action {};
-  action.sa_handler = [](int /*signal*/) { save_wanted = true; };
-  action.sa_flags = SA_RESTART;
-  sigemptyset(&action.sa_mask);
-  sigaction(SIGUSR1, &action, nullptr);
-}
 
 bool take_save_request() { return save_wanted.exchange(false); }
 

@@ -12,13 +12,11 @@ void shorten_lone_start();
 /// Gives BLAS one thread, since the ranks fill the cores, unless the user has set a number.
 void limit_blas_threads();
 
-/// From now on SIGINT and SIGTERM only make `stop_requested` true, and a closed pipe is ignored.
-/// A SIGINT that comes a second or more after the first request ends the process.
+/// From now on SIGINT and SIGTERM only make `stop_requested` true, and SIGUSR1 the next
+/// `take_save_request`. A closed pipe or a file that grows too large only fails the write. A SIGINT
+/// that comes a second or more after the first request ends the process.
 void catch_stop_signals();
 bool stop_requested();
-
-/// From now on SIGUSR1 only makes the next `take_save_request` true.
-void catch_save_signal();
 bool take_save_request();
 
 /// The most resident memory that this process has held.

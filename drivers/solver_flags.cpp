@@ -14,7 +14,7 @@ void SolverFlags::declare(Flags& flags) {
   flags.text("--checkpoint", "DIR", checkpoint,
              "Save the progress there, at intervals and on a signal");
   flags.real("--checkpoint-interval", "SECONDS", checkpoint_interval, Range::nonnegative,
-             "Between saves (default: as often as takes a tenth of the time)");
+             "Between saves (default: saving takes at most a tenth of the time)");
   flags.toggle("--resume", resume, "Go on from the checkpoint, if there is one");
 }
 

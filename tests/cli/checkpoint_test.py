@@ -52,17 +52,21 @@ vector 0
 crc32 3dc1d17b
 """,
 }
-# The same qp, one interior-point step from its end. A slash stands for a line break.
+# The same qp, from within its interior-point solve. A slash stands for a line break.
 VERSION_1_MIDWAY = """\
-minty-checkpoint 1/problem 45cf77022bdb9497/progress 1 3.474699625785101e-09
-vector 2/0.2500000008686748/0.7500000026060247/vector 1/2.2500000043433745
-vector 1/0.9952575665620101
-vector 2/0.2500000008686748/0.7500000026060247/vector 1/2.2500000043433745
-vector 2/0/0/vector 1/3.474699309883306e-09
-vector 2/0/0/vector 1/2.2500000043433745
+minty-checkpoint 1/problem 45cf77022bdb9497/progress 1 6.949398809823126e-07
+vector 2/0.2500001737349638/0.7500005212049172/vector 1/2.2500008686748316
+state iteration 3/state least_mu 1.5636152931243098e-06/state least_residual 6.949398809823126e-07
+state polish_below 9.90537623798934e-15/state regularization 1e-10/state settled 0.05
+state short_steps 0/state since_mu 0/state since_residual 0/state size 0.9952575665620101
+state start 1/state warm 0
+vector 2/0/0/vector 1/0
+vector 2/0.2500001737349638/0.7500005212049172/vector 1/2.2500008686748316
+vector 2/0/0/vector 1/6.949398619766853e-07
+vector 2/0/0/vector 1/2.250000868674832
 vector 2/0/0/vector 1/0
 vector 2/0/0/vector 1/0
-crc32 efe2613d
+crc32 4adeed07
 """.replace("/", "\n")
 
 
@@ -136,6 +140,21 @@ class Checkpoint(MintyTest):
         self.assertLessEqual(inner_iterations(resumed), inner_iterations(self.read_json("cold.json")) - done)
         self.assert_close(self.read_vector("x.mtx"), answer, 1e-5)
 
+    def test_the_start_from_coarser_grids_is_kept(self):
+        words = ["run", "obstacle", "--size", 65, *SAVE, "--resume"]
+        first = self.result(*words, "--max-iter", 0, expect=1)
+        second = self.result(*words, ranks=2)
+        self.assertEqual([run["history"][0]["step"] for run in (first, second)], ["coarse", "start"])
+        self.assertAlmostEqual(second["history"][0]["residual"], first["residual"], delta=1e-14)
+
+    def test_a_residual_that_no_longer_holds_blocks_no_save(self):
+        self.minty(*MARKET, *SAVE, "--max-iter", 1, expect=1)
+        lines = self.read(FILE).splitlines(keepends=True)
+        self.write(FILE, sealed("".join([*lines[:2], "progress 1 1e-12\n", *lines[3:-1]])))
+        run = self.minty(*MARKET, *SAVE, "--resume", "--max-iter", 1, expect=1)
+        self.assertIn("has changed", error_lines(run)[0])
+        self.assertEqual(self.result(*MARKET, *SAVE, "--resume")["resumed_after"], 2)
+
     def test_a_killed_solve_leaves_a_whole_checkpoint(self):
         moments = random.Random(1)
         residual = float("inf")
@@ -195,9 +214,10 @@ class Checkpoint(MintyTest):
             self.write(FILE, text)
             self.assertEqual(self.result(*words.split(), *SAVE, "--resume", ranks=2)["iterations"], 0)
         self.write(FILE, VERSION_1_MIDWAY)
-        result = self.result("solve", "qp", "--tol", 1e-9, *SAVE, "--resume", ranks=2)
+        result = self.result("solve", "qp", *SAVE, "--resume", ranks=2)
         self.assertEqual(result["resumed_after"], 1)
-        self.assertLessEqual(inner_iterations(result), 2)
+        self.assertEqual(inner_iterations(result), 2)
+        self.assertAlmostEqual(result["residual"], 1.737e-11, delta=1e-14)
         self.write("qp/q.mtx", matrix_market([1, 1.000001]))
         self.write("trips.tntp", trip_table(1, 2, 30.000001))
         for words, text in list(VERSION_1.items())[:2]:
@@ -210,7 +230,6 @@ class Checkpoint(MintyTest):
         before = self.read(FILE)
 
         def cap_files():
-            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 21, 1 << 21))
         run = subprocess.run(command_line([*big, *SAVE, "--resume", "--tol", 0.1, "--json", "out.json"]),
                              cwd=self.folder, text=True, capture_output=True, preexec_fn=cap_files,

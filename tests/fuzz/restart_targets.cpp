@@ -128,13 +128,14 @@ Target saved_routes() {
 Target checkpoints() {
   const std::string header =
       fmt::format("minty-checkpoint 1\nproblem {:016x}\nprogress 3 1e-4\n", kProblemNumber);
-  const std::string vectors = header + "vector 3\n1\n-2.5\n3e7\nvector 0\nvector 1\n0\n";
+  const std::string vectors =
+      header + "vector 3\n1\n-2.5\n3e7\nvector 0\nstate size inf\nvector 1\n0\n";
   return {"checkpoints",
           {try_vector_body, try_sealed<try_vector_body>, try_sealed<try_route_body>},
           {sealed(vectors), vectors,
            header + "0 1 4 0 0\n0 1 6 0 24\n0 2 1 1 4\n0 4 1 1 6\n0 4 3 0 2 10\n1 0 1 0 1\n",
            header + "0 8 1 0 0 6 14 18\n0 8 2 2 16 22\n1 5 1 0 4 8\n1 5 2 0 6 14\n"},
-          {"vector ", "progress ", "crc32 ", "4.9e-324"}};
+          {"vector ", "state ", "progress ", "crc32 ", "4.9e-324"}};
 }
 
 }  // namespace minty::fuzz

@@ -13,6 +13,7 @@ Options keeping(std::vector<Midway>& saves) {
   options.bookmark = std::make_shared<detail::Bookmark>();
   options.bookmark->is_due = [] { return true; };
   options.bookmark->save = [&saves](Midway midway) { saves.push_back(std::move(midway)); };
+  options.bookmark->cut_short = [] {};
   return options;
 }
 
@@ -43,11 +44,13 @@ TEST(Bookmark, AStopSavesTheIterateAndStartsNoOtherSolver) {
   std::vector<Midway> saves;
   Options options = keeping(saves);
   int begun = 0;
+  bool cut_short = false;
+  options.bookmark->cut_short = [&] { cut_short = true; };
   options.bookmark->is_due = [&] { return ++begun < 0; };
   options.should_stop = [&] { return begun == 3; };
   EXPECT_EQ(solve(problem, options).summary.status, Status::interrupted);
   ASSERT_EQ(saves.size(), 1);
-  EXPECT_TRUE(saves[0].last && saves[0].iterate);
+  EXPECT_TRUE(cut_short && saves[0].iterate);
 }
 
 TEST(Bookmark, ALinearizationOfACurvedProblemLeavesNone) {

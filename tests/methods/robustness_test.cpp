@@ -149,6 +149,10 @@ TEST(Diagnosis, AnEmptySetGetsACertificateAndItsRows) {
     EXPECT_LT(y[2], 0);
     const double most = 1.5 * (std::max(y[0] + y[2], 0.0) + y[0] - y[2]);
     EXPECT_GT(3 * y[0] - y[2], most + 0.1);
+    // `auto` seeks the proof before the semismooth solver, which would add 400 iterations.
+    if (options.method == "auto") {
+      EXPECT_LT(found.summary.work.inner_iterations, 200);
+    }
   }
 }
 
@@ -159,8 +163,6 @@ TEST(Diagnosis, AMonotoneProblemWithNoSolutionGetsItsDirection) {
   ASSERT_TRUE(found.certificate);
   EXPECT_THAT(found.certificate->direction.gather(),
               testing::Pointwise(testing::DoubleNear(1e-9), {1.0, 1.0, 0.0}));
-  // The proof comes before the semismooth solver, which alone has a patience of 100 iterations.
-  EXPECT_LT(found.summary.work.inner_iterations, 50);
 }
 
 TEST(Diagnosis, AnUnboundedLinearProgramGetsItsRay) {
@@ -204,6 +206,14 @@ TEST(Diagnosis, ATightToleranceIsNotMistakenForInfeasibility) {
   if (found.summary.residual > 0) {
     EXPECT_THAT(found.summary.message, HasSubstr("rounding"));
   }
+}
+
+TEST(Diagnosis, AStallSaysThatFHadNoValue) {
+  Scalars problem(
+      3, [](double x) { return x == 0 ? -1 : std::nan(""); }, [](double) { return 1.0; });
+  const Summary summary = solve(problem).summary;
+  EXPECT_EQ(summary.status, Status::stalled);
+  EXPECT_THAT(summary.message, HasSubstr("F was undefined or not finite at"));
 }
 
 TEST(Diagnosis, AStallNamesTheWorstVariables) {

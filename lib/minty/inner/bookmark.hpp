@@ -4,7 +4,9 @@
 // inner solver.
 
 #include <functional>
+#include <map>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "minty/linalg/vector.hpp"
@@ -17,14 +19,15 @@ struct PerPair {
   Vector rows;
 };
 
-/// An iterate of the interior-point method, in the problem's own units. From x and y alone, that
-/// method would take about as long as from nothing.
+/// All that the interior-point method needs to go on as if it had never stopped. From x and y alone
+/// it would take about as long as from nothing, and may fail where the whole path succeeds.
 struct InteriorIterate {
-  enum Part { kPoint, kLowerSlack, kLowerDual, kUpperSlack, kUpperDual, kParts };
+  /// The origin is where the step began.
+  enum Part { kOrigin, kPoint, kLowerSlack, kLowerDual, kUpperSlack, kUpperDual, kParts };
 
-  /// The root of the complementarity at which the path began.
-  double size = 0;
-  /// By Part. A bound that is absent or is an equation has zeros.
+  /// Its counters and thresholds.
+  std::map<std::string, double> numbers;
+  /// By Part, in the problem's own units. A bound that is absent or is an equation has zeros.
   std::vector<PerPair> parts;
 };
 
@@ -34,16 +37,16 @@ struct Midway {
   PerPair best;
   double residual = kInfinity;
   std::optional<InteriorIterate> iterate;
-  /// Whether the solve is about to stop.
-  bool last = false;
 };
 
 namespace detail {
 
-/// Both functions are collective.
+/// The functions are collective.
 struct Bookmark {
   std::function<bool()> is_due;
   std::function<void(Midway)> save;
+  /// Told that a stop has cut the step short, so that the last iterate saved is still of use.
+  std::function<void()> cut_short;
   /// Where to go on. The step that does so takes it away.
   std::optional<InteriorIterate> saved;
 };

@@ -4,7 +4,6 @@
 
 #include "minty/inner/active_set.hpp"
 #include "minty/inner/aggregate_semismooth.hpp"
-#include "minty/inner/interior_point.hpp"
 #include "minty/inner/semismooth.hpp"
 
 namespace minty {
@@ -36,21 +35,32 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
   return second.residual < first.residual ? second : first;
 }
 
+InnerSolution InnerSolver::resume(const LinearizedVi& vi, const PerPair& best,
+                                  InteriorIterate saved, double tolerance) {
+  const ScopedTimer timer(context_.work.inner_seconds);
+  kkt_.set(vi);
+  kkt_.offer(kkt_.from_point(best));
+  const Start done = resume_interior_point(kkt_, tolerance, std::move(saved));
+  return finish_kkt(vi, context_.options.solver, tolerance, kMostSemismooth, done);
+}
+
 InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
                                      int most_iterations) {
+  kkt_.set(vi);
+  return finish_kkt(vi, wanted, tolerance, most_iterations, std::nullopt);
+}
+
+InnerSolution InnerSolver::finish_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
+                                      int most_iterations, std::optional<Start> done) {
   // Near the answer the active set is nearly known, and a few semismooth steps find it.
   constexpr int kWarmAttempt = 6;
-  kkt_.set(vi);
   const auto open = [&] {
     const double best = kkt_.best_residual();
     // Each solver begins by offering the start, so that there is a best point to return.
     if (best == kInfinity) return true;
     return best > tolerance && !kkt_.at_rounding(best) && !context_.out_of_time();
   };
-  if (vi.bookmark != nullptr && vi.bookmark->saved && wanted != Inner::semismooth) {
-    interior_point(kkt_, tolerance, *std::exchange(vi.bookmark->saved, std::nullopt));
-  }
-  if (wanted == Inner::automatic) {
+  if (wanted == Inner::automatic && !done) {
     // An active set moves by about one neighbour per step, so it must start near or act locally.
     if (kkt_.is_iterative_box() && (vi.warm || kkt_.is_local()) && open()) {
       active_set(kkt_, kkt_.start(), tolerance);
@@ -58,14 +68,17 @@ InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, doubl
     if (vi.warm && open()) semismooth(kkt_, tolerance, kWarmAttempt);
   }
   if (wanted != Inner::semismooth) {
-    if (open() && vi.warm) interior_point(kkt_, tolerance, Start::warm);
-    if (open()) interior_point(kkt_, tolerance, Start::cold);
-    if (!vi.warm && kkt_.best_residual() > tolerance && kkt_.at_rounding(kkt_.best_residual())) {
+    if (done < Start::warm && vi.warm && open()) interior_point(kkt_, tolerance, Start::warm);
+    if (done < Start::cold && open()) interior_point(kkt_, tolerance, Start::cold);
+    const double best = kkt_.best_residual();
+    if (done < Start::damped && !vi.warm && best > tolerance && kkt_.at_rounding(best) &&
+        !context_.out_of_time()) {
       interior_point(kkt_, tolerance, Start::damped);
     }
     if (vi.on_setback && open()) vi.on_setback(kkt_.best_residual());
   }
   if (wanted != Inner::interior_point && open()) semismooth(kkt_, tolerance, most_iterations);
+  if (vi.bookmark != nullptr && context_.out_of_time()) vi.bookmark->cut_short();
   return kkt_.best();
 }
 

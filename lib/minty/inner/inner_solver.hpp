@@ -3,7 +3,7 @@
 // Internal.
 
 #include "minty/inner/aggregate_system.hpp"
-#include "minty/inner/kkt_problem.hpp"
+#include "minty/inner/interior_point.hpp"
 #include "minty/inner/natural_newton.hpp"
 
 namespace minty {
@@ -20,6 +20,10 @@ class InnerSolver {
   InnerSolution solve(const LinearizedVi& vi, double tolerance,
                       std::optional<int> budget = std::nullopt);
 
+  /// Collective. Goes on with the solve of `vi` that had reached `best` and `saved`.
+  InnerSolution resume(const LinearizedVi& vi, const PerPair& best, InteriorIterate saved,
+                       double tolerance);
+
   /// Collective. `vi` set up for Newton steps of the caller's own, until the next call here.
   KktProblem& kkt(const LinearizedVi& vi) {
     kkt_.set(vi);
@@ -31,6 +35,9 @@ class InnerSolver {
  private:
   InnerSolution solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
                           int most_iterations);
+  /// Tries in turn the solvers that come after `done`.
+  InnerSolution finish_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
+                           int most_iterations, std::optional<Start> done);
 
   InnerContext& context_;
   KktProblem kkt_;

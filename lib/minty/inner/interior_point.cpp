@@ -1,313 +1,131 @@
 #include "minty/inner/interior_point.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <type_traits>
 #include <utility>
 
 #include "minty/inner/active_set.hpp"
-#include "minty/inner/interior_state.hpp"
+#include "minty/inner/mehrotra.hpp"
+#include "minty/inner/path_progress.hpp"
 #include "minty/inner/semismooth.hpp"
-#include "minty/sets/bounds.hpp"
 
 namespace minty {
 namespace {
 
 constexpr int kMostIterations = 200;
-constexpr int kPatience = 15;
-constexpr double kStepAccuracy = 1e-2;
 
-class InteriorPoint {
+// One run of the method, from a start or from a bookmark.
+class Path {
  public:
-  InteriorPoint(KktProblem& problem, double damping)
+  Path(KktProblem& problem, double tolerance, Start start)
       : problem_(problem),
-        damping_(damping),
-        comm_(problem.layout().comm()),
-        bounds_(finite_bounds(problem)),
-        count_(comm_.sum(static_cast<double>(bounds_.size()))),
-        w_(problem.start()),
-        step_(problem.layout()),
-        theta_(problem.layout()),
-        pairs_(problem.evaluate(w_)) {}
+        tolerance_(tolerance),
+        start_(start),
+        method_(problem, start == Start::damped ? 1e-9 : 0) {}
 
-  const Vector& point() const { return w_; }
-  InteriorIterate state() const { return {size_, export_iterate(problem_, w_, bounds_)}; }
-
-  void start_from(InteriorIterate saved) {
-    size_ = saved.size;
-    w_ = import_iterate(problem_, saved.parts, bounds_);
-    evaluate();
+  void begin() {
+    if (problem_.offer(method_.point()) <= tolerance_) return;
+    problem_.reset_regularization();
+    start_ == Start::warm ? method_.start_warm() : method_.start_cold();
+    progress_ = PathProgress(method_.complementarity(0));
+    follow();
   }
 
-  // Slacks and duals as large as the residual, which is about how far they have to move.
-  void start_warm() {
-    Vector residual(w_.layout());
-    for (Index i = 0; i < w_.local_size(); ++i) {
-      residual[i] = bound_residual(pairs_.value[i], pairs_.force[i], problem_.lower()[i],
-                                   problem_.upper()[i]);
-    }
-    centre(10 * residual.max_norm());
-  }
-
-  // Mehrotra's start: solve with each bounded value tied to its nearest feasible value by a unit
-  // spring, and see how far the result is from satisfying the signs.
-  void start_cold() {
-    Vector pull(w_.layout());
-    for (Index i = 0; i < w_.local_size(); ++i) {
-      const double value = pairs_.value[i];
-      const double gap = std::clamp(value, problem_.lower()[i], problem_.upper()[i]) - value;
-      const bool bounded = problem_.lower()[i] > -kInfinity || problem_.upper()[i] < kInfinity;
-      theta_[i] = bounded ? 1 : 0;
-      pull[i] = is_equation(i) ? gap : gap - pairs_.force[i];
-    }
-    if (factor()) {
-      if (const std::optional<Vector> step = problem_.solve(pull, kStepAccuracy)) w_.add(1, *step);
-    }
-    evaluate();
-    double violation = 0;
-    for (const PairBound& b : bounds_) violation = std::max(violation, -distance(b));
-    for (Index i = 0; i < w_.local_size(); ++i) {
-      if (!is_equation(i)) violation = std::max(violation, std::abs(pairs_.force[i]));
-    }
-    centre(comm_.max(violation));
-  }
-
-  // Returns the length of the step taken, or 0 on a breakdown.
-  double iterate() {
-    theta_.fill(0);
-    for (const PairBound& b : bounds_) theta_[b.pair] += b.dual / b.slack;
-    if (!factor() || !direction(0, 0)) return 0;
-    if (count_ > 0) {
-      const double mu = complementarity(0);
-      const double reach = std::min(1.0, longest_step());
-      const double centring = std::pow(std::min(1.0, complementarity(reach) / mu), 3);
-      // After a short predictor, its second-order term overstates the curvature.
-      if (!direction(centring * mu, reach < 0.1 ? reach : 1)) return 0;
-    }
-    const double length = std::min(1.0, 0.995 * longest_step());
-    w_.add(length, step_);
-    for (PairBound& b : bounds_) {
-      b.slack += length * b.slack_step;
-      b.dual += length * b.dual_step;
-    }
-    evaluate();
-    return length;
-  }
-
-  // The share of the bounds that seem to hold, slack < dual, which did not at the last call or the
-  // other way round.
-  double unsettled_share() {
-    std::array<double, 2> counts = {};
-    seems_to_hold_.resize(bounds_.size());
-    for (std::size_t k = 0; k < bounds_.size(); ++k) {
-      const bool holds = bounds_[k].slack < bounds_[k].dual;
-      counts[0] += holds != (std::exchange(seems_to_hold_[k], holds ? 1 : 0) == 1) ? 1 : 0;
-      counts[1] += holds ? 1 : 0;
-    }
-    comm_.sum(counts);
-    return counts[1] > 0 ? counts[0] / counts[1] : 1;
-  }
-
-  // Steps stay short when the solution is much larger than the start. If w has outgrown the start,
-  // this starts again from a larger μ.
-  bool enlarge() {
-    const double reached = w_.max_norm();
-    if (reached < 5 * size_) return false;
-    centre(30 * reached);
-    return true;
-  }
-
-  // The mean of slack · dual after a step of this length.
-  double complementarity(double length) const {
-    double sum = 0;
-    for (const PairBound& b : bounds_) {
-      sum += (b.slack + length * b.slack_step) * (b.dual + length * b.dual_step);
-    }
-    return comm_.sum(sum) / std::max(count_, 1.0);
+  void resume(InteriorIterate saved) {
+    for_each_number([&]<class Number>(const char* name, Number& number) {
+      const double value = saved.numbers[name];
+      number =
+          static_cast<Number>(std::is_integral_v<Number> ? std::clamp(value, 0.0, 1e6) : value);
+    });
+    method_.start_from(std::exchange(saved.parts, {}));
+    follow();
   }
 
  private:
-  bool is_equation(Index i) const { return problem_.lower()[i] == problem_.upper()[i]; }
-  double distance(const PairBound& b) const { return b.sign * (pairs_.value[b.pair] - b.at); }
-
-  void evaluate() {
-    pairs_ = problem_.evaluate(w_);
-    for (Index i = 0; damping_ > 0 && i < w_.local_size(); ++i) {
-      (problem_.is_variable(i) ? pairs_.force : pairs_.value)[i] += damping_ * w_[i];
+  void follow() {
+    for (; iteration_ < kMostIterations; ++iteration_) {
+      if (must_stop()) return;
+      ++problem_.context().work.inner_iterations;
+      const bool was_within = problem_.best_residual() <= tolerance_;
+      const double length = method_.iterate();
+      const double residual = problem_.offer(method_.point());
+      // Every value is still off its bound by about the residual, and those errors add up. Where
+      // the margin is thin, one more step buys two digits.
+      if (was_within || residual <= tolerance_ / 10) return;
+      if (residual <= tolerance_) continue;
+      if (!std::isfinite(residual)) return polish(problem_, method_.point(), tolerance_);
+      if (length < 1e-10) break;
+      if (finish_early(length, residual)) return;
+      if (progress_.crawls() && method_.enlarge()) {
+        progress_ = PathProgress(method_.complementarity(0));
+      }
+      if (progress_.is_over(problem_.at_rounding(residual))) break;
     }
+    // A stop within a Krylov solve looks like a breakdown.
+    if (must_stop()) return;
+    iteration_ = kMostIterations;
+    polish(problem_, method_.point(), tolerance_);
+    if (problem_.best_residual() > tolerance_) must_stop();
   }
 
-  // Puts every bound on the central path at μ = size², changing the smaller of slack and dual most.
-  void centre(double size) {
-    size = size_ = std::max(size, 1e-14);
-    for (PairBound& b : bounds_) {
-      const double excess = distance(b) - b.sign * pairs_.force[b.pair];
-      const double larger = (std::abs(excess) + std::hypot(excess, 2 * size)) / 2;
-      b.slack = excess > 0 ? larger : size * size / larger;
-      b.dual = size * size / b.slack;
+  bool finish_early(double length, double residual) {
+    const double mu = method_.complementarity(0);
+    progress_.note(length, residual, mu);
+    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set
+    // sooner.
+    if (const double share = problem_.is_iterative_box() ? method_.unsettled_share() : 1;
+        share < settled_) {
+      active_set(problem_, method_.point(), tolerance_);
+      if (problem_.best_residual() <= tolerance_) return true;
+      settled_ = share / 10;
     }
+    if (progress_.wants_polish(mu)) polish(problem_, method_.point(), tolerance_);
+    return problem_.best_residual() <= tolerance_;
   }
 
-  bool factor() {
-    Vector a = theta_;
-    Vector b(w_.layout(), 1.0);
-    for (Index i = 0; i < w_.local_size(); ++i) {
-      if (!is_equation(i)) continue;
-      a[i] = 1;
-      b[i] = 0;
-    }
-    return problem_.factor(a, b, damping_);
+  // Leaves a bookmark too, if one is due or this is the last chance.
+  bool must_stop() {
+    const bool stop = problem_.context().out_of_time();
+    problem_.leave_bookmark([this] { return iterate(); }, stop);
+    return stop;
   }
 
-  // Newton's step towards slack · dual = target, with this share of the last direction's
-  // second-order term. Eliminating slacks and duals leaves θ Δvalue + Δforce = r for each pair.
-  bool direction(double target, double second_order) {
-    const auto wanted = [&](const PairBound& b) {
-      return target - b.slack * b.dual - second_order * b.slack_step * b.dual_step;
-    };
-    Vector r(w_.layout());
-    for (Index i = 0; i < r.local_size(); ++i) {
-      r[i] = is_equation(i) ? problem_.lower()[i] - pairs_.value[i] : -pairs_.force[i];
-    }
-    for (const PairBound& b : bounds_) {
-      r[b.pair] += b.sign * (b.dual + (wanted(b) - b.dual * (distance(b) - b.slack)) / b.slack);
-    }
-    // With no rows to satisfy, the next step makes up for a rough one.
-    const double rough = second_order == 0 && count_ > 0 ? 0.3 : 0.1;
-    const double accuracy = problem_.is_iterative_box() ? rough : kStepAccuracy;
-    std::optional<Vector> step = problem_.solve(r, accuracy);
-    if (!step) return false;
-    step_ = std::move(*step);
-    for (PairBound& b : bounds_) {
-      // A row's change comes from its own equation, so that the solve's error cannot swamp a
-      // small slack.
-      const Index i = b.pair;
-      const double change = problem_.is_variable(i) ? step_[i] : (r[i] - step_[i]) / theta_[i];
-      const double slack_step = b.sign * change + distance(b) - b.slack;
-      b.dual_step = (wanted(b) - b.dual * slack_step) / b.slack;
-      b.slack_step = slack_step;
-    }
-    return true;
+  InteriorIterate iterate() {
+    InteriorIterate result = {{{"start", static_cast<int>(start_)}}, method_.parts()};
+    for_each_number([&](const char* name, double number) { result.numbers[name] = number; });
+    return result;
   }
 
-  double longest_step() const {
-    double inverse = 0;
-    for (const PairBound& b : bounds_) {
-      inverse = std::max({inverse, -b.slack_step / b.slack, -b.dual_step / b.dual});
-    }
-    return 1 / comm_.max(inverse);
+  template <class Visit>
+  void for_each_number(Visit visit) {
+    visit("iteration", iteration_);
+    visit("settled", settled_);
+    visit("size", method_.size());
+    visit("regularization", problem_.next_regularization());
+    progress_.for_each_number(visit);
   }
 
   KktProblem& problem_;
-  double damping_;
-  Comm comm_;
-  std::vector<PairBound> bounds_;
-  double count_;
-  std::vector<char> seems_to_hold_;
-  double size_ = 0;
-  Vector w_;
-  Vector step_;
-  Vector theta_;
-  Pairs pairs_;
+  double tolerance_;
+  Start start_;
+  Mehrotra method_;
+  PathProgress progress_{0};
+  int iteration_ = 0;
+  double settled_ = 0.05;
 };
-
-// Watches the iterations since a start.
-class Progress {
- public:
-  explicit Progress(double mu) : polish_below_(1e-14 * mu), least_mu_(mu) {}
-
-  void note(double length, double residual, double mu) {
-    short_steps_ = length < 0.3 ? short_steps_ + 1 : 0;
-    since_residual_ = residual < 0.9 * least_ ? 0 : since_residual_ + 1;
-    since_mu_ = mu < 0.9 * least_mu_ ? 0 : since_mu_ + 1;
-    fast_ = residual < 0.05 * least_;
-    least_ = std::min(least_, residual);
-    least_mu_ = std::min(least_mu_, mu);
-  }
-
-  bool crawls() const { return short_steps_ >= 3; }
-
-  // Where a value and its force both vanish, the residual falls only like the root of μ.
-  bool wants_polish(double mu) {
-    if (mu >= polish_below_ || fast_) return false;
-    polish_below_ = 1e-4 * mu;
-    return true;
-  }
-
-  bool is_over(bool at_rounding) const {
-    if (at_rounding && since_residual_ >= 2) return true;
-    return since_residual_ >= kPatience && (since_mu_ >= kPatience || since_residual_ >= 60);
-  }
-
- private:
-  double polish_below_;
-  double least_mu_;
-  double least_ = kInfinity;
-  int short_steps_ = 0;
-  int since_residual_ = 0;
-  int since_mu_ = 0;
-  bool fast_ = false;
-};
-
-// Only an undamped path leads to the problem's own solution, and is worth a bookmark.
-void follow_path(KktProblem& problem, InteriorPoint& method, double tolerance, Progress progress,
-                 bool bookmarks) {
-  const auto must_stop = [&] {
-    const bool stop = problem.context().out_of_time();
-    if (bookmarks) problem.leave_bookmark([&] { return method.state(); }, stop);
-    return stop;
-  };
-  double settled = 0.05;
-  for (int k = 0; k < kMostIterations; ++k) {
-    if (must_stop()) return;
-    ++problem.context().work.inner_iterations;
-    const bool was_within = problem.best_residual() <= tolerance;
-    const double length = method.iterate();
-    const double residual = problem.offer(method.point());
-    // Every value is still off its bound by about the residual, and those errors add up. Where the
-    // margin is thin, one more step buys two digits.
-    if (was_within || residual <= tolerance / 10) return;
-    if (residual <= tolerance) continue;
-    const double mu = method.complementarity(0);
-    if (length < 1e-10 || !std::isfinite(residual)) break;
-    progress.note(length, residual, mu);
-    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set
-    // sooner.
-    if (const double share = problem.is_iterative_box() ? method.unsettled_share() : 1;
-        share < settled) {
-      active_set(problem, method.point(), tolerance);
-      if (problem.best_residual() <= tolerance) return;
-      settled = share / 10;
-    }
-    if (progress.wants_polish(mu)) {
-      polish(problem, method.point(), tolerance);
-      if (problem.best_residual() <= tolerance) return;
-    }
-    if (progress.crawls() && method.enlarge()) progress = Progress(method.complementarity(0));
-    if (progress.is_over(problem.at_rounding(residual))) break;
-  }
-  // A stop within a Krylov solve looks like a breakdown.
-  if (std::isfinite(method.point().max_norm() + method.complementarity(0)) && must_stop()) return;
-  polish(problem, method.point(), tolerance);
-}
 
 }  // namespace
 
 void interior_point(KktProblem& problem, double tolerance, Start start) {
-  InteriorPoint method(problem, start == Start::damped ? 1e-9 : 0);
-  if (problem.offer(method.point()) <= tolerance) return;
-  problem.reset_regularization();
-  start == Start::warm ? method.start_warm() : method.start_cold();
-  follow_path(problem, method, tolerance, Progress(method.complementarity(0)),
-              start != Start::damped);
+  Path(problem, tolerance, start).begin();
 }
 
-void interior_point(KktProblem& problem, double tolerance, InteriorIterate saved) {
-  InteriorPoint method(problem, 0);
-  if (problem.offer(method.point()) <= tolerance) return;
-  const Progress progress(saved.size * saved.size);
-  method.start_from(std::move(saved));
-  follow_path(problem, method, tolerance, progress, true);
+Start resume_interior_point(KktProblem& problem, double tolerance, InteriorIterate saved) {
+  const auto start =
+      static_cast<Start>(static_cast<int>(std::clamp(saved.numbers["start"], 0.0, 2.0)));
+  Path(problem, tolerance, start).resume(std::move(saved));
+  return start;
 }
 
 }  // namespace minty

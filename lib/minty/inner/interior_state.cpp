@@ -45,6 +45,7 @@ std::vector<PerPair> export_iterate(const KktProblem& problem, const Vector& w,
   const PairLayout& pairs = problem.pair_layout();
   std::vector<PerPair> parts(InteriorIterate::kParts,
                              {Vector(pairs.head_layout()), Vector(pairs.tail_layout())});
+  parts[InteriorIterate::kOrigin] = problem.to_point(problem.start());
   parts[InteriorIterate::kPoint] = problem.to_point(w);
   for (const PairBound& b : bounds) {
     entry_of(parts[slack_part(b)], b.pair) = b.slack * problem.unit(b.pair);

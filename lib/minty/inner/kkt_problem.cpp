@@ -51,6 +51,7 @@ void KktProblem::set(const LinearizedVi& vi) {
   best_.reset();
   best_residual_ = kInfinity;
   best_size_ = 0;
+  had_iterate_ = false;
 }
 
 void KktProblem::release_jacobian() {
@@ -233,11 +234,16 @@ Vector KktProblem::from_point(const PerPair& point) const {
   return w;
 }
 
-void KktProblem::leave_bookmark(const std::function<InteriorIterate()>& iterate, bool last) const {
-  if (vi_->bookmark == nullptr || !(last || vi_->bookmark->is_due())) return;
-  Midway midway = {to_point(*best_), best_residual_, std::nullopt, last};
+void KktProblem::leave_bookmark(const std::function<InteriorIterate()>& iterate, bool last) {
+  if (vi_->bookmark == nullptr || (had_iterate_ && !iterate)) return;
+  had_iterate_ = iterate != nullptr;
+  if (!last && !vi_->bookmark->is_due()) return;
+  Midway midway = {to_point(*best_), best_residual_, std::nullopt};
   vi_->set.keep_bounds(midway.best.variables);
-  if (iterate) midway.iterate = iterate();
+  if (iterate) {
+    midway.iterate = iterate();
+    midway.iterate->numbers["warm"] = vi_->warm ? 1 : 0;
+  }
   vi_->bookmark->save(std::move(midway));
 }
 

@@ -46,6 +46,7 @@ class KktProblem {
 
   /// Forgets what the last systems taught about the regularization they need.
   void reset_regularization();
+  double& next_regularization() { return next_regularization_; }
 
   /// d = 0 with the given multipliers.
   Vector start() const;
@@ -75,8 +76,8 @@ class KktProblem {
   double unit(Index i) const { return is_variable(i) ? (*scale_)[i] : 1 / (*scale_)[i]; }
 
   /// Saves the best point and any `iterate`, if a bookmark is due or this is the `last` chance.
-  void leave_bookmark(const std::function<InteriorIterate()>& iterate = {},
-                      bool last = false) const;
+  /// Once there has been an iterate, a best point alone is worth less, and is not saved.
+  void leave_bookmark(const std::function<InteriorIterate()>& iterate = {}, bool last = false);
 
  private:
   void set_jacobian(const LinearizedVi& vi);
@@ -118,6 +119,7 @@ class KktProblem {
   std::optional<Vector> best_;
   double best_size_ = 0;
   double best_residual_ = kInfinity;
+  bool had_iterate_ = false;
 };
 
 }  // namespace minty

@@ -32,7 +32,10 @@ struct Survey {
       version = line.integer("the version");
     }
     if (version != kCheckpointVersion) return;
-    if (line.at('v')) ++vectors;
+    if (lines > 3 && line.at('s') && line.skip("state")) {
+      const std::string name(line.word());
+      state[name] = line.real("the value");
+    }
     if (lines == 2) problem = line.rest();
     if (lines == 3 && line.skip("progress")) {
       progress = Progress{line.integer("the iterations"), line.real("the residual")};
@@ -47,7 +50,7 @@ struct Survey {
   std::int64_t version = 0;
   std::string problem;
   std::optional<Progress> progress;
-  std::int64_t vectors = 0;
+  std::map<std::string, double> state;
   std::int64_t header_end = 0;
 };
 
@@ -84,6 +87,13 @@ void CheckpointWriter::write(const Vector& vector) {
   });
 }
 
+void CheckpointWriter::write(const std::map<std::string, double>& state) {
+  write([&](std::string& text) {
+    if (!file_.comm().is_root()) return;
+    for (const auto& [name, value] : state) text += fmt::format("state {} {}\n", name, value);
+  });
+}
+
 void CheckpointWriter::commit() {
   file_.write(file_.comm().is_root() ? checksum_line(checksum_) + "\n" : "");
   file_.commit();
@@ -112,7 +122,7 @@ CheckpointReader::CheckpointReader(const Comm& comm, std::string path, std::uint
     throw Error::input(path_ + ": the checkpoint belongs to another problem, or to other data");
   }
   progress_ = *survey.progress;
-  vectors_ = survey.vectors;
+  state_ = std::move(survey.state);
   header_end_ = survey.header_end;
 }
 
@@ -130,6 +140,7 @@ void CheckpointReader::read(const std::vector<Vector*>& vectors) const {
   };
   read([&](Line& line) {
     if (is_full()) {
+      if (line.skip("state")) return;
       if (begun == vectors.size() || !line.skip("vector") ||
           line.integer("the length") != vectors[begun++]->layout().global_size()) {
         throw line.error("the checkpoint's vectors do not fit the problem");

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,7 @@ class CheckpointWriter {
   /// with a blank.
   void write(const std::function<void(std::string&)>& compose);
   void write(const Vector& vector);
+  void write(const std::map<std::string, double>& state);
   void commit();
 
  private:
@@ -44,17 +46,18 @@ class CheckpointReader {
   CheckpointReader(const Comm& comm, std::string path, std::uint64_t problem);
 
   const Progress& progress() const { return progress_; }
-  std::int64_t count_vectors() const { return vectors_; }
+  /// A solver's own numbers, if there are any.
+  const std::map<std::string, double>& state() const { return state_; }
   /// Hands each line that `write` added to `visit`, on every rank.
   void read(const std::function<void(Line&)>& visit) const;
-  /// For a file of vectors alone: fills them in turn, however they are split now.
+  /// For a file of vectors and state alone: fills them in turn, however they are split now.
   void read(const std::vector<Vector*>& vectors) const;
 
  private:
   Comm comm_;
   std::string path_;
   Progress progress_;
-  std::int64_t vectors_ = 0;
+  std::map<std::string, double> state_;
   /// The numbers of the lines on either side of the body.
   std::int64_t header_end_ = 0;
   std::int64_t last_line_ = 0;

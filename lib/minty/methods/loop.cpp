@@ -59,7 +59,13 @@ class Loop {
     } catch (const Stall& stall) {
       if (!out_of_time()) end(Status::stalled, stall.what());
     }
-    if (summary_.status == Status::stalled) run_.rule_out_infeasibility();
+    if (summary_.status != Status::stalled) return;
+    if (run_.refusals() > 0) {
+      summary_.message +=
+          fmt::format(". F was undefined or not finite at {} of the {} points tried",
+                      run_.refusals(), run_.context().work.evaluations);
+    }
+    run_.rule_out_infeasibility();
   }
 
   Point start(const Beginning& beginning, Step& step) {
@@ -148,7 +154,7 @@ class Loop {
     if (!wanted) return end(Status::interrupted, "the solve was asked to stop");
     if (summary_.iterations >= max_iterations_) {
       return end(Status::iteration_limit,
-                 fmt::format("the limit of {} iterations was reached", max_iterations_));
+                 fmt::format("the iteration limit of {} was reached", max_iterations_));
     }
     if (summary_.iterations - last_progress_ > patience && !method_->may_wander()) {
       return end(Status::stalled,

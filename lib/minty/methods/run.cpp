@@ -62,7 +62,9 @@ std::optional<double> Run::modulus() {
 std::optional<Vector> Run::evaluate(const Vector& x) {
   const ScopedTimer timer(context().work.evaluation_seconds);
   ++context().work.evaluations;
-  return checked_force(problem_, x);
+  std::optional<Vector> f = checked_force(problem_, x);
+  if (!f) ++refusals_;
+  return f;
 }
 
 std::optional<Point> Run::move(const Point& from, double t, const Vector& d) {
@@ -95,7 +97,25 @@ InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jaco
       if (reached > std::max(1e-3 * residual(at), 1e3 * tolerance)) rule_out_infeasibility();
     };
   }
+  if (vi.bookmark != nullptr && vi.bookmark->saved && options_.inner.solver != Inner::semismooth) {
+    return resume_step(vi, tolerance);
+  }
   return tools_->inner.solve(vi, tolerance, budget);
+}
+
+// The solvers that follow the saved one start from the step's origin, so the step is taken from
+// there.
+InnerSolution Run::resume_step(const LinearizedVi& here, double tolerance) {
+  InteriorIterate saved = *std::exchange(here.bookmark->saved, std::nullopt);
+  const PerPair origin = saved.parts[InteriorIterate::kOrigin];
+  const std::optional<Vector> f = evaluate(origin.variables);
+  if (!f) return tools_->inner.solve(here, tolerance);
+  const LinearizedVi vi = {set(),          here.jacobian, origin.variables,           *f,
+                           origin.rows,    nullptr,       saved.numbers["warm"] != 0, here.bookmark,
+                           here.on_setback};
+  InnerSolution found = tools_->inner.resume(vi, {here.x, here.y}, std::move(saved), tolerance);
+  found.step = moved(origin.variables, 1, found.step) - here.x;
+  return found;
 }
 
 void Run::rule_out_infeasibility() {

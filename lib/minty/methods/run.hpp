@@ -50,6 +50,8 @@ class Run {
 
   /// F(x), or nothing if the problem refuses x.
   std::optional<Vector> evaluate(const Vector& x);
+  /// How often it has.
+  std::int64_t refusals() const { return refusals_; }
 
   /// The point x + t d, with the multipliers of `from`. Nothing if the problem refuses it.
   std::optional<Point> move(const Point& from, double t, const Vector& d);
@@ -77,6 +79,8 @@ class Run {
   double regenerate(Vector& x);
 
  private:
+  InnerSolution resume_step(const LinearizedVi& here, double tolerance);
+
   Problem& problem_;
   const Options& options_;
   Traits traits_;
@@ -85,6 +89,7 @@ class Run {
   std::shared_ptr<Tools> tools_;
   bool warm_ = false;
   bool stepped_ = false;
+  std::int64_t refusals_ = 0;
   std::shared_ptr<const Jacobian> constant_jacobian_;
   double largest_residual_ = 0;
 };

@@ -69,7 +69,8 @@ detail::Bookmark placed_bookmark(const PartitionedProblem& moved, detail::Bookma
     }
     given.save(std::move(midway));
   };
-  detail::Bookmark placed = {given.is_due, save, std::exchange(given.saved, std::nullopt)};
+  detail::Bookmark placed = {given.is_due, save, given.cut_short,
+                             std::exchange(given.saved, std::nullopt)};
   if (placed.saved) {
     for (PerPair& part : placed.saved->parts) moved.renumber(part.variables, &part.rows);
   }
