@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.23)
 project(headers LANGUAGES CXX)
 
-find_package(minty 0.1 REQUIRED)
+find_package(minty 1.0 REQUIRED)
 # A second call must do no harm.
 find_package(minty REQUIRED)
 
