@@ -39,6 +39,22 @@ TEST(Bookmark, AnInteriorPointSolveGoesOnWhereItWas) {
   }
 }
 
+TEST(Bookmark, AResumedStepCountsHoweverLittleIsLeftToGain) {
+  test::Planted problem({.bend = 0, .traits = {.affine = true}});
+  std::vector<Midway> saves;
+  solve(problem, keeping(saves));
+  std::vector<Midway> later;
+  Options options = keeping(later);
+  options.start = saves.at(2).best.variables;
+  options.bookmark->saved = saves.at(2).iterate;
+  // The stop comes before the first inner iteration, so the step gains nothing.
+  int asked = 0;
+  options.should_stop = [&] { return ++asked > 1; };
+  const Summary summary = solve(problem, options).summary;
+  ASSERT_EQ(summary.iterations, 1);
+  EXPECT_NEAR(summary.history[1].residual / summary.history[0].residual, 1, 1e-3);
+}
+
 TEST(Bookmark, AStopSavesTheIterateAndStartsNoOtherSolver) {
   test::Planted problem({.bend = 0, .traits = {.affine = true}});
   std::vector<Midway> saves;

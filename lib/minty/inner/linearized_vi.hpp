@@ -38,6 +38,8 @@ struct InnerSolution {
   Vector y;
   /// The natural residual of the linearized problem.
   double residual = kInfinity;
+  /// Whether this finishes a solve from a bookmark.
+  bool resumed = false;
 };
 
 /// What the inner solvers of one solve share.

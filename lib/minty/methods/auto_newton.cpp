@@ -62,7 +62,8 @@ class SafeguardedNewton final : public Method {
       if (!trial) continue;
       trial->y = length == 1 ? newton.y : moved(at.y, length, newton.y - at.y);
       const double after = run_.residual(*trial);
-      if (after > least_ / 2) {
+      // Most of a resumed step's gain was made by the earlier run.
+      if (after > (newton.resumed ? 2 * least_ : least_ / 2)) {
         if (run_.traits().affine) return std::nullopt;
         if (!here) recent_.add(*(here = merit(at)));
         if (!(merit(*trial) <= recent_.largest() - 1e-2 * length * *here)) continue;

@@ -115,6 +115,7 @@ InnerSolution Run::resume_step(const LinearizedVi& here, double tolerance) {
                            here.on_setback};
   InnerSolution found = tools_->inner.resume(vi, {here.x, here.y}, std::move(saved), tolerance);
   found.step = moved(origin.variables, 1, found.step) - here.x;
+  found.resumed = true;
   return found;
 }
 
