@@ -72,8 +72,13 @@ std::uint64_t fingerprint_of(const traffic::Network& network, const traffic::Dem
   return print.value();
 }
 
-// The options that the network has no data for, as when a column's name was not recognized.
+bool names_table(const std::string& path) {
+  return lower_case(path).find(".csv") != std::string::npos;
+}
+
+// The options that a table has no data for, as when a column's name was not recognized.
 std::vector<std::string> idle_options(const traffic::Network& network, const TrafficFlags& flags) {
+  if (!names_table(flags.network)) return {};
   std::vector<std::string> warnings;
   const auto check = [&](bool given, const char* option, const char* need, auto has) {
     if (!given || std::any_of(network.links.begin(), network.links.end(), has)) return;
@@ -231,7 +236,7 @@ class TrafficJob final : public Job {
     traffic::Demand demand =
         traffic::read_trips(comm, flags_.trips, network, flags_.demand_scale, zones_);
     if (zones_.empty()) {
-      const bool is_table = lower_case(flags_.network).find(".csv") != std::string::npos;
+      const bool is_table = names_table(flags_.network);
       for (const std::string& table :
            {flags_.nodes, is_table ? traffic::node_table_beside(comm, flags_.network) : ""}) {
         traffic::check_zones_are_nodes(comm, table, flags_.trips, network, demand);
