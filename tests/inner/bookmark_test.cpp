@@ -22,16 +22,17 @@ TEST(Bookmark, AnInteriorPointSolveGoesOnWhereItWas) {
     test::Planted problem({.shape = shape, .bend = 0, .traits = {.affine = true}});
     std::vector<Midway> saves;
     const std::int64_t cold = solve(problem, keeping(saves)).summary.work.inner_iterations;
-    ASSERT_EQ(std::ssize(saves), cold);
+    ASSERT_EQ(std::ssize(saves), cold - 1);
     for (std::int64_t done = 1; done < cold - 1; ++done) {
-      const auto& [x, y] = saves[done].best;
-      EXPECT_NEAR(natural_residual(problem.set(), x, problem.force(x), y) / saves[done].residual, 1,
+      const Midway& midway = saves[done - 1];
+      const auto& [x, y] = midway.best;
+      EXPECT_NEAR(natural_residual(problem.set(), x, problem.force(x), y) / midway.residual, 1,
                   1e-4);
       std::vector<Midway> later;
       Options options = keeping(later);
       options.start = x;
       options.start_multipliers = y;
-      options.bookmark->saved = saves[done].iterate;
+      options.bookmark->saved = midway.iterate;
       const Solution solution = solve(problem, options);
       EXPECT_EQ(solution.summary.work.inner_iterations, cold - done);
       EXPECT_LT(problem.error(solution.x), 1e-7);

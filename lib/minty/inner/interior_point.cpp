@@ -84,10 +84,10 @@ class Path {
     return problem_.best_residual() <= tolerance_;
   }
 
-  // Leaves a bookmark too, if one is due or this is the last chance.
+  // Leaves a bookmark too, if one is due after some progress, or this is the last chance.
   bool must_stop() {
     const bool stop = problem_.context().out_of_time();
-    problem_.leave_bookmark([this] { return iterate(); }, stop);
+    if (stop || iteration_ > 0) problem_.leave_bookmark([this] { return iterate(); }, stop);
     return stop;
   }
 
