@@ -1,8 +1,8 @@
 #include <exception>
 #include <new>
 
-#include "drivers/parser.hpp"
-#include "drivers/process.hpp"
+#include "drivers/cli/parser.hpp"
+#include "drivers/process/process.hpp"
 #include "minty/core/comm.hpp"
 #include "minty/core/runtime.hpp"
 

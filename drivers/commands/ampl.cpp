@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <sstream>
 
-#include "drivers/model_job.hpp"
+#include "drivers/jobs/model_job.hpp"
 #include "minty/core/runtime.hpp"
 #include "minty/io/line.hpp"
 #include "problems/ampl/sol_file.hpp"

@@ -1,7 +1,7 @@
 #include <optional>
 
-#include "drivers/any_source.hpp"
-#include "drivers/diagnosis.hpp"
+#include "drivers/jobs/any_source.hpp"
+#include "drivers/jobs/diagnosis.hpp"
 #include "minty/io/matrix_market.hpp"
 
 namespace minty::cli {

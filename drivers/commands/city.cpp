@@ -5,9 +5,9 @@
 #include <filesystem>
 #include <limits>
 
-#include "drivers/command.hpp"
-#include "drivers/output_set.hpp"
-#include "drivers/shell.hpp"
+#include "drivers/cli/command.hpp"
+#include "drivers/output/output_set.hpp"
+#include "drivers/process/shell.hpp"
 #include "problems/traffic/tntp.hpp"
 
 namespace minty::cli {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "drivers/any_source.hpp"
-#include "drivers/comparison.hpp"
-#include "drivers/process.hpp"
+#include "drivers/jobs/any_source.hpp"
+#include "drivers/process/process.hpp"
+#include "drivers/studies/comparison.hpp"
 
 namespace minty::cli {
 namespace {

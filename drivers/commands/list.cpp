@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "drivers/command.hpp"
+#include "drivers/cli/command.hpp"
 #include "minty/methods/solve.hpp"
 #include "problems/catalog.hpp"
 

@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <limits>
 
-#include "drivers/derivative.hpp"
-#include "drivers/fingerprint.hpp"
-#include "drivers/sources.hpp"
+#include "drivers/jobs/derivative.hpp"
+#include "drivers/jobs/fingerprint.hpp"
+#include "drivers/jobs/sources.hpp"
 #include "minty/core/number.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/catalog.hpp"

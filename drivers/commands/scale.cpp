@@ -3,10 +3,10 @@
 #include <filesystem>
 #include <limits>
 
-#include "drivers/command.hpp"
-#include "drivers/process.hpp"
-#include "drivers/scale/report.hpp"
-#include "drivers/shell.hpp"
+#include "drivers/cli/command.hpp"
+#include "drivers/process/process.hpp"
+#include "drivers/process/shell.hpp"
+#include "drivers/studies/scale/report.hpp"
 
 namespace minty::cli {
 namespace {

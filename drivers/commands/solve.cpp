@@ -4,9 +4,9 @@
 #include <cmath>
 #include <optional>
 
-#include "drivers/fingerprint.hpp"
-#include "drivers/model_job.hpp"
-#include "drivers/sources.hpp"
+#include "drivers/jobs/fingerprint.hpp"
+#include "drivers/jobs/model_job.hpp"
+#include "drivers/jobs/sources.hpp"
 #include "minty/io/matrix_market.hpp"
 #include "problems/affine/folder.hpp"
 

@@ -1,11 +1,11 @@
-#include "drivers/sweep.hpp"
+#include "drivers/studies/sweep.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "drivers/any_source.hpp"
-#include "drivers/process.hpp"
+#include "drivers/jobs/any_source.hpp"
+#include "drivers/process/process.hpp"
 #include "minty/core/stopwatch.hpp"
 #include "minty/methods/solve.hpp"
 

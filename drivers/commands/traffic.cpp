@@ -1,4 +1,4 @@
-#include "drivers/sources.hpp"
+#include "drivers/jobs/sources.hpp"
 
 namespace minty::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <functional>
 #include <numeric>
 
-#include "problems/traffic/shortest_paths.hpp"
+#include "problems/traffic/shortest/shortest_paths.hpp"
 
 namespace minty::traffic {
 namespace {

@@ -6,10 +6,10 @@
 #include <cmath>
 #include <utility>
 
-#include "problems/traffic/choice_pool.hpp"
-#include "problems/traffic/origin_share.hpp"
-#include "problems/traffic/pricing.hpp"
-#include "problems/traffic/saved_routes.hpp"
+#include "problems/traffic/routes/choice_pool.hpp"
+#include "problems/traffic/routes/origin_share.hpp"
+#include "problems/traffic/routes/pricing.hpp"
+#include "problems/traffic/routes/saved_routes.hpp"
 
 namespace minty::traffic {
 namespace {

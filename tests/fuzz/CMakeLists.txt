@@ -29,9 +29,8 @@ minty_fuzz_sources(lib/minty/io *.cpp)
 minty_fuzz_sources(lib/minty/sets bounds.cpp set.cpp simplices.cpp)
 minty_fuzz_sources(lib/minty/problem
   aggregate_problem.cpp differences.cpp evaluation.cpp jacobian.cpp)
-minty_fuzz_sources(problems/traffic choice*.cpp costs.cpp dijkstra.cpp elimination.cpp flow_file.cpp
-  hierarchy.cpp link_*.cpp nodes.cpp origin_share.cpp pricing.cpp read_paths.cpp route_*.cpp
-  saved_routes.cpp shortcuts.cpp tntp_*.cpp traffic_problem.cpp zone_check.cpp)
+minty_fuzz_sources(problems/traffic costs.cpp traffic_problem.cpp files/*.cpp routes/*.cpp
+  shortest/*.cpp)
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(minty_fuzz PRIVATE ${sanitizers} -O1 -gline-tables-only)

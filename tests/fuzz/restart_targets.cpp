@@ -7,8 +7,8 @@
 #include <map>
 
 #include "minty/io/read_lines.hpp"
+#include "problems/traffic/files/route_text.hpp"
 #include "problems/traffic/results.hpp"
-#include "problems/traffic/route_text.hpp"
 #include "tests/fuzz/memory_file.hpp"
 #include "tests/fuzz/target.hpp"
 

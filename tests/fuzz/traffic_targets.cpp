@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "problems/traffic/files/link_table.hpp"
 #include "problems/traffic/flow_check.hpp"
-#include "problems/traffic/link_table.hpp"
 #include "problems/traffic/tntp.hpp"
 #include "tests/fuzz/target.hpp"
 

@@ -1,7 +1,7 @@
 // That a step is the one its paper defines, and that a failed assumption is named.
 
 #include "minty/merit/gap_functions.hpp"
-#include "minty/methods/quasi_newton.hpp"
+#include "minty/methods/papers/quasi_newton.hpp"
 #include "minty/sets/ball.hpp"
 #include "minty/sets/box.hpp"
 #include "tests/methods/small_problem.hpp"

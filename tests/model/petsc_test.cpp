@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 #include "tests/model/ring.hpp"
 #include "tests/support/harness.hpp"
 

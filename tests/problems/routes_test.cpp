@@ -1,10 +1,10 @@
 #include <cmath>
 #include <map>
 
-#include "problems/traffic/choice_pool.hpp"
-#include "problems/traffic/link_lists.hpp"
-#include "problems/traffic/origin_share.hpp"
-#include "problems/traffic/shortest_paths.hpp"
+#include "problems/traffic/routes/choice_pool.hpp"
+#include "problems/traffic/routes/link_lists.hpp"
+#include "problems/traffic/routes/origin_share.hpp"
+#include "problems/traffic/shortest/shortest_paths.hpp"
 #include "tests/problems/roads.hpp"
 
 namespace minty::traffic {

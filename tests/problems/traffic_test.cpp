@@ -2,7 +2,7 @@
 #include <map>
 
 #include "problems/traffic/city.hpp"
-#include "problems/traffic/shortest_paths.hpp"
+#include "problems/traffic/shortest/shortest_paths.hpp"
 #include "problems/traffic/traffic_problem.hpp"
 #include "tests/problems/roads.hpp"
 

@@ -9,7 +9,7 @@
 #include "minty/check/check.hpp"
 #include "minty/check/sampler.hpp"
 #include "minty/check/slopes.hpp"
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 #include "minty/problem/evaluation.hpp"
 
 namespace minty {

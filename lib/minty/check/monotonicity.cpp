@@ -4,8 +4,8 @@
 #include "minty/check/lowest_mode.hpp"
 #include "minty/check/null_space.hpp"
 #include "minty/check/sampler.hpp"
+#include "minty/core/petsc.hpp"
 #include "minty/inner/projector.hpp"
-#include "minty/linalg/petsc.hpp"
 #include "minty/problem/evaluation.hpp"
 
 namespace minty {

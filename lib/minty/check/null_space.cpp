@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "minty/linalg/linear_solver.hpp"
+#include "minty/linear/ksp/linear_solver.hpp"
 
 namespace minty {
 namespace {

@@ -1,6 +1,6 @@
 #include "minty/core/runtime.hpp"
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 
 namespace minty {
 

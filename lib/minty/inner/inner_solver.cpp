@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "minty/inner/active_set.hpp"
-#include "minty/inner/aggregate_semismooth.hpp"
-#include "minty/inner/semismooth.hpp"
+#include "minty/inner/aggregate/semismooth.hpp"
+#include "minty/inner/semismooth/active_set.hpp"
+#include "minty/inner/semismooth/semismooth.hpp"
 
 namespace minty {
 namespace {

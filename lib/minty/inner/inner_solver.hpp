@@ -2,9 +2,9 @@
 
 // Internal.
 
-#include "minty/inner/aggregate_system.hpp"
-#include "minty/inner/interior_point.hpp"
-#include "minty/inner/natural_newton.hpp"
+#include "minty/inner/interior/interior_point.hpp"
+#include "minty/inner/semismooth/natural_newton.hpp"
+#include "minty/linear/aggregate/system.hpp"
 
 namespace minty {
 

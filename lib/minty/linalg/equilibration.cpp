@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 
 namespace minty {
 

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <functional>
 
+#include "minty/core/petsc.hpp"
 #include "minty/linalg/canonical_row.hpp"
 #include "minty/linalg/huge_pages.hpp"
-#include "minty/linalg/petsc.hpp"
 
 namespace minty {
 namespace {

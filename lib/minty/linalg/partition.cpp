@@ -2,7 +2,7 @@
 
 #include <petscmat.h>
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 
 namespace minty {
 namespace {

@@ -6,8 +6,8 @@
 #include <bit>
 #include <cmath>
 
+#include "minty/core/petsc.hpp"
 #include "minty/linalg/huge_pages.hpp"
-#include "minty/linalg/petsc.hpp"
 
 namespace minty {
 

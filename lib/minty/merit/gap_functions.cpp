@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/generalized_gap.hpp"
 #include "minty/problem/evaluation.hpp"

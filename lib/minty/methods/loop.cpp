@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "minty/merit/natural_residual.hpp"
-#include "minty/methods/infeasibility.hpp"
+#include "minty/methods/diagnosis/infeasibility.hpp"
 #include "minty/methods/method.hpp"
 #include "minty/methods/start.hpp"
 #include "minty/problem/evaluation.hpp"

@@ -5,7 +5,7 @@
 
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
-#include "minty/methods/infeasibility.hpp"
+#include "minty/methods/diagnosis/infeasibility.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/problem/partitioned_problem.hpp"
 

@@ -5,9 +5,9 @@
 #include <array>
 #include <cmath>
 
-#include "minty/inner/face_system.hpp"
-#include "minty/linalg/linear_solver.hpp"
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
+#include "minty/inner/kkt/face_system.hpp"
+#include "minty/linear/ksp/linear_solver.hpp"
 #include "minty/merit/worst_entries.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/sets/bounds.hpp"

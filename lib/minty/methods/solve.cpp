@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "minty/core/petsc.hpp"
 #include "minty/inner/bookmark.hpp"
-#include "minty/linalg/petsc.hpp"
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/coarse.hpp"

@@ -8,7 +8,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 #include "minty/linalg/sparse_rows.hpp"
 #include "minty/linalg/vector.hpp"
 

@@ -2,7 +2,7 @@
 
 // Internal.
 
-#include "minty/linalg/petsc.hpp"
+#include "minty/core/petsc.hpp"
 
 namespace minty {
 

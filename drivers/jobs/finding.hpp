@@ -1,0 +1,41 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "drivers/output/outcome.hpp"
+#include "minty/problem/problem.hpp"
+
+namespace minty::cli {
+
+/// What `minty check` found out about a saved solution.
+struct Finding {
+  std::string title;
+  std::string residual_name = "Residual";
+  /// Judged by its magnitude.
+  double residual = kInfinity;
+  /// By how much rounding may carry the residual past the tolerance.
+  double rounding = 0;
+  double tolerance = 0;
+  /// The rows furthest from holding, by name.
+  std::string worst;
+  /// What else is wrong, whatever the residual.
+  std::vector<std::string> faults;
+  /// What the saved solution leaves open, even where it holds.
+  std::string caveat;
+  std::vector<Figure> figures;
+
+  bool residual_holds() const;
+  bool holds() const { return residual_holds() && faults.empty(); }
+  /// Why the solution holds or does not, in one sentence.
+  std::string message() const;
+};
+
+/// Collective. Judges x and the multipliers in the file `y_path`, which is empty if none was given.
+Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path);
+
+std::string format_summary(const Finding& finding);
+/// The text of the --json file.
+std::string format_json(const Finding& finding);
+
+}  // namespace minty::cli

@@ -1,0 +1,84 @@
+#include "drivers/jobs/job.hpp"
+
+#include <fmt/core.h>
+
+#include "minty/io/matrix_market.hpp"
+#include "minty/methods/solve.hpp"
+
+namespace minty::cli {
+
+Solution Job::solve(Problem& problem, const Options& options) {
+  return minty::solve(problem, options);
+}
+
+Problem& Job::vary(const Comm& /*comm*/, const std::string& /*name*/, double /*value*/,
+                   bool /*fresh*/) {
+  throw Error::input("a problem folder or an .nl file has no parameter to vary");
+}
+
+Worst Job::worst(Problem& problem, const Solution& solution) {
+  constexpr int kListed = 10;
+  Vector f(solution.x.layout());
+  bool defined = false;
+  f.comm().together([&] { defined = problem.evaluate(solution.x, f); }, Error::Kind::evaluation);
+  if (!f.comm().all(defined)) return {};
+  return {"The largest entries of the natural residual.",
+          worst_entries(problem, solution.x, f, solution.y, kListed)};
+}
+
+void Job::save(CheckpointWriter& file, const Vector& x, const Vector& y) const {
+  file.write(x);
+  file.write(y);
+}
+
+void Job::restore(const CheckpointReader& file, Problem& problem, Options& options) {
+  Vector& x = options.start.emplace(problem.set().layout());
+  Vector& y = options.start_multipliers.emplace(multiplier_layout(problem.set()));
+  if (file.state().empty()) return file.read({&x, &y});
+  std::vector<PerPair> parts(InteriorIterate::kParts, {x, y});
+  std::vector<Vector*> vectors = {&x, &y};
+  for (PerPair& part : parts) vectors.insert(vectors.end(), {&part.variables, &part.rows});
+  file.read(vectors);
+  options.bookmark->saved = {file.state(), std::move(parts)};
+}
+
+void save_iterate(CheckpointWriter& file, const InteriorIterate& iterate) {
+  file.write(iterate.numbers);
+  for (const PerPair& part : iterate.parts) {
+    file.write(part.variables);
+    file.write(part.rows);
+  }
+}
+
+Layout multiplier_layout(const Set& set) {
+  const bool has_rows = !set.has_projection() && set.constraints() != nullptr;
+  return has_rows ? set.constraints()->row_lower.layout() : Layout::even(set.layout().comm(), 0);
+}
+
+Vector read_point(const std::string& path, const Layout& layout, const std::string& noun) {
+  Vector read = read_vector(layout.comm(), path);
+  if (read.layout().global_size() != layout.global_size()) {
+    throw Error::input(fmt::format("{}: the file has {}, but the problem has {}", path,
+                                   counted(read.layout().global_size(), "value"),
+                                   counted(layout.global_size(), noun)));
+  }
+  if (read.max_norm() == kInfinity) throw Error::input(path + ": the values must be finite");
+  return read.redistributed(layout);
+}
+
+// With no history, not even the start could be measured.
+bool has_point(const Summary& summary) {
+  return summary.status != Status::infeasible && !summary.history.empty();
+}
+
+std::optional<Summary> verdict_of(const Error& error, const std::string& method) {
+  const bool infeasible = error.kind() == Error::Kind::infeasible;
+  if (!infeasible && error.kind() != Error::Kind::evaluation) return std::nullopt;
+  Summary summary;
+  summary.status = infeasible ? Status::infeasible : Status::evaluation_error;
+  summary.message = error.what();
+  summary.method = method;
+  return summary;
+}
+
+}  // namespace minty::cli

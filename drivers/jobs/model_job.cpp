@@ -1,0 +1,80 @@
+#include "drivers/jobs/model_job.hpp"
+
+#include <fmt/core.h>
+
+#include "drivers/jobs/fingerprint.hpp"
+#include "minty/io/matrix_market.hpp"
+#include "problems/ampl/solve_model.hpp"
+
+namespace minty::cli {
+
+std::vector<NamedPath> ModelJob::inputs() const {
+  const std::string stub = ampl::stub_of(flags_.input);
+  return {{"the start", flags_.start},
+          {"the model", flags_.input},
+          {"the model's names", stub + ".row"},
+          {"the model's names", stub + ".col"}};
+}
+
+std::vector<NamedPath> ModelJob::outputs() const { return flags_.outputs(); }
+
+Problem& ModelJob::load(const Comm& comm, Options& options) {
+  problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
+  options.partition = true;
+  if (!flags_.start.empty()) {
+    options.start =
+        problem_->to_unknowns(read_point(flags_.start, problem_->column_layout(), "column"));
+  }
+  return *problem_;
+}
+
+Solution ModelJob::solve(Problem& /*problem*/, const Options& options) {
+  return ampl::solve_model(*problem_, options);
+}
+
+std::string ModelJob::title() const {
+  const Index columns = problem_->column_layout().global_size();
+  const Index removed = columns - problem_->set().layout().global_size();
+  return fmt::format("AMPL model {}: {}{}", flags_.input, counted(columns, "variable"),
+                     removed > 0 ? fmt::format(", {} of them auxiliary or fixed", removed) : "");
+}
+
+std::int64_t ModelJob::unknowns(const Solution& /*solution*/) const {
+  return problem_->column_layout().global_size();
+}
+
+Vector ModelJob::answer(const Solution& solution) const { return problem_->to_columns(solution.x); }
+
+void ModelJob::write(const Solution& solution, OutputSet& files) const {
+  files.write("--x", [&](OutputFile& file) { write_vector(file, answer(solution)); });
+  files.write("--y", [&](OutputFile& file) { write_vector(file, solution.y); });
+}
+
+void ModelJob::write_certificate(const Certificate& certificate, OutputSet& files) const {
+  files.write("--certificate-x", [&](OutputFile& file) {
+    write_vector(file, problem_->padded(certificate.direction));
+  });
+  files.write("--certificate-y",
+              [&](OutputFile& file) { write_vector(file, certificate.multipliers); });
+}
+
+std::uint64_t ModelJob::fingerprint() const {
+  Fingerprint print;
+  print.add_file(problem_->column_layout().comm(), flags_.input);
+  return print.value();
+}
+
+Finding ModelJob::judge(const Comm& comm) {
+  problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
+  // A model has no multipliers, but `solve` writes an empty file of them.
+  if (!flags_.y.empty()) read_point(flags_.y, Layout(comm, 0), "multiplier");
+  const ampl::Misfit misfit =
+      problem_->misfit(read_point(flags_.x, problem_->column_layout(), "column"));
+  Finding finding;
+  finding.title = title();
+  finding.residual = misfit.residual;
+  finding.worst = misfit.worst;
+  return finding;
+}
+
+}  // namespace minty::cli

@@ -1,0 +1,74 @@
+#pragma once
+
+// The three sources of a problem. Each has a command of its own, and `compare` and `check` take any
+// of them.
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "drivers/jobs/job.hpp"
+#include "problems/catalog.hpp"
+#include "problems/traffic/costs.hpp"
+
+namespace minty::cli {
+
+struct RunFlags {
+  /// The options that shape the problem, without its name and the outputs.
+  void declare_model(Flags& flags);
+
+  std::string problem;
+  catalog::Request request;
+  std::string start;
+  std::string x;
+  std::string y;
+  /// A parameter, and the file for the derivative of x by it.
+  std::string derivative;
+  std::string dx;
+};
+
+struct SolveFlags {
+  void declare_model(Flags& flags);
+  std::vector<NamedPath> outputs() const;
+
+  std::string input;
+  std::string start;
+  std::string x;
+  std::string y;
+  std::string certificate_x;
+  std::string certificate_y;
+};
+
+/// Whether the input of `solve` is an .nl file, by its name.
+inline bool names_model(const std::string& input) { return input.ends_with(".nl"); }
+
+enum class CostModel { bpr, priority };
+
+struct TrafficFlags {
+  static constexpr double kDefaultTolerance = 1e-12;
+
+  void declare_model(Flags& flags);
+
+  std::string network;
+  std::string trips;
+  std::string zones;
+  std::optional<std::int64_t> first_thru_node;
+  CostModel model = CostModel::bpr;
+  traffic::CostOptions costs;
+  std::optional<double> minor_capacity;
+  double demand_scale = 1;
+  std::string start_paths;
+  std::string nodes;
+  std::string toll_derivatives;
+  std::string flows;
+  std::string paths;
+  /// For `check`: the share of all demand by which flow may fail to be conserved at a node.
+  double balance_tolerance = 1e-11;
+};
+
+/// The flags must outlive the job. Options that contradict each other throw.
+std::unique_ptr<Job> make_job(const RunFlags& flags);
+std::unique_ptr<Job> make_job(const SolveFlags& flags);
+std::unique_ptr<Job> make_job(const TrafficFlags& flags);
+
+}  // namespace minty::cli

@@ -1,0 +1,74 @@
+#include "drivers/jobs/traffic_views.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "drivers/output/plot/network_map.hpp"
+
+namespace minty::cli {
+
+Worst worst_pairs(traffic::TrafficProblem& problem) {
+  constexpr std::size_t kListed = 10;
+  const auto excess = [](const traffic::Pair& pair) {
+    return pair.trips * (pair.mean_cost - pair.least_cost);
+  };
+  std::vector<traffic::Pair> worst;
+  const auto offer = [&](const traffic::Pair& pair) {
+    if (!(excess(pair) > (worst.size() < kListed ? 0 : excess(worst.back())))) return;
+    const auto less_bad = [&](const traffic::Pair& other) { return excess(other) < excess(pair); };
+    worst.insert(std::find_if(worst.begin(), worst.end(), less_bad), pair);
+    if (worst.size() > kListed) worst.pop_back();
+  };
+  problem.for_each_pair(problem.link_costs(), offer);
+  const Comm& comm = problem.set().layout().comm();
+  for (const auto& some : comm.exchange(std::vector(comm.size(), std::exchange(worst, {})))) {
+    std::for_each(some.begin(), some.end(), offer);
+  }
+  Worst result = {"The pairs of zones that add most to the relative gap, and what each adds.", {}};
+  const std::vector<std::int64_t>& number = problem.network().node_numbers;
+  for (const traffic::Pair& pair : worst) {
+    result.entries.push_back({fmt::format("{} to {}, {:g} trips", number[pair.origin],
+                                          number[pair.destination], pair.trips),
+                              excess(pair) / problem.total_cost()});
+  }
+  return result;
+}
+
+std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Coordinates& places,
+                       const TrafficFlags& flags) {
+  const std::vector<traffic::Link>& links = problem.network().links;
+  std::vector<plot::Road> roads;
+  for (std::size_t a = 0; a < links.size() && !places.empty(); ++a) {
+    const auto& from = places[links[a].tail];
+    const auto& to = places[links[a].head];
+    if (!from || !to) continue;
+    const double capacity =
+        links[a].type == 0 ? flags.minor_capacity.value_or(links[a].capacity) : links[a].capacity;
+    roads.push_back({from->x, from->y, to->x, to->y,
+                     problem.link_flows()[a] / (flags.costs.period * capacity)});
+  }
+  if (roads.empty()) return {};
+  std::string note = "Each direction is drawn on its right-hand side.";
+  if (roads.size() < links.size()) {
+    note += fmt::format(" Left out, for lack of coordinates: {}.",
+                        counted(std::ssize(links) - std::ssize(roads), "link"));
+  }
+  return plot::network_map(roads, note);
+}
+
+std::string format_toll_derivatives(const traffic::Network& network,
+                                    const traffic::TollDerivatives& derivatives,
+                                    double toll_weight) {
+  std::string text = "# Minty toll derivatives, version 1\nFrom\tTo\tPerCost\tPerToll\n";
+  for (std::size_t a = 0; a < network.links.size(); ++a) {
+    const traffic::Link& link = network.links[a];
+    const double by_cost = derivatives.by_cost[a];
+    text += fmt::format("{}\t{}\t{}\t{}\n", network.node_numbers[link.tail],
+                        network.node_numbers[link.head], by_cost,
+                        toll_weight > 0 ? toll_weight * by_cost : 0);
+  }
+  return text;
+}
+
+}  // namespace minty::cli

@@ -1,0 +1,23 @@
+#pragma once
+
+// What the outputs show of a solved network.
+
+#include "drivers/jobs/sources.hpp"
+#include "problems/traffic/nodes.hpp"
+#include "problems/traffic/results.hpp"
+
+namespace minty::cli {
+
+/// Collective. The pairs that add most to the relative gap.
+Worst worst_pairs(traffic::TrafficProblem& problem);
+
+/// An <svg> element, or nothing if no link has both its ends placed.
+std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Coordinates& places,
+                       const TrafficFlags& flags);
+
+/// The text of the --toll-derivatives file.
+std::string format_toll_derivatives(const traffic::Network& network,
+                                    const traffic::TollDerivatives& derivatives,
+                                    double toll_weight);
+
+}  // namespace minty::cli

@@ -1,0 +1,131 @@
+#include "minty/inner/interior/interior_point.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <type_traits>
+#include <utility>
+
+#include "minty/inner/interior/mehrotra.hpp"
+#include "minty/inner/interior/path_progress.hpp"
+#include "minty/inner/semismooth/active_set.hpp"
+#include "minty/inner/semismooth/semismooth.hpp"
+
+namespace minty {
+namespace {
+
+constexpr int kMostIterations = 200;
+
+// One run of the method, from a start or from a bookmark.
+class Path {
+ public:
+  Path(KktProblem& problem, double tolerance, Start start)
+      : problem_(problem),
+        tolerance_(tolerance),
+        start_(start),
+        method_(problem, start == Start::damped ? 1e-9 : 0) {}
+
+  void begin() {
+    if (problem_.offer(method_.point()) <= tolerance_) return;
+    problem_.reset_regularization();
+    start_ == Start::warm ? method_.start_warm() : method_.start_cold();
+    progress_ = PathProgress(method_.complementarity(0));
+    follow();
+  }
+
+  void resume(InteriorIterate saved) {
+    for_each_number([&]<class Number>(const char* name, Number& number) {
+      const double value = saved.numbers[name];
+      number =
+          static_cast<Number>(std::is_integral_v<Number> ? std::clamp(value, 0.0, 1e6) : value);
+    });
+    method_.start_from(std::exchange(saved.parts, {}));
+    follow();
+  }
+
+ private:
+  void follow() {
+    for (; iteration_ < kMostIterations; ++iteration_) {
+      if (must_stop()) return;
+      ++problem_.context().work.inner_iterations;
+      const bool was_within = problem_.best_residual() <= tolerance_;
+      const double length = method_.iterate();
+      const double residual = problem_.offer(method_.point());
+      // Every value is still off its bound by about the residual, and those errors add up. Where
+      // the margin is thin, one more step buys two digits.
+      if (was_within || residual <= tolerance_ / 10) return;
+      if (residual <= tolerance_) continue;
+      if (!std::isfinite(residual)) return polish(problem_, method_.point(), tolerance_);
+      if (length < 1e-10) break;
+      if (finish_early(length, residual)) return;
+      if (progress_.crawls() && method_.enlarge()) {
+        progress_ = PathProgress(method_.complementarity(0));
+      }
+      if (progress_.is_over(problem_.at_rounding(residual))) break;
+    }
+    // A stop within a Krylov solve looks like a breakdown.
+    if (must_stop()) return;
+    iteration_ = kMostIterations;
+    polish(problem_, method_.point(), tolerance_);
+    if (problem_.best_residual() > tolerance_) must_stop();
+  }
+
+  bool finish_early(double length, double residual) {
+    const double mu = method_.complementarity(0);
+    progress_.note(length, residual, mu);
+    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set
+    // sooner.
+    if (const double share = problem_.is_iterative_box() ? method_.unsettled_share() : 1;
+        share < settled_) {
+      active_set(problem_, method_.point(), tolerance_);
+      if (problem_.best_residual() <= tolerance_) return true;
+      settled_ = share / 10;
+    }
+    if (progress_.wants_polish(mu)) polish(problem_, method_.point(), tolerance_);
+    return problem_.best_residual() <= tolerance_;
+  }
+
+  // Leaves a bookmark too, if one is due after some progress, or this is the last chance.
+  bool must_stop() {
+    const bool stop = problem_.context().out_of_time();
+    if (stop || iteration_ > 0) problem_.leave_bookmark([this] { return iterate(); }, stop);
+    return stop;
+  }
+
+  InteriorIterate iterate() {
+    InteriorIterate result = {{{"start", static_cast<int>(start_)}}, method_.parts()};
+    for_each_number([&](const char* name, double number) { result.numbers[name] = number; });
+    return result;
+  }
+
+  template <class Visit>
+  void for_each_number(Visit visit) {
+    visit("iteration", iteration_);
+    visit("settled", settled_);
+    visit("size", method_.size());
+    visit("regularization", problem_.next_regularization());
+    progress_.for_each_number(visit);
+  }
+
+  KktProblem& problem_;
+  double tolerance_;
+  Start start_;
+  Mehrotra method_;
+  PathProgress progress_{0};
+  int iteration_ = 0;
+  double settled_ = 0.05;
+};
+
+}  // namespace
+
+void interior_point(KktProblem& problem, double tolerance, Start start) {
+  Path(problem, tolerance, start).begin();
+}
+
+Start resume_interior_point(KktProblem& problem, double tolerance, InteriorIterate saved) {
+  const auto start =
+      static_cast<Start>(static_cast<int>(std::clamp(saved.numbers["start"], 0.0, 2.0)));
+  Path(problem, tolerance, start).resume(std::move(saved));
+  return start;
+}
+
+}  // namespace minty

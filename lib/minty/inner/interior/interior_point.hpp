@@ -1,0 +1,25 @@
+#pragma once
+
+// Internal.
+
+#include "minty/inner/kkt/kkt_problem.hpp"
+
+namespace minty {
+
+/// In the order in which they are tried.
+enum class Start {
+  /// Close to `problem.start()`.
+  warm,
+  cold,
+  /// Cold, with a faint pull towards w = 0. Where the solutions are unbounded, the central path
+  /// drifts to ones so large that rounding spoils them; the pull picks a small one.
+  damped,
+};
+
+/// Mehrotra's predictor-corrector method, from an infeasible start. It offers its iterates to the
+/// problem until the best residual is within `tolerance`, or no progress is left. Collective.
+void interior_point(KktProblem& problem, double tolerance, Start start);
+/// The same, going on from an iterate of an earlier run. Returns how that run had started.
+Start resume_interior_point(KktProblem& problem, double tolerance, InteriorIterate saved);
+
+}  // namespace minty

@@ -1,0 +1,61 @@
+#include "minty/inner/semismooth/active_set.hpp"
+
+#include <algorithm>
+
+namespace minty {
+namespace {
+
+// Marks the variables that are held, moves them onto their bounds, and counts the marks changed.
+std::int64_t hold(const KktProblem& problem, const Vector& force, Vector& w,
+                  std::vector<char>& held) {
+  std::int64_t changes = 0;
+  for (Index i = 0; i < w.local_size(); ++i) {
+    const double lower = problem.lower()[i];
+    const double upper = problem.upper()[i];
+    const double wanted = w[i] - force[i];
+    // A jump from one bound to the other ignores the neighbours' answer, and tends to cycle.
+    const bool holds =
+        (wanted <= lower && w[i] < upper) || (wanted >= upper && w[i] > lower) || lower == upper;
+    if (holds) w[i] = std::clamp(wanted, lower, upper);
+    changes += holds == (held[i] == 0) ? 1 : 0;
+    held[i] = holds ? 1 : 0;
+  }
+  return w.comm().total(changes);
+}
+
+bool factor_free(KktProblem& problem, const std::vector<char>& held) {
+  const Vector by_value(problem.layout(), std::vector<double>(held.begin(), held.end()));
+  return problem.factor(by_value, Vector(problem.layout(), 1.0) - by_value, 0);
+}
+
+}  // namespace
+
+void active_set(KktProblem& problem, Vector w, double tolerance) {
+  constexpr int kPatience = 4;
+  std::vector<char> held(w.local_size());
+  double residual = problem.offer(w);
+  double least_residual = kInfinity;
+  double fewest_changes = kInfinity;
+  for (int k = 0, idle = 0; idle < kPatience && residual > tolerance; ++k) {
+    if (problem.context().out_of_time()) return;
+    problem.leave_bookmark();
+    ++problem.context().work.inner_iterations;
+    const auto changes = static_cast<double>(hold(problem, problem.force(w), w, held));
+    if ((k == 0 || changes > 0) && !factor_free(problem, held)) return;
+    Vector force = problem.force(w);
+    for (Index i = 0; i < w.local_size(); ++i) force[i] *= 1 - held[i];
+    const double needed = 0.5 * tolerance / residual;
+    const std::optional<Vector> step = problem.solve(
+        std::move(force), std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
+    if (!step) return;
+    for (Index i = 0; i < w.local_size(); ++i) w[i] -= (1 - held[i]) * (*step)[i];
+    residual = problem.offer(w);
+
+    const bool gains = residual < least_residual / 2 || (k > 0 && changes < fewest_changes / 2);
+    idle = gains ? 0 : idle + 1;
+    if (gains) least_residual = std::min(least_residual, residual);
+    if (gains && k > 0) fewest_changes = std::min(fewest_changes, changes);
+  }
+}
+
+}  // namespace minty

@@ -1,0 +1,155 @@
+#include "minty/linear/ksp/factorization.hpp"
+
+#include <string>
+#include <vector>
+
+namespace minty {
+namespace {
+
+// Up to this size, a parallel factorization spends more on messages than it saves.
+constexpr Index kLargestCopied = 3000;
+
+bool available(MatSolverType package, MatType type, MatFactorType kind) {
+  PetscBool has_package = PETSC_FALSE;
+  PetscBool has_type = PETSC_FALSE;
+  PetscErrorCode (*create)(Mat, MatFactorType, Mat*) = nullptr;
+  check(MatInitializePackage());
+  check(MatSolverTypeGet(package, type, kind, &has_package, &has_type, &create));
+  return create != nullptr;
+}
+
+// Takes the first package that this PETSc was built with.
+void choose_package(PC pc, bool serial, Technique technique, Symmetry symmetry) {
+  std::vector<std::pair<MatSolverType, MatFactorType>> wanted;
+  if (serial && technique == Technique::cholesky) {
+    if (symmetry == Symmetry::definite) wanted.emplace_back(MATSOLVERCHOLMOD, MAT_FACTOR_CHOLESKY);
+    wanted.emplace_back(MATSOLVERPETSC, MAT_FACTOR_CHOLESKY);
+  }
+  if (serial) wanted.emplace_back(MATSOLVERUMFPACK, MAT_FACTOR_LU);
+  if (technique == Technique::cholesky) wanted.emplace_back(MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY);
+  for (const MatSolverType package : {MATSOLVERMUMPS, MATSOLVERSUPERLU_DIST, MATSOLVERPETSC}) {
+    wanted.emplace_back(package, MAT_FACTOR_LU);
+  }
+  for (const auto& [package, kind] : wanted) {
+    if (!available(package, serial ? MATSEQAIJ : MATMPIAIJ, kind)) continue;
+    check(PCSetType(pc, kind == MAT_FACTOR_LU ? PCLU : PCCHOLESKY));
+    check(PCFactorSetMatSolverType(pc, package));
+    if (std::string(package) == MATSOLVERPETSC) {
+      check(PCFactorSetZeroPivot(pc, 1e-300));
+#ifdef PETSC_HAVE_SUITESPARSE
+      check(PCFactorSetMatOrderingType(pc, MATORDERINGAMD));
+#endif
+    }
+    return;
+  }
+  throw Error::input("a direct solve on several ranks needs a PETSc with MUMPS or SuperLU_DIST");
+}
+
+// The preconditioner that each rank applies to its own copy of the matrix, or else `pc` itself.
+PC innermost(PC pc) {
+  PetscBool copied = PETSC_FALSE;
+  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(pc), PCREDUNDANT, &copied));
+  if (copied == PETSC_FALSE) return pc;
+  KSP own = nullptr;
+  check(PCRedundantGetKSP(pc, &own));
+  check(KSPGetPC(own, &pc));
+  return pc;
+}
+
+bool uses_package(PC pc, const std::string& name) {
+  MatSolverType package = nullptr;
+  check(PCFactorGetMatSolverType(pc, &package));
+  return package != nullptr && package == name;
+}
+
+bool is_marked_symmetric(Mat a) {
+  PetscBool known = PETSC_FALSE;
+  PetscBool symmetric = PETSC_FALSE;
+  check(MatIsSymmetricKnown(a, &known, &symmetric));
+  return known == PETSC_TRUE && symmetric == PETSC_TRUE;
+}
+
+// MUMPS sizes its work space before it pivots, and Newton matrices pivot far more than it expects.
+void give_mumps_room([[maybe_unused]] PC pc) {
+#ifdef PETSC_HAVE_MUMPS
+  if (!uses_package(pc, MATSOLVERMUMPS)) return;
+  Mat factor = nullptr;
+  check(PCFactorSetUpMatSolverType(pc));
+  check(PCFactorGetMatrix(pc, &factor));
+  check(MatMumpsSetIcntl(factor, 14, 300));
+#endif
+}
+
+// CHOLMOD prints a warning when a matrix is not definite, and only an option turns that off. This
+// sets the option while it lives, unless the user has.
+class QuietCholmod {
+ public:
+  explicit QuietCholmod(PC pc) {
+    const char* prefix = nullptr;
+    check(PCGetOptionsPrefix(pc, &prefix));
+    const std::string name =
+        std::string("-") + (prefix != nullptr ? prefix : "") + "mat_cholmod_print";
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &given));
+    if (given == PETSC_TRUE) return;
+    check(PetscOptionsSetValue(nullptr, name.c_str(), "0"));
+    name_ = name;
+  }
+  QuietCholmod(const QuietCholmod&) = delete;
+  QuietCholmod& operator=(const QuietCholmod&) = delete;
+  ~QuietCholmod() {
+    if (!name_.empty()) PetscOptionsClearValue(nullptr, name_.c_str());
+  }
+
+ private:
+  std::string name_;
+};
+
+}  // namespace
+
+void choose_factorization(PC pc, const Comm& comm, Technique technique, Symmetry symmetry,
+                          std::optional<Index> size) {
+  const bool copied = comm.size() > 1 && size && *size <= kLargestCopied;
+  if (copied) check(PCSetType(pc, PCREDUNDANT));
+  choose_package(innermost(pc), copied || comm.size() == 1, technique, symmetry);
+}
+
+bool PackageSetUp::run(KSP ksp, const Matrix& a) {
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  const bool first = std::exchange(fresh_, false);
+  std::optional<QuietCholmod> quiet;
+  if (first) {
+    PC factoring = innermost(pc);
+    // PETSc would apply these options only once it has copied the matrix.
+    if (factoring != pc) check(PCSetFromOptions(factoring));
+    wants_triangle_ = uses_package(factoring, MATSOLVERCHOLMOD) && is_marked_symmetric(a.petsc());
+    if (uses_package(factoring, MATSOLVERCHOLMOD)) quiet.emplace(factoring);
+  }
+  check(KSPSetOperators(ksp, a.petsc(), wants_triangle_ ? upper_triangle(a.petsc()) : a.petsc()));
+  if (first) give_mumps_room(pc);
+  if (KSPSetUp(ksp) != 0) return false;
+  PCFailedReason reason = PC_NOERROR;
+  check(PCGetFailedReason(pc, &reason));
+  return reason == PC_NOERROR;
+}
+
+// Given a whole matrix, PETSc makes this copy itself, and leaks it if the matrix is not definite.
+Mat PackageSetUp::upper_triangle(Mat a) {
+  const auto pattern = [a] {
+    std::pair<PetscObjectId, PetscObjectState> result = {};
+    check(PetscObjectGetId(reinterpret_cast<PetscObject>(a), &result.first));
+    check(MatGetNonzeroState(a, &result.second));
+    return result;
+  };
+  Mat kept = triangle_.get();
+  if (kept != nullptr && pattern() == source_) {
+    check(MatConvert(a, MATSBAIJ, MAT_REUSE_MATRIX, &kept));
+  } else {
+    check(MatConvert(a, MATSBAIJ, MAT_INITIAL_MATRIX, triangle_.out()));
+    source_ = pattern();
+  }
+  return triangle_.get();
+}
+
+}  // namespace minty

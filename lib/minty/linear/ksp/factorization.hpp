@@ -1,0 +1,32 @@
+#pragma once
+
+// Internal. The choice of a package that factors, and what each package needs of its caller.
+
+#include <petscksp.h>
+
+#include "minty/core/petsc.hpp"
+#include "minty/linear/ksp/linear_solver.hpp"
+
+namespace minty {
+
+/// Collective. Makes `pc` a factorization. The `size` of the matrix decides how ranks share it.
+void choose_factorization(PC pc, const Comm& comm, Technique technique, Symmetry symmetry,
+                          std::optional<Index> size);
+
+/// Sets up a KSP for one matrix after another, whichever package its options have left it with.
+class PackageSetUp {
+ public:
+  /// Collective. False on a breakdown on this rank.
+  bool run(KSP ksp, const Matrix& a);
+
+ private:
+  Mat upper_triangle(Mat a);
+
+  bool fresh_ = true;
+  bool wants_triangle_ = false;
+  Owned<Mat, MatDestroy> triangle_;
+  /// The matrix and the pattern that the triangle was made from.
+  std::pair<PetscObjectId, PetscObjectState> source_ = {};
+};
+
+}  // namespace minty

@@ -1,0 +1,119 @@
+#include "minty/methods/auto/conditions.hpp"
+
+#include "minty/sets/fischer_burmeister.hpp"
+
+namespace minty {
+
+namespace {
+
+bool is_equation(bool is_variable, double lower, double upper) {
+  return is_variable ? lower == -kInfinity && upper == kInfinity : lower == upper;
+}
+
+}  // namespace
+
+bool mixes_equations_and_bounds(const Constraints& c) {
+  std::int64_t equations = 0;
+  for (Index i = 0; i < c.lower.local_size(); ++i)
+    equations += is_equation(true, c.lower[i], c.upper[i]) ? 1 : 0;
+  for (Index i = 0; i < c.row_lower.local_size(); ++i) {
+    equations += is_equation(false, c.row_lower[i], c.row_upper[i]) ? 1 : 0;
+  }
+  equations = c.lower.comm().total(equations);
+  return equations > 0 &&
+         equations < c.lower.layout().global_size() + c.row_lower.layout().global_size();
+}
+
+Conditions::Conditions(Run& run, const Point& at, Treatment treatment)
+    : run_(run),
+      treatment_(treatment),
+      constraints_(*run.set().constraints()),
+      pairs_(at.x.layout(), at.y.layout()),
+      lower_(pairs_.join(constraints_.lower, constraints_.row_lower)),
+      upper_(pairs_.join(constraints_.upper, constraints_.row_upper)),
+      scale_(pairs_.layout(), 1.0),
+      centre_(pairs_.layout()) {
+  if (treatment.equilibrate) {
+    const LinearizedVi vi = {run.set(), run.jacobian(at.x), at.x, at.f, at.y};
+    scale_ = run.kkt(vi).scale();
+  }
+  recentre(at);
+}
+
+Vector Conditions::scaled(const Point& at) const {
+  Vector w = pairs_.join(at.x, at.y);
+  for (Index i = 0; i < w.local_size(); ++i) w[i] /= scale_[i];
+  return w;
+}
+
+std::optional<Point> Conditions::move(const Point& from, double t, const Vector& step) const {
+  Vector unscaled = step;
+  for (Index i = 0; i < step.local_size(); ++i) unscaled[i] *= scale_[i];
+  std::optional<Point> to = run_.move(from, t, pairs_.head(unscaled));
+  if (to) to->y.add(t, pairs_.tail(unscaled));
+  return to;
+}
+
+Conditions::Linearization Conditions::linearize(const Point& at, const Perturbation& by) const {
+  Vector pull(at.x.layout());
+  Vector activity(at.y.layout());
+  if (constraints_.rows) {
+    constraints_.rows->apply_transpose(at.y, pull);
+    constraints_.rows->apply(at.x, activity);
+  }
+  const Vector value = pairs_.join(at.x, activity);
+  const Vector force = pairs_.join(at.f - pull, at.y);
+  const Vector offset = scaled(at) - centre_;
+  Linearization result = {Vector(pairs_.layout()), Vector(pairs_.layout()),
+                          Vector(pairs_.layout())};
+  for (Index i = 0; i < value.local_size(); ++i) {
+    const bool is_variable = i < at.x.local_size();
+    const bool spared =
+        !treatment_.perturb_equations && is_equation(is_variable, lower_[i], upper_[i]);
+    const double weight = spared ? 0 : by.weight;
+    // Dividing by this keeps a heavily perturbed force as large as its value.
+    const double damping = 1 + weight;
+    const double unit = is_variable ? scale_[i] : 1 / scale_[i];
+    const double per_value = is_variable ? 1 / unit : 1 / (unit * damping);
+    const double per_force = is_variable ? unit / damping : unit;
+    const double spring = weight / damping * offset[i];
+    const Complementarity c =
+        fischer_burmeister(value[i] * per_value + (is_variable ? 0 : spring),
+                           force[i] * per_force + (is_variable ? spring : 0), lower_[i] * per_value,
+                           upper_[i] * per_value, by.smoothing);
+    const double stiffness = weight / damping / scale_[i];
+    result.residual[i] = c.residual;
+    result.by_value[i] = c.by_value * per_value + (is_variable ? c.by_force * stiffness : 0);
+    result.by_force[i] = c.by_force * per_force + (is_variable ? 0 : c.by_value * stiffness);
+  }
+  return result;
+}
+
+Vector Conditions::residual(const Point& at, const Perturbation& by) const {
+  return linearize(at, by).residual;
+}
+
+std::vector<Vector> Conditions::solve(const Point& at, const Perturbation& by,
+                                      std::span<const Vector> r) {
+  const LinearizedVi vi = {run_.set(), run_.jacobian(at.x), at.x, at.f, at.y};
+  const ScopedTimer timer(run_.context().work.inner_seconds);
+  ++run_.context().work.inner_iterations;
+  KktProblem& kkt = run_.kkt(vi);
+  Linearization l = linearize(at, by);
+  for (Index i = 0; i < scale_.local_size(); ++i) {
+    const double unit = kkt.is_variable(i) ? kkt.scale()[i] : 1 / kkt.scale()[i];
+    l.by_value[i] *= unit;
+    l.by_force[i] /= unit;
+  }
+  if (!kkt.factor(l.by_value, l.by_force, 0)) return {};
+  std::vector<Vector> steps;
+  for (const Vector& change : r) {
+    std::optional<Vector> step = kkt.solve(change, 1e-6);
+    if (!step) return {};
+    for (Index i = 0; i < scale_.local_size(); ++i) (*step)[i] *= kkt.scale()[i] / scale_[i];
+    steps.push_back(std::move(*step));
+  }
+  return steps;
+}
+
+}  // namespace minty

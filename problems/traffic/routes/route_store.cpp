@@ -1,0 +1,202 @@
+#include "problems/traffic/routes/route_store.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace minty::traffic {
+namespace {
+
+// Puts a trunk and an option in the order of travel. A route has no loop, so its set of links gives
+// that order.
+class RouteJoiner {
+ public:
+  explicit RouteJoiner(const Network& network) : network_(network), leaving_(network.nodes(), -1) {}
+
+  // `trunk` is in order already. The result lasts until the next call.
+  std::span<Index> join(Index origin, std::span<const Index> trunk, std::span<const Index> option) {
+    for (const Index a : option) leaving_[network_.links[a].tail] = a;
+    route_.resize(trunk.size() + option.size());
+    auto next = trunk.begin();
+    Index node = origin;
+    for (Index& a : route_) {
+      a = leaving_[node] < 0 ? *next++ : std::exchange(leaving_[node], -1);
+      node = network_.links[a].head;
+    }
+    return route_;
+  }
+
+ private:
+  const Network& network_;
+  std::vector<Index> leaving_;
+  std::vector<Index> route_;
+};
+
+// One revision of the choices, from the old table to a new one.
+class Revision {
+ public:
+  Revision(const Network& network, const Choices& old, const std::vector<bool>& keep)
+      : old_(old),
+        keep_(keep),
+        builder_(static_cast<Index>(network.links.size())),
+        joiner_(network),
+        successor_(old.size(), -1),
+        settles_(old.size()),
+        mark_(network.links.size()) {}
+
+  // Moves the pairs that get no new route, choice by choice. `staying` is their demand.
+  void carry_over(const std::vector<double>& staying) {
+    for (Index c = 0; c < old_.size(); ++c) {
+      if (staying[c] == 0) continue;
+      start_from(c, {});
+      successor_[c] = builder_.finish(staying[c]);
+      settles_[c] = builder_.had_common_links();
+    }
+  }
+
+  void revise(const OriginDemand& trips, const NewRoutes& found, OriginRoutes& routes) {
+    const auto settles = [&](Index choice) { return choice >= 0 && settles_[choice]; };
+    if (found.pairs.empty() && std::none_of(routes.choice.begin(), routes.choice.end(), settles)) {
+      for (Index& choice : routes.choice) choice = choice < 0 ? -1 : successor_[choice];
+      return;
+    }
+    Index next = 0;
+    for (Index k = 0; k < routes.trunks.size(); ++k) {
+      routes.trunks.read(k, trunk_);
+      Index& choice = routes.choice[k];
+      if (next < found.links.size() && found.pairs[next] == k) {
+        found.links.read(next++, route_);
+        choice = widen(choice, trips.amounts[k]);
+        add_trunk(route_, choice);
+      } else if (settles(choice)) {
+        Index kept = old_.starts[choice];
+        while (!keep_[kept]) ++kept;
+        choice = successor_[choice];
+        add_trunk(joiner_.join(trips.origin, trunk_, old_.links->columns_of(kept)), choice);
+      } else {
+        trunks_.add(trunk_);
+        if (choice >= 0) choice = successor_[choice];
+      }
+    }
+    routes.trunks = trunks_.take();
+  }
+
+  Choices take() { return builder_.take(); }
+
+ private:
+  void start_from(Index choice, std::span<const Index> trunk) {
+    builder_.clear();
+    if (choice < 0) return builder_.add_option(trunk, {}, 1);
+    for (Index j = old_.starts[choice]; j < old_.starts[choice + 1]; ++j) {
+      if (!keep_[j]) continue;
+      builder_.add_option(trunk, old_.links->columns_of(j), old_.flows[j] / old_.demands[choice]);
+    }
+  }
+
+  // The choice of a pair with the trunk `trunk_` that gains `route_`. The ends that those two
+  // share are most of their links, and cannot be in question.
+  Index widen(Index choice, double demand) {
+    const auto [trunk_begin, route_begin] =
+        std::mismatch(trunk_.begin(), trunk_.end(), route_.begin(), route_.end());
+    const auto [trunk_end, route_end] =
+        std::mismatch(trunk_.rbegin(), std::reverse_iterator(trunk_begin), route_.rbegin(),
+                      std::reverse_iterator(route_begin));
+    start_from(choice, {trunk_begin, trunk_end.base()});
+    builder_.add_option({route_begin, route_end.base()}, {}, 0);
+    return builder_.finish(demand);
+  }
+
+  // Adds what is left of one of a pair's routes without the links of its new choice.
+  void add_trunk(std::span<Index> route, Index choice) {
+    if (choice < 0) return trunks_.add(route);
+    const std::span<const Index> in_question = builder_.choices().links_of(choice);
+    for (const Index a : in_question) mark_[a] = 1;
+    std::size_t kept = 0;
+    for (const Index a : route) {
+      route[kept] = a;
+      kept += 1 - mark_[a];
+    }
+    for (const Index a : in_question) mark_[a] = 0;
+    trunks_.add(route.first(kept));
+  }
+
+  const Choices& old_;
+  const std::vector<bool>& keep_;
+  ChoiceBuilder builder_;
+  LinkListsBuilder trunks_;
+  RouteJoiner joiner_;
+  // For each old choice: what it becomes, and whether some of its links are no longer in question.
+  std::vector<Index> successor_;
+  std::vector<bool> settles_;
+  std::vector<Index> trunk_;
+  std::vector<Index> route_;
+  std::vector<std::uint16_t> mark_;
+};
+
+}  // namespace
+
+std::vector<double> RouteStore::trunk_flows(const Demand& demand, Index links) const {
+  std::vector<double> flows(links);
+  for (std::size_t o = 0; o < origins.size(); ++o) {
+    origins[o].trunks.scatter(demand[o].amounts, flows);
+  }
+  return flows;
+}
+
+void RouteStore::visit(const Network& network, const Demand& demand, std::size_t first,
+                       std::size_t end, const Visitor& visitor) const {
+  RouteJoiner joiner(network);
+  std::vector<Index> trunk;
+  for (std::size_t o = first; o < std::min(end, origins.size()); ++o) {
+    for (Index k = 0; k < origins[o].trunks.size(); ++k) {
+      origins[o].trunks.read(k, trunk);
+      const Index c = origins[o].choice[k];
+      if (c < 0) {
+        visitor(o, k, demand[o].amounts[k], trunk);
+        continue;
+      }
+      for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
+        if (!(choices.flows[j] > 0)) continue;
+        visitor(o, k, demand[o].amounts[k] * (choices.flows[j] / choices.demands[c]),
+                joiner.join(demand[o].origin, trunk, choices.links->columns_of(j)));
+      }
+    }
+  }
+}
+
+void RouteStore::rescale(const Demand& demand) {
+  std::vector<double> demands(choices.size());
+  for (std::size_t o = 0; o < origins.size(); ++o) {
+    for (std::size_t k = 0; k < origins[o].choice.size(); ++k) {
+      if (origins[o].choice[k] >= 0) demands[origins[o].choice[k]] += demand[o].amounts[k];
+    }
+  }
+  for (Index c = 0; c < choices.size(); ++c) {
+    for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
+      choices.flows[j] *= demands[c] / choices.demands[c];
+    }
+  }
+  choices.demands = std::move(demands);
+}
+
+void RouteStore::revise(const Network& network, const Demand& demand, const std::vector<bool>& keep,
+                        std::vector<NewRoutes> found) {
+  std::vector<double> staying(choices.size());
+  for (std::size_t o = 0; o < origins.size(); ++o) {
+    auto next = found[o].pairs.begin();
+    for (Index k = 0; k < origins[o].trunks.size(); ++k) {
+      if (next != found[o].pairs.end() && *next == k) {
+        ++next;
+      } else if (origins[o].choice[k] >= 0) {
+        staying[origins[o].choice[k]] += demand[o].amounts[k];
+      }
+    }
+  }
+  Revision revision(network, choices, keep);
+  revision.carry_over(staying);
+  for (std::size_t o = 0; o < origins.size(); ++o) {
+    revision.revise(demand[o], std::exchange(found[o], {}), origins[o]);
+  }
+  choices = revision.take();
+}
+
+}  // namespace minty::traffic

@@ -1,0 +1,44 @@
+#include "minty/linear/ksp/linear_solver.hpp"
+
+#include <petscmat.h>
+
+#include "tests/support/harness.hpp"
+
+namespace minty {
+namespace {
+
+// Dense enough for CHOLMOD's supernodes, which break down on a matrix that is not definite.
+Matrix ones_plus_diagonal(Index size, double diagonal) {
+  test::Dense rows(size, std::vector<double>(size, 1));
+  for (Index i = 0; i < size; ++i) rows[i][i] += diagonal;
+  return test::distributed_matrix(rows);
+}
+
+TEST(LinearSolver, CholeskyFollowsNewValuesAndNewMatrices) {
+  constexpr Index kSize = 150;
+  LinearSolver solver(Comm::world(), "", Technique::cholesky, Symmetry::definite, kSize);
+  const auto expect_solves = [&](const Matrix& a, double row_sum) {
+    ASSERT_TRUE(solver.set_up(a));
+    Vector x(a.row_layout());
+    std::int64_t iterations = 0;
+    EXPECT_TRUE(solver.solve(Vector(x.layout(), row_sum), x, 0.1, iterations));
+    EXPECT_LT((x - Vector(x.layout(), 1.0)).max_norm(), 1e-12);
+  };
+  const Matrix a = ones_plus_diagonal(kSize, 10);
+  expect_solves(a, kSize + 10);
+  MatShift(a.petsc(), 5);
+  expect_solves(a, kSize + 15);
+  expect_solves(ones_plus_diagonal(kSize, 20), kSize + 20);
+}
+
+// Under the sanitizers, this also shows that a breakdown leaks nothing.
+TEST(LinearSolver, CholeskyReportsAMatrixThatIsNotDefinite) {
+#ifndef PETSC_HAVE_SUITESPARSE
+  GTEST_SKIP() << "this PETSc has no CHOLMOD";
+#endif
+  LinearSolver solver(Comm::world(), "", Technique::cholesky, Symmetry::definite, 150);
+  EXPECT_FALSE(solver.set_up(ones_plus_diagonal(150, -0.5)));
+}
+
+}  // namespace
+}  // namespace minty
