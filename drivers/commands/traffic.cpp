@@ -28,7 +28,9 @@ class TrafficCommand final : public Command {
   ExitCode run(const Console& console) const override {
     if (!flags_.nodes.empty() && solver_.report.empty())
       throw Error::input("--nodes has no effect without --report");
-    return run_job(*make_job(flags_), solver_, command_line, console);
+    TrafficFlags flags = flags_;
+    flags.checkpointed = !solver_.checkpoint.empty();
+    return run_job(*make_job(flags), solver_, command_line, console);
   }
 
  private:

@@ -48,6 +48,8 @@ struct TrafficFlags {
   static constexpr double kDefaultTolerance = 1e-12;
 
   void declare_model(Flags& flags);
+  /// Sets the option --NAME, which must be a real number of the model.
+  void set_amount(const std::string& name, double value);
 
   std::string network;
   std::string trips;
@@ -62,6 +64,9 @@ struct TrafficFlags {
   std::string toll_derivatives;
   std::string flows;
   std::string paths;
+  /// Whether the job will be asked for its fingerprint. It must know beforehand, since a rank keeps
+  /// only its own share of the demand.
+  bool checkpointed = false;
   /// For `check`: the share of all demand by which flow may fail to be conserved at a node.
   double balance_tolerance = 1e-11;
 };

@@ -35,6 +35,31 @@ Worst worst_pairs(traffic::TrafficProblem& problem) {
   return result;
 }
 
+Finding to_finding(const traffic::FlowCheck& check, double balance_tolerance) {
+  Finding finding;
+  finding.residual = check.relative_gap;
+  // The gap is the difference of two sums, which a solver may have taken in another order.
+  finding.rounding = 1e-14;
+  if (check.detour.size > finding.rounding) finding.worst = check.detour.where;
+  if (check.negative.size > 0)
+    finding.faults.push_back("flow is negative on " + check.negative.where);
+  if (check.imbalance.size > balance_tolerance) {
+    finding.faults.push_back("flow does not match the demand at " + check.imbalance.where);
+  }
+  if (check.through.size > balance_tolerance) {
+    finding.faults.push_back("traffic passes through closed zones: " + check.through.where);
+  }
+  if (check.stranded.size > balance_tolerance) {
+    finding.faults.push_back("no loaded links carry the trips from " + check.stranded.where);
+  }
+  finding.caveat = "link flows cannot show that each trip has its own route";
+  finding.figures = {{"total_cost", "Total cost", check.total_cost},
+                     {"imbalance", "Imbalance", check.imbalance.size, 4},
+                     {"through_traffic", "Through traffic", check.through.size, 4},
+                     {"negative_flow", "Negative flow", check.negative.size, 4}};
+  return finding;
+}
+
 std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Coordinates& places,
                        const TrafficFlags& flags) {
   const std::vector<traffic::Link>& links = problem.network().links;

@@ -3,6 +3,7 @@
 // What the outputs show of a solved network.
 
 #include "drivers/jobs/sources.hpp"
+#include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/nodes.hpp"
 #include "problems/traffic/results.hpp"
 
@@ -10,6 +11,9 @@ namespace minty::cli {
 
 /// Collective. The pairs that add most to the relative gap.
 Worst worst_pairs(traffic::TrafficProblem& problem);
+
+/// The verdict of `minty check` on link flows.
+Finding to_finding(const traffic::FlowCheck& check, double balance_tolerance);
 
 /// An <svg> element, or nothing if no link has both its ends placed.
 std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Coordinates& places,

@@ -136,12 +136,15 @@ class TrafficTest(MintyTest):
             self.assertEqual([row[2] for row in numeric_rows(self.read("flows.tntp"))], expected)
 
     def test_options_without_their_data_are_warned_of(self):
-        self.write("link.csv", "from_node_id,to_node_id,capacity,fftt,VDF_toll1\n1,2,10,1,5\n")
+        self.write("link.txt", "from_node_id,to_node_id,capacity,fftt,VDF_toll1\n1,2,10,1,5\n")
         self.write("trips.tntp", trip_table(1, 2, 30))
-        run = self.minty("traffic", "link.csv", "trips.tntp", "--toll-weight", 1, "--distance-weight", 1,
+        run = self.minty("traffic", "link.txt", "trips.tntp", "--toll-weight", 1, "--distance-weight", 1,
                          "--cost", "priority", "--minor-capacity", 1, ranks=2)
         self.assertEqual([line.split()[2] for line in error_lines(run)],
                          ["--toll-weight", "--distance-weight", "--cost"])
+        self.write("no.csv.tntp", TWO_ROADS)
+        run = self.minty("traffic", "no.csv.tntp", "trips.tntp", "--cost", "priority", "--minor-capacity", 1)
+        self.assertEqual(error_lines(run), [])
 
     def test_a_node_table_that_puts_zones_elsewhere_is_noticed(self):
         self.write("net/link.csv", "from_node_id,to_node_id,capacity,fftt\n1,2,10,1\n2,3,10,1\n")
@@ -154,6 +157,10 @@ class TrafficTest(MintyTest):
         self.refused(words, "net/Node.csv puts it at node 3", ranks=2)
         self.minty(*words, "--zones", "places.csv")
         self.assertEqual([row[2] for row in numeric_rows(self.read("flows"))], [5, 5])
+        (self.folder / "net/Node.csv").rename(self.folder / "node.csv")
+        self.minty(*words)
+        self.write("trips.csv", "o_zone_id,d_zone_id,volume\n1,2,5\n")
+        self.refused(words, "node.csv puts it at node 3")
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
-#include "minty/io/read_table.hpp"
 #include "problems/traffic/files/tntp_header.hpp"
+#include "problems/traffic/files/zone_rows.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -65,28 +65,9 @@ class CoordinateReader final : public TableReader {
   bool started_ = false;
 };
 
-class ZoneReader final : public TableReader {
+class ZoneReader final : public ZoneRowReader {
  public:
   std::span<const TableColumn> columns() const override { return kColumns; }
-
-  void read_line(Line& line) override {
-    throw line.error("zones need a CSV table with the columns node_id and zone_id");
-  }
-
-  void read_header(const TableHeader& /*header*/) override {}
-
-  void read_row(const TableRow& row) override {
-    // Files mark a node outside all zones by an empty cell, 0 or -1.
-    if (!row.has(kZone) || row.integer(kZone) <= 0) return;
-    const bool centroid =
-        lower_case(row.text(kType)) == "centroid" || (row.has(kCentroid) && row.truth(kCentroid));
-    const Choice offer{read_node(row, kNode), row.line(), centroid, std::nullopt};
-    Choice& choice = choices_.try_emplace(row.integer(kZone), offer).first->second;
-    if (centroid && !choice.centroid) choice = offer;
-    if (centroid == choice.centroid && offer.node != choice.node && !choice.rival) {
-      choice.rival = {offer.node, row.line()};
-    }
-  }
 
   ZoneNodes finish(const std::string& path, std::int64_t last_line) const {
     if (choices_.empty()) throw error_at(path, last_line, "no node has a zone_id");
@@ -110,7 +91,7 @@ class ZoneReader final : public TableReader {
   }
 
  private:
-  enum { kNode, kZone, kType, kCentroid };
+  enum { kType = 2, kCentroid };
   static constexpr std::array<TableColumn, 4> kColumns = {{{"the node", "node node_id"},
                                                            {"the zone", "zone zone_id"},
                                                            {"the node type", "node_type", false},
@@ -123,6 +104,18 @@ class ZoneReader final : public TableReader {
     // Another node with as good a claim.
     std::optional<Tag<std::int64_t>> rival;
   };
+
+  void add_member(std::int64_t zone, std::int64_t node, const TableRow& row) override {
+    const bool centroid =
+        lower_case(row.text(kType)) == "centroid" || (row.has(kCentroid) && row.truth(kCentroid));
+    const Choice offer{node, row.line(), centroid, std::nullopt};
+    Choice& choice = choices_.try_emplace(zone, offer).first->second;
+    if (centroid && !choice.centroid) choice = offer;
+    if (centroid == choice.centroid && node != choice.node && !choice.rival) {
+      choice.rival = {node, row.line()};
+    }
+  }
+
   std::map<std::int64_t, Choice> choices_;
 };
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "problems/traffic/files/input_files.hpp"
 #include "problems/traffic/files/link_table.hpp"
 #include "problems/traffic/files/tntp_header.hpp"
 #include "problems/traffic/tntp.hpp"
@@ -111,7 +112,12 @@ class NetworkReader final : public TableReader {
     if (line.at('<')) header_.read(line);
   }
 
-  void read_header(const TableHeader& header) override { check_link_header(header); }
+  void read_header(const TableHeader& header) override {
+    check_link_header(header);
+    is_table_ = true;
+  }
+
+  bool is_table() const { return is_table_; }
 
   void read_row(const TableRow& row) override {
     const LinkRow found = read_link_row(row);
@@ -268,6 +274,7 @@ class NetworkReader final : public TableReader {
   }
 
   std::string path_;
+  bool is_table_ = false;
   TntpHeader header_;
   Network network_;
   // Each link's tail and head, by their numbers in the file.
@@ -281,12 +288,16 @@ class NetworkReader final : public TableReader {
 
 }  // namespace
 
-Network read_network(const Comm& comm, const std::string& path) {
+NetworkFile read_network_file(const Comm& comm, const std::string& path) {
   NetworkReader reader(path);
   const std::int64_t last_line = read_table(comm, path, reader);
-  Network network;
-  comm.together([&] { network = reader.finish(last_line); });
-  return network;
+  NetworkFile file = {{}, reader.is_table()};
+  comm.together([&] { file.network = reader.finish(last_line); });
+  return file;
+}
+
+Network read_network(const Comm& comm, const std::string& path) {
+  return read_network_file(comm, path).network;
 }
 
 void set_first_thru_node(Network& network, std::int64_t number) {

@@ -6,6 +6,7 @@
 #include <functional>
 #include <map>
 
+#include "problems/traffic/files/input_files.hpp"
 #include "problems/traffic/files/tntp_header.hpp"
 #include "problems/traffic/files/zone_check.hpp"
 #include "problems/traffic/tntp.hpp"
@@ -248,19 +249,25 @@ class TripReader final : public TableReader {
 
 }  // namespace
 
-Demand read_trips(const Comm& comm, const std::string& path, const Network& network, double scale,
-                  const ZoneNodes& zones) {
+TripFile read_trip_file(const Comm& comm, const std::string& path, const Network& network,
+                        double scale, const ZoneNodes& zones) {
   if (!std::isfinite(scale) || scale <= 0) {
     throw Error::input(fmt::format("the demand scale must be positive and finite, not {}", scale));
   }
   TripReader reader(path, network, scale, zones);
   const std::int64_t last_line = read_table(comm, path, reader);
-  Demand demand;
-  comm.together([&] { demand = reader.finish(last_line); });
-  if (reader.is_gmns() && zones.empty()) {
-    check_zones_are_nodes(comm, node_table_beside(comm, path), path, network, demand);
+  TripFile file = {{}, reader.is_gmns()};
+  comm.together([&] { file.demand = reader.finish(last_line); });
+  return file;
+}
+
+Demand read_trips(const Comm& comm, const std::string& path, const Network& network, double scale,
+                  const ZoneNodes& zones) {
+  TripFile file = read_trip_file(comm, path, network, scale, zones);
+  if (file.is_gmns && zones.empty()) {
+    check_zones_are_nodes(comm, {node_table_beside(comm, path)}, path, network, file.demand);
   }
-  return demand;
+  return std::move(file.demand);
 }
 
 }  // namespace minty::traffic
