@@ -22,6 +22,8 @@ class PluginTest(MintyTest):
             self.assertAlmostEqual(result["largest"], 3.5, delta=1e-8)
             self.assertEqual((result["status"], result["figure_status"]), ("solved", 9))
             self.assertEqual(result["figure_history"], 0.5)
+            self.assertEqual(result["figure_resumed_after"], 1.5)
+            self.assertNotIn("resumed_after", result)
         self.minty("check", *model, "--x", "x.mtx", ranks=2)
         self.minty("check", SAMPLE, "--size", 5, "--x", "x.mtx", expect=1)
         self.minty("check", SAMPLE)

@@ -81,6 +81,7 @@ plugin::Instance make(const minty::Comm& comm, const plugin::Request& request) {
     return std::vector<plugin::Figure>{{"largest", "Largest entry", largest},
                                        {"updates", "Updates", *updates},
                                        {"history", "History", 0.5},
+                                       {"resumed_after", "Resumed", 1.5},
                                        {"status", "Seed", static_cast<std::int64_t>(seed)}};
   };
   return instance;

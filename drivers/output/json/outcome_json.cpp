@@ -1,5 +1,3 @@
-#include <set>
-
 #include "drivers/jobs/diagnosis.hpp"
 #include "drivers/jobs/finding.hpp"
 #include "drivers/output/json/json.hpp"
@@ -41,66 +39,6 @@ Json describe(const Iteration& iteration) {
   return json;
 }
 
-void add_figures(const std::vector<Figure>& figures, Json& json) {
-  // The keys that follow the figures, or that only some runs have.
-  const std::set<std::string> later = {
-      "distance_bound", "modulus",  "warnings",    "resumed_after", "work",
-      "oversubscribed", "per_rank", "history",     "difference",    "value",
-      "setup_seconds",  "jacobian", "monotonicity"};
-  for (const Figure& figure : figures) {
-    // A plug-in's figure must not replace the status or the residual.
-    const bool taken = json.contains(figure.key) || later.contains(figure.key);
-    const std::string key = taken ? "figure_" + figure.key : figure.key;
-    std::visit([&](auto value) { json[key] = value; }, figure.value);
-  }
-}
-
-void add_outcome(const Outcome& outcome, Json& json) {
-  const Summary& summary = outcome.summary;
-  json["status"] = to_string(summary.status);
-  json["message"] = summary.message;
-  json["method"] = summary.method;
-  json["n"] = outcome.unknowns;
-  json["ranks"] = outcome.ranks;
-  json["iterations"] = summary.iterations;
-  json["newton_steps"] = summary.work.newton_steps;
-  json["residual"] = summary.residual;
-  if (summary.distance_bound) json["distance_bound"] = *summary.distance_bound;
-  if (summary.modulus) json["modulus"] = *summary.modulus;
-  json["tolerance"] = outcome.tolerance;
-  json["seconds"] = summary.seconds;
-  json["peak_memory_mb"] = outcome.peak_memory_mb;
-  add_figures(outcome.figures, json);
-  if (!outcome.warnings.empty()) json["warnings"] = outcome.warnings;
-  if (outcome.resumed_after) json["resumed_after"] = *outcome.resumed_after;
-  json["work"] = describe(summary.work);
-  if (!outcome.per_rank.empty()) {
-    json["oversubscribed"] = outcome.oversubscribed;
-    json["per_rank"] = describe_ranks(outcome.per_rank);
-  }
-  Json& history = json["history"] = Json::array();
-  for (const Iteration& iteration : summary.history) history.push_back(describe(iteration));
-}
-
-Json describe(const Trial& trial) {
-  Json json;
-  add_outcome(trial.outcome, json);
-  json["status"] = status_word(trial);
-  // The methods share one process, whose peak says nothing of any one of them.
-  json.erase("peak_memory_mb");
-  json["difference"] = trial.difference ? Json(*trial.difference) : Json();
-  return json;
-}
-
-void add_finding(const Finding& finding, Json& json) {
-  json["holds"] = finding.holds();
-  json["message"] = finding.message();
-  json["residual"] = finding.residual;
-  json["tolerance"] = finding.tolerance;
-  json["worst"] = finding.worst;
-  add_figures(finding.figures, json);
-}
-
 Json describe(const JacobianCheck& check) {
   Json json;
   json["holds"] = check.holds();
@@ -127,6 +65,109 @@ Json describe(const MonotonicityCheck& check) {
   return json;
 }
 
+// The value of a key that this run lacks. Until `without_absent`, it keeps figures off that key.
+Json absent() { return Json::value_t::discarded; }
+
+template <class Value>
+Json or_absent(const std::optional<Value>& value) {
+  return value ? Json(*value) : absent();
+}
+
+Json without_absent(Json json) {
+  for (auto item = json.begin(); item != json.end();) {
+    item = item->is_discarded() ? json.erase(item) : std::next(item);
+  }
+  return json;
+}
+
+void add_bound(const Summary& summary, Json& json) {
+  json["distance_bound"] = or_absent(summary.distance_bound);
+  json["modulus"] = or_absent(summary.modulus);
+}
+
+void add_details(const Outcome& outcome, Json& json) {
+  json["warnings"] = outcome.warnings.empty() ? absent() : Json(outcome.warnings);
+  json["resumed_after"] = or_absent(outcome.resumed_after);
+  json["work"] = describe(outcome.summary.work);
+  json["oversubscribed"] = outcome.per_rank.empty() ? absent() : Json(outcome.oversubscribed);
+  json["per_rank"] = outcome.per_rank.empty() ? absent() : describe_ranks(outcome.per_rank);
+  Json& history = json["history"] = Json::array();
+  for (const Iteration& iteration : outcome.summary.history) history.push_back(describe(iteration));
+}
+
+void add_difference(const Trial& trial, Json& json) {
+  json["difference"] = trial.difference ? Json(*trial.difference) : Json();
+}
+
+void add_setup(const Sweep::Stop& stop, Json& json) {
+  json["value"] = stop.value;
+  json["setup_seconds"] = stop.setup_seconds;
+}
+
+void add_checks(const Diagnosis& diagnosis, Json& json) {
+  json["jacobian"] = diagnosis.jacobian ? describe(*diagnosis.jacobian) : Json();
+  json["monotonicity"] = diagnosis.monotonicity ? describe(*diagnosis.monotonicity) : Json();
+}
+
+// The parts that follow the figures, or that only some commands write, with no data.
+Json blank_parts() {
+  Json json;
+  add_bound({}, json);
+  add_details({}, json);
+  add_difference({}, json);
+  add_setup({}, json);
+  add_checks({}, json);
+  return json;
+}
+
+void add_figures(const std::vector<Figure>& figures, Json& json) {
+  const Json reserved = blank_parts();
+  for (const Figure& figure : figures) {
+    // A plug-in's figure must not replace the status or the residual.
+    const bool taken = json.contains(figure.key) || reserved.contains(figure.key);
+    const std::string key = taken ? "figure_" + figure.key : figure.key;
+    std::visit([&](auto value) { json[key] = value; }, figure.value);
+  }
+}
+
+void add_outcome(const Outcome& outcome, Json& json) {
+  const Summary& summary = outcome.summary;
+  json["status"] = to_string(summary.status);
+  json["message"] = summary.message;
+  json["method"] = summary.method;
+  json["n"] = outcome.unknowns;
+  json["ranks"] = outcome.ranks;
+  json["iterations"] = summary.iterations;
+  json["newton_steps"] = summary.work.newton_steps;
+  json["residual"] = summary.residual;
+  add_bound(summary, json);
+  json["tolerance"] = outcome.tolerance;
+  json["seconds"] = summary.seconds;
+  json["peak_memory_mb"] = outcome.peak_memory_mb;
+  add_figures(outcome.figures, json);
+  add_details(outcome, json);
+  json = without_absent(std::move(json));
+}
+
+Json describe(const Trial& trial) {
+  Json json;
+  add_outcome(trial.outcome, json);
+  json["status"] = status_word(trial);
+  // The methods share one process, whose peak says nothing of any one of them.
+  json.erase("peak_memory_mb");
+  add_difference(trial, json);
+  return json;
+}
+
+void add_finding(const Finding& finding, Json& json) {
+  json["holds"] = finding.holds();
+  json["message"] = finding.message();
+  json["residual"] = finding.residual;
+  json["tolerance"] = finding.tolerance;
+  json["worst"] = finding.worst;
+  add_figures(finding.figures, json);
+}
+
 }  // namespace
 
 std::string format_json(const Outcome& outcome) {
@@ -148,8 +189,7 @@ std::string format_json(const Diagnosis& diagnosis, const Finding* finding) {
     json["holds"] = diagnosis.holds();
     json["message"] = diagnosis.message();
   }
-  json["jacobian"] = diagnosis.jacobian ? describe(*diagnosis.jacobian) : Json();
-  json["monotonicity"] = diagnosis.monotonicity ? describe(*diagnosis.monotonicity) : Json();
+  add_checks(diagnosis, json);
   return to_text(json);
 }
 
@@ -160,8 +200,7 @@ std::string format_json(const Sweep& sweep) {
   Json& runs = json["runs"] = Json::array();
   for (const Sweep::Stop& stop : sweep.stops) {
     Json run;
-    run["value"] = stop.value;
-    run["setup_seconds"] = stop.setup_seconds;
+    add_setup(stop, run);
     add_outcome(stop.outcome, run);
     runs.push_back(std::move(run));
   }
