@@ -51,7 +51,9 @@ double east_west_scale(const Interval& x, const Interval& y) {
 }  // namespace
 
 std::string network_map(const std::vector<Road>& roads, const std::string& note) {
-  constexpr double kPage = 720;
+  // A small network needs no more room than its key.
+  const double page =
+      std::clamp(std::round(8 * std::sqrt(static_cast<double>(roads.size()))), 440.0, 720.0);
   constexpr double kEdge = 14;
   constexpr double kHeading = 72;
   Interval x;
@@ -62,12 +64,13 @@ std::string network_map(const std::vector<Road>& roads, const std::string& note)
   }
   const double squeeze = east_west_scale(x, y);
   const double extent = std::max(squeeze * x.length(), y.length());
-  const double scale = extent > 0 && std::isfinite(extent) ? (kPage - 2 * kEdge) / extent : 0;
+  const double scale = extent > 0 && std::isfinite(extent) ? (page - 2 * kEdge) / extent : 0;
   const auto place = [&](double east, double north) {
-    return Pixel{kPage / 2 + scale * squeeze * (east - x.low / 2 - x.high / 2),
+    return Pixel{page / 2 + scale * squeeze * (east - x.low / 2 - x.high / 2),
                  kHeading + scale * (y.high - north)};
   };
-  const double stroke = std::clamp(60 / std::sqrt(static_cast<double>(roads.size())), 0.6, 4.0);
+  const double stroke =
+      std::clamp(page / 12 / std::sqrt(static_cast<double>(roads.size())), 0.6, 4.0);
   std::array<std::vector<std::array<Pixel, 2>>, kLoadClasses.size()> segments;
   for (const Road& road : roads) {
     const Pixel from = place(road.from_x, road.from_y);
@@ -84,14 +87,14 @@ std::string network_map(const std::vector<Road>& roads, const std::string& note)
   const std::string title = "Load on each link: flow over capacity";
   svg.text({kEdge, 26}, title, {.size = 15, .bold = true});
   for (std::size_t k = 0; k < kLoadClasses.size(); ++k) {
-    const double left = kEdge + 90 * static_cast<double>(k);
+    const double left = kEdge + std::min(90.0, page / 6.5) * static_cast<double>(k);
     svg.line({left, 48}, {left + 14, 48}, kLoadClasses[k].colour, 9);
     svg.text({left + 19, 52}, kLoadClasses[k].label);
     svg.segments(segments[k], kLoadClasses[k].colour, stroke);
   }
   const double foot = kHeading + (scale > 0 ? scale * y.length() : 0) + 24;
   svg.text({kEdge, foot}, note, {.size = 11});
-  return svg.finish(kPage, foot + 12, title);
+  return svg.finish(page, foot + 12, title);
 }
 
 }  // namespace minty::plot
