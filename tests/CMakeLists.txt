@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(minty_tests)
-minty_add_sources(minty_tests EXCEPT fuzz package plugins sanitize)
+minty_add_sources(minty_tests EXCEPT compatibility fuzz package plugins sanitize)
 target_link_libraries(minty_tests
   PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
 # The work happens in the library, and optimizing the tests would only slow the build.
@@ -52,6 +52,7 @@ set(minty_script_environment ${minty_test_environment} PYTHONDONTWRITEBYTECODE=1
 add_subdirectory(fuzz)
 add_subdirectory(plugins)
 add_subdirectory(cli)
+add_subdirectory(compatibility)
 if(MINTY_INSTALL AND PROJECT_IS_TOP_LEVEL)
   add_subdirectory(package)
 endif()

@@ -10,64 +10,12 @@ import unittest
 import zlib
 
 from support import PATIENCE, MintyTest, command_line, error_lines, matrix_market
-from traffic_test import TWO_ROADS, trip_table
 
 SAVE = ["--checkpoint", "saved"]
 FILE = "saved/checkpoint"
 MARKET = ["run", "market", "--size", 200]
 SLOW = ["run", "market", "--size", 20000, "--method", "projection", "--tol", 1e-13]
 CITY = ["traffic", "net.tntp", "trips.tntp"]
-
-# As version 1 wrote them. Every later Minty must resume from these.
-VERSION_1 = {
-    "solve qp": """\
-minty-checkpoint 1
-problem 45cf77022bdb9497
-progress 1 1.73732139785443e-11
-vector 2
-0.2500000000043433
-0.75000000001303
-vector 1
-2.250000000021717
-crc32 309e34d2
-""",
-    "traffic net.tntp trips.tntp": """\
-minty-checkpoint 1
-problem 047318493811c623
-progress 1 0
-0 1 10 0 1
-0 1 20 0 0
-crc32 7ed05d66
-""",
-    "run market --size 4 --param spill=0.5": """\
-minty-checkpoint 1
-problem 0beb400a7dc93717
-progress 5 4.796163466380676e-14
-vector 4
-0.8706450174294901
-1.2116517953539927
-1.000658626369428
-0.6731118147294421
-vector 0
-crc32 3dc1d17b
-""",
-}
-# The same qp, from within its interior-point solve. A slash stands for a line break.
-VERSION_1_MIDWAY = """\
-minty-checkpoint 1/problem 45cf77022bdb9497/progress 1 6.949398809823126e-07
-vector 2/0.2500001737349638/0.7500005212049172/vector 1/2.2500008686748316
-state iteration 3/state least_mu 1.5636152931243098e-06/state least_residual 6.949398809823126e-07
-state polish_below 9.90537623798934e-15/state regularization 1e-10/state settled 0.05
-state short_steps 0/state since_mu 0/state since_residual 0/state size 0.9952575665620101
-state start 1/state warm 0
-vector 2/0/0/vector 1/0
-vector 2/0.2500001737349638/0.7500005212049172/vector 1/2.2500008686748316
-vector 2/0/0/vector 1/6.949398619766853e-07
-vector 2/0/0/vector 1/2.250000868674832
-vector 2/0/0/vector 1/0
-vector 2/0/0/vector 1/0
-crc32 4adeed07
-""".replace("/", "\n")
 
 
 def sealed(text):
@@ -82,12 +30,6 @@ class Checkpoint(MintyTest):
     def result(self, *words, ranks=1, expect=0):
         self.minty(*words, "--json", "out.json", ranks=ranks, expect=expect)
         return self.read_json()
-
-    def write_inputs(self):
-        self.write("net.tntp", TWO_ROADS)
-        self.write("trips.tntp", trip_table(1, 2, 30))
-        for name, values in {"M": [[2, 1], [-1, 2]], "q": [1, 1], "A": [[1, 1]], "row_lower": [1]}.items():
-            self.write(f"qp/{name}.mtx", matrix_market(values))
 
     def wait_for_file(self, process):
         deadline = time.monotonic() + PATIENCE
@@ -207,22 +149,6 @@ class Checkpoint(MintyTest):
         self.refused([*MARKET, "--resume"], "--checkpoint")
         self.refused([*MARKET, "--checkpoint", FILE], "checkpoint folder")
         self.assertEqual(self.read(FILE), good)
-
-    def test_checkpoints_of_version_1_resume_until_the_data_change(self):
-        self.write_inputs()
-        for words, text in VERSION_1.items():
-            self.write(FILE, text)
-            self.assertEqual(self.result(*words.split(), *SAVE, "--resume", ranks=2)["iterations"], 0)
-        self.write(FILE, VERSION_1_MIDWAY)
-        result = self.result("solve", "qp", *SAVE, "--resume", ranks=2)
-        self.assertEqual(result["resumed_after"], 1)
-        self.assertEqual(inner_iterations(result), 2)
-        self.assertAlmostEqual(result["residual"], 1.737e-11, delta=1e-14)
-        self.write("qp/q.mtx", matrix_market([1, 1.000001]))
-        self.write("trips.tntp", trip_table(1, 2, 30.000001))
-        for words, text in list(VERSION_1.items())[:2]:
-            self.write(FILE, text)
-            self.refused([*words.split(), *SAVE, "--resume"], "another problem")
 
     def test_a_full_disk_is_an_error_and_costs_nothing_else(self):
         big = ["run", "market", "--size", 400000]
