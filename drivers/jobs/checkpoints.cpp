@@ -47,7 +47,7 @@ Checkpoints::Checkpoints(const Comm& comm, const SolverFlags& flags, Job& job,
 std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& options) {
   fingerprint_ = job_.fingerprint();
   since_save_ = {};
-  follow(options);
+  options.monitor = std::bind_front(&Checkpoints::after, this);
   std::error_code ignored;
   if (!comm_.any(comm_.is_root() && std::filesystem::exists(path_, ignored))) {
     if (flags_.resume) console_.print(path_ + " is not there yet, so this is a first start\n");
@@ -68,21 +68,13 @@ std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& option
         path_, saved_residual_));
     return std::nullopt;
   }
-  job_.restore(*file, problem, options);
+  earlier_ = job_.restore(*file, problem, options);
   follows_file_ = true;
-  holds_iterate_ = options.bookmark->saved.has_value();
+  holds_iterate_ = earlier_.has_value();
   earlier_iterations_ = file->progress().iterations;
   console_.print(fmt::format("Resuming from {}, saved after {} at a residual of {:.3e}\n", path_,
                              counted(earlier_iterations_, "iteration"), saved_residual_));
   return earlier_iterations_;
-}
-
-void Checkpoints::follow(Options& options) {
-  options.monitor = std::bind_front(&Checkpoints::after, this);
-  options.bookmark = std::make_shared<detail::Bookmark>();
-  options.bookmark->is_due = [this] { return is_due(kLeastSecondsWithinStep); };
-  options.bookmark->save = [this](const Midway& midway) { save_midway(midway); };
-  options.bookmark->cut_short = [this] { step_cut_short_ = true; };
 }
 
 bool Checkpoints::improves(double residual) const {
@@ -114,12 +106,16 @@ bool Checkpoints::is_due(double least) {
   return comm_.any(requested_ || since_save_.seconds() >= interval);
 }
 
-void Checkpoints::save_midway(const Midway& midway) {
+void Checkpoints::see(const InnerView& view) {
+  // Once there has been an interior point, a best point alone is worth less.
+  if (!view.whole || (saw_iterate_ && !view.iterate)) return;
+  saw_iterate_ = view.iterate != nullptr;
+  if (!view.last && !is_due(kLeastSecondsWithinStep)) return;
   // An interior point advances even while the best point stays what it was.
-  if (!(midway.iterate && follows_file_) && !improves(midway.residual)) return;
-  try_saving([&] {
-    save({1, midway.residual}, midway.best.variables, midway.best.rows, midway.iterate);
-  });
+  if (!(view.iterate && follows_file_) && !improves(view.residual)) return;
+  const PerPair best = view.best();
+  const auto iterate = view.iterate ? std::optional(view.iterate()) : std::nullopt;
+  try_saving([&] { save({1, view.residual}, best.variables, best.rows, iterate); });
 }
 
 void Checkpoints::try_saving(const std::function<void()>& work) {

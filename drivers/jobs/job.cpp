@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "minty/io/matrix_market.hpp"
-#include "minty/methods/solve.hpp"
+#include "minty/methods/watched_solve.hpp"
 
 namespace minty::cli {
 
-Solution Job::solve(Problem& problem, const Options& options) {
-  return minty::solve(problem, options);
+Solution Job::solve(Problem& problem, const Options& options, Watcher* watcher) {
+  return solve_watched(problem, options, watcher);
 }
 
 Problem& Job::vary(const Comm& /*comm*/, const std::string& /*name*/, double /*value*/,
@@ -31,15 +31,19 @@ void Job::save(CheckpointWriter& file, const Vector& x, const Vector& y) const {
   file.write(y);
 }
 
-void Job::restore(const CheckpointReader& file, Problem& problem, Options& options) {
+std::optional<InteriorIterate> Job::restore(const CheckpointReader& file, Problem& problem,
+                                            Options& options) {
   Vector& x = options.start.emplace(problem.set().layout());
   Vector& y = options.start_multipliers.emplace(multiplier_layout(problem.set()));
-  if (file.state().empty()) return file.read({&x, &y});
+  if (file.state().empty()) {
+    file.read({&x, &y});
+    return std::nullopt;
+  }
   std::vector<PerPair> parts(InteriorIterate::kParts, {x, y});
   std::vector<Vector*> vectors = {&x, &y};
   for (PerPair& part : parts) vectors.insert(vectors.end(), {&part.variables, &part.rows});
   file.read(vectors);
-  options.bookmark->saved = {file.state(), std::move(parts)};
+  return InteriorIterate{file.state(), std::move(parts)};
 }
 
 void save_iterate(CheckpointWriter& file, const InteriorIterate& iterate) {

@@ -9,7 +9,7 @@
 #include "drivers/jobs/finding.hpp"
 #include "drivers/output/outcome.hpp"
 #include "drivers/output/output_set.hpp"
-#include "minty/inner/bookmark.hpp"
+#include "minty/inner/watcher.hpp"
 #include "minty/io/checkpoint.hpp"
 #include "minty/problem/problem.hpp"
 
@@ -30,8 +30,8 @@ class Job {
   /// The problem at another value of a parameter: changed in place if it is loaded, can be, and
   /// need not be `fresh`.
   virtual Problem& vary(const Comm& comm, const std::string& name, double value, bool fresh);
-  /// Solves what `load` returned.
-  virtual Solution solve(Problem& problem, const Options& options);
+  /// Solves what `load` returned. The watcher may be null.
+  virtual Solution solve(Problem& problem, const Options& options, Watcher* watcher);
   /// Names the loaded problem and its size.
   virtual std::string title() const = 0;
   /// What is allowed in the loaded problem, but is likely a mistake.
@@ -61,13 +61,15 @@ class Job {
   /// collective.
   virtual std::uint64_t fingerprint() const = 0;
   virtual void save(CheckpointWriter& file, const Vector& x, const Vector& y) const;
-  virtual void restore(const CheckpointReader& file, Problem& problem, Options& options);
+  /// Sets the start in `options`, and returns the interior point if one was saved.
+  virtual std::optional<InteriorIterate> restore(const CheckpointReader& file, Problem& problem,
+                                                 Options& options);
 
   /// Loads the problem, and judges the solution in the files that a solve would have written.
   virtual Finding judge(const Comm& comm) = 0;
 };
 
-/// Collective. Appends to what `Job::save` wrote, for `Job::restore` to put in the bookmark.
+/// Collective. Appends to what `Job::save` wrote, for `Job::restore` to return.
 void save_iterate(CheckpointWriter& file, const InteriorIterate& iterate);
 
 /// Collective. Reads a finite vector of the given layout. `noun` is what an entry stands for.

@@ -28,8 +28,8 @@ Problem& ModelJob::load(const Comm& comm, Options& options) {
   return *problem_;
 }
 
-Solution ModelJob::solve(Problem& /*problem*/, const Options& options) {
-  return ampl::solve_model(*problem_, options);
+Solution ModelJob::solve(Problem& /*problem*/, const Options& options, Watcher* watcher) {
+  return ampl::solve_model(*problem_, options, watcher);
 }
 
 std::string ModelJob::title() const {

@@ -16,7 +16,7 @@ class ModelJob : public Job {
   std::vector<NamedPath> inputs() const override;
   std::vector<NamedPath> outputs() const override;
   Problem& load(const Comm& comm, Options& options) override;
-  Solution solve(Problem& problem, const Options& options) override;
+  Solution solve(Problem& problem, const Options& options, Watcher* watcher) override;
   std::string title() const override;
   std::int64_t unknowns(const Solution& solution) const override;
   Vector answer(const Solution& solution) const override;

@@ -91,7 +91,7 @@ class JobRun {
       return true;
     };
     options.should_stop = stop_requested;
-    Solution solution = job_.solve(problem, options);
+    Solution solution = job_.solve(problem, options, checkpoints_ ? &*checkpoints_ : nullptr);
     account_ = account_of(solution, messages);
     table.finish();
     return solution;

@@ -130,8 +130,10 @@ class TrafficJob final : public Job {
   void save(CheckpointWriter& file, const Vector& /*x*/, const Vector& /*y*/) const override {
     traffic::save_routes(file, *problem_);
   }
-  void restore(const CheckpointReader& file, Problem& /*problem*/, Options& /*options*/) override {
+  std::optional<InteriorIterate> restore(const CheckpointReader& file, Problem& /*problem*/,
+                                         Options& /*options*/) override {
     traffic::restore_routes(file, *problem_);
+    return std::nullopt;
   }
 
   Finding judge(const Comm& comm) override {

@@ -15,7 +15,7 @@ std::optional<Vector> try_method(Job& job, Problem& problem, Options options, Tr
   outcome.ranks = problem.set().layout().comm().size();
   outcome.unknowns = problem.set().layout().global_size();
   try {
-    const Solution solution = job.solve(problem, options);
+    const Solution solution = job.solve(problem, options, nullptr);
     outcome.summary = solution.summary;
     if (!has_point(solution.summary)) return std::nullopt;
     outcome.unknowns = job.unknowns(solution);

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "minty/methods/solve.hpp"
+#include "minty/methods/watched_solve.hpp"
 #include "problems/ampl/linear_equations.hpp"
 
 namespace minty::ampl {
@@ -41,7 +41,6 @@ std::optional<Options> remaining(Options options, const Summary& earlier, const 
   options.time_limit -= comm.max(earlier.seconds);
   if (options.max_iterations) *options.max_iterations -= earlier.iterations + 1;
   if (options.time_limit <= 0 || options.max_iterations.value_or(1) <= 0) return std::nullopt;
-  options.bookmark = nullptr;
   if (options.listener) {
     options.listener = [&earlier, listener = options.listener](const Iteration& iteration) {
       return listener(following(earlier, iteration));
@@ -91,8 +90,8 @@ void leave_bounds(ModelProblem& problem, const Options& options, Solution& solut
 
 }  // namespace
 
-Solution solve_model(ModelProblem& problem, const Options& options) {
-  Solution solution = solve(problem, options);
+Solution solve_model(ModelProblem& problem, const Options& options, Watcher* watcher) {
+  Solution solution = solve_watched(problem, options, watcher);
   Summary& summary = solution.summary;
   if (!judge_on_model(problem, options.tolerance, solution)) {
     if (summary.residual > 10 * options.tolerance) {

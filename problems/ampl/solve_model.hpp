@@ -1,5 +1,6 @@
 #pragma once
 
+#include "minty/inner/watcher.hpp"
 #include "minty/problem/options.hpp"
 #include "problems/ampl/model_problem.hpp"
 
@@ -7,6 +8,6 @@ namespace minty::ampl {
 
 /// Collective. Solves the problem, and judges the answer on the model as its file states it: the
 /// status and the residual are those of `ModelProblem::misfit`. x holds the problem's unknowns.
-Solution solve_model(ModelProblem& problem, const Options& options);
+Solution solve_model(ModelProblem& problem, const Options& options, Watcher* watcher);
 
 }  // namespace minty::ampl

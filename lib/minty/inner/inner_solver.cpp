@@ -5,6 +5,7 @@
 #include "minty/inner/aggregate/semismooth.hpp"
 #include "minty/inner/semismooth/active_set.hpp"
 #include "minty/inner/semismooth/semismooth.hpp"
+#include "minty/inner/watcher.hpp"
 
 namespace minty {
 namespace {
@@ -19,9 +20,14 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
   if (vi.x.layout().global_size() == 0) return {vi.x, vi.y, 0};
   const Vector f = vi.set.reduced(vi.f);
   const LinearizedVi reduced = {vi.set,  vi.jacobian, vi.x,         f, vi.y, vi.shift,
-                                vi.warm, vi.bookmark, vi.on_setback};
+                                vi.warm, vi.whole,    vi.on_setback};
   const Inner wanted = context_.options.solver;
   const int most = budget.value_or(kMostSemismooth);
+  if (vi.whole && context_.watcher != nullptr && wanted != Inner::semismooth) {
+    if (std::optional<InteriorIterate> earlier = context_.watcher->take_earlier()) {
+      return resume(vi, std::move(*earlier), tolerance);
+    }
+  }
   // Asked second, because simplices build their rows on demand and the aggregates need none.
   if (!reduces_to_aggregates(vi) && vi.set.constraints() == nullptr) {
     return natural_.solve(reduced, tolerance, most);
@@ -35,13 +41,22 @@ InnerSolution InnerSolver::solve(const LinearizedVi& vi, double tolerance,
   return second.residual < first.residual ? second : first;
 }
 
-InnerSolution InnerSolver::resume(const LinearizedVi& vi, const PerPair& best,
-                                  InteriorIterate saved, double tolerance) {
-  const ScopedTimer timer(context_.work.inner_seconds);
+// The solvers that follow the interior point start from the step's origin, so the step is taken
+// from there.
+InnerSolution InnerSolver::resume(const LinearizedVi& here, InteriorIterate earlier,
+                                  double tolerance) {
+  const PerPair origin = earlier.parts[InteriorIterate::kOrigin];
+  const Vector f = moved(here.jacobian->apply(origin.variables - here.x), 1, here.f);
+  const bool warm = earlier.numbers["warm"] != 0;
+  const LinearizedVi vi = {here.set, here.jacobian, origin.variables, f, origin.rows, nullptr,
+                           warm,     here.whole,    here.on_setback};
   kkt_.set(vi);
-  kkt_.offer(kkt_.from_point(best));
-  const Start done = resume_interior_point(kkt_, tolerance, std::move(saved));
-  return finish_kkt(vi, context_.options.solver, tolerance, kMostSemismooth, done);
+  kkt_.offer(kkt_.from_point({here.x, here.y}));
+  const Start done = resume_interior_point(kkt_, tolerance, std::move(earlier));
+  InnerSolution found = finish_kkt(vi, context_.options.solver, tolerance, kMostSemismooth, done);
+  found.step = moved(origin.variables, 1, found.step) - here.x;
+  found.resumed = true;
+  return found;
 }
 
 InnerSolution InnerSolver::solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
@@ -78,7 +93,9 @@ InnerSolution InnerSolver::finish_kkt(const LinearizedVi& vi, Inner wanted, doub
     if (vi.on_setback && open()) vi.on_setback(kkt_.best_residual());
   }
   if (wanted != Inner::interior_point && open()) semismooth(kkt_, tolerance, most_iterations);
-  if (vi.bookmark != nullptr && context_.out_of_time()) vi.bookmark->cut_short();
+  if (vi.whole && context_.watcher != nullptr && context_.out_of_time()) {
+    context_.watcher->cut_short();
+  }
   return kkt_.best();
 }
 

@@ -20,10 +20,6 @@ class InnerSolver {
   InnerSolution solve(const LinearizedVi& vi, double tolerance,
                       std::optional<int> budget = std::nullopt);
 
-  /// Collective. Goes on with the solve of `vi` that had reached `best` and `saved`.
-  InnerSolution resume(const LinearizedVi& vi, const PerPair& best, InteriorIterate saved,
-                       double tolerance);
-
   /// Collective. `vi` set up for Newton steps of the caller's own, until the next call here.
   KktProblem& kkt(const LinearizedVi& vi) {
     kkt_.set(vi);
@@ -33,6 +29,8 @@ class InnerSolver {
   void release_jacobian() { kkt_.release_jacobian(); }
 
  private:
+  /// Goes on with the solve that had reached the point of `here` and the `earlier` iterate.
+  InnerSolution resume(const LinearizedVi& here, InteriorIterate earlier, double tolerance);
   InnerSolution solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
                           int most_iterations);
   /// Tries in turn the solvers that come after `done`.

@@ -5,9 +5,8 @@
 #include <functional>
 #include <memory>
 
-#include "minty/core/stopwatch.hpp"
+#include "minty/linear/context.hpp"
 #include "minty/problem/jacobian.hpp"
-#include "minty/problem/options.hpp"
 #include "minty/sets/set.hpp"
 
 namespace minty {
@@ -25,8 +24,8 @@ struct LinearizedVi {
   const Vector* shift = nullptr;
   /// Whether d = 0 and y are close enough to the answer to start from.
   bool warm = false;
-  /// Null unless this is the user's whole problem, on a box or a polyhedron.
-  detail::Bookmark* bookmark = nullptr;
+  /// Whether this is the user's whole problem, on a box or a polyhedron.
+  bool whole = false;
   /// Optional and collective. Told the residual at which the interior-point method gave up, before
   /// the slow last resort begins. It may throw.
   std::function<void(double)> on_setback = {};
@@ -38,37 +37,8 @@ struct InnerSolution {
   Vector y;
   /// The natural residual of the linearized problem.
   double residual = kInfinity;
-  /// Whether this finishes a solve from a bookmark.
+  /// Whether this finishes a solve that an earlier run began.
   bool resumed = false;
-};
-
-/// What the inner solvers of one solve share.
-struct InnerContext {
-  Comm comm;
-  InnerOptions options;
-  double time_limit = kInfinity;
-  Stopwatch clock;
-  Work work;
-  /// From each coarser version of the problem to the next finer one, finest first.
-  std::vector<Matrix> interpolations = {};
-
-  /// Set on all ranks or on none. It must not throw.
-  std::function<bool()> should_stop = {};
-  /// Whether that has been true on some rank.
-  mutable bool stopped = false;
-
-  /// Collective. Whether the time is up, or the caller wants to stop.
-  bool out_of_time() const {
-    if (stopped || (time_limit == kInfinity && !should_stop)) return stopped;
-    const double reason =
-        comm.max(should_stop && should_stop() ? 2 : clock.seconds() >= time_limit);
-    stopped = reason == 2;
-    return reason > 0;
-  }
-  /// `out_of_time`, for a linear solver to ask.
-  std::function<bool()> timekeeper() const {
-    return [this] { return out_of_time(); };
-  }
 };
 
 /// Zeros, one for each multiplier that an iterate on this set carries. A set with a closed-form

@@ -8,6 +8,12 @@
 
 namespace minty {
 
+/// One number for each variable, and one for each row.
+struct PerPair {
+  Vector variables;
+  Vector rows;
+};
+
 /// Two vectors as one: each rank holds its slice of the head followed by its slice of the tail.
 class PairLayout {
  public:

@@ -7,6 +7,11 @@ KktMatrix::KktMatrix(const Set& set, std::shared_ptr<const Jacobian> jacobian)
       jacobian_(std::move(jacobian)),
       rows_(set.constraints()->rows) {}
 
+Matrix KktMatrix::assembled_jacobian() const {
+  const Matrix* given = jacobian_->assembled();
+  return given != nullptr ? *given : jacobian_->factored()->assemble();
+}
+
 Vector KktMatrix::apply(const Vector& w) const {
   if (!rows_) return jacobian_->apply(w);
   const Vector d = head(w);

@@ -2,8 +2,9 @@
 
 // Internal.
 
-#include "minty/inner/linearized_vi.hpp"
 #include "minty/linalg/pair_layout.hpp"
+#include "minty/problem/jacobian.hpp"
+#include "minty/sets/set.hpp"
 
 namespace minty {
 
@@ -18,6 +19,9 @@ class KktMatrix : public PairLayout {
   const std::shared_ptr<const Jacobian>& jacobian() const { return jacobian_; }
   /// A, or null for a box.
   const Matrix* rows() const { return rows_ ? &*rows_ : nullptr; }
+
+  /// J with its entries. It must not be matrix-free.
+  Matrix assembled_jacobian() const;
 
   Vector apply(const Vector& w) const;
 

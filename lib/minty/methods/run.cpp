@@ -91,32 +91,12 @@ InnerSolution Run::newton_step(const Point& at, const std::shared_ptr<const Jaco
   LinearizedVi vi = {set(), jacobian, at.x, at.f, at.y, shift, warm};
   // `auto` begins with the problem's own linearization, which for an affine F is the problem.
   if (!std::exchange(stepped_, true) && options_.method == "auto") {
-    const bool whole = traits_.affine && problem_.column_generation() == nullptr;
-    if (whole && can_move(set())) vi.bookmark = options_.bookmark.get();
+    vi.whole = traits_.affine && problem_.column_generation() == nullptr && can_move(set());
     vi.on_setback = [&](double reached) {
       if (reached > std::max(1e-3 * residual(at), 1e3 * tolerance)) rule_out_infeasibility();
     };
   }
-  if (vi.bookmark != nullptr && vi.bookmark->saved && options_.inner.solver != Inner::semismooth) {
-    return resume_step(vi, tolerance);
-  }
   return tools_->inner.solve(vi, tolerance, budget);
-}
-
-// The solvers that follow the saved one start from the step's origin, so the step is taken from
-// there.
-InnerSolution Run::resume_step(const LinearizedVi& here, double tolerance) {
-  InteriorIterate saved = *std::exchange(here.bookmark->saved, std::nullopt);
-  const PerPair origin = saved.parts[InteriorIterate::kOrigin];
-  const std::optional<Vector> f = evaluate(origin.variables);
-  if (!f) return tools_->inner.solve(here, tolerance);
-  const LinearizedVi vi = {set(),          here.jacobian, origin.variables,           *f,
-                           origin.rows,    nullptr,       saved.numbers["warm"] != 0, here.bookmark,
-                           here.on_setback};
-  InnerSolution found = tools_->inner.resume(vi, {here.x, here.y}, std::move(saved), tolerance);
-  found.step = moved(origin.variables, 1, found.step) - here.x;
-  found.resumed = true;
-  return found;
 }
 
 void Run::rule_out_infeasibility() {

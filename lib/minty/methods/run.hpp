@@ -79,8 +79,6 @@ class Run {
   double regenerate(Vector& x);
 
  private:
-  InnerSolution resume_step(const LinearizedVi& here, double tolerance);
-
   Problem& problem_;
   const Options& options_;
   Traits traits_;

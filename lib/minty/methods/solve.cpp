@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "minty/core/petsc.hpp"
-#include "minty/inner/bookmark.hpp"
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/coarse.hpp"
+#include "minty/methods/watched_solve.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/problem/partitioned_problem.hpp"
 
@@ -53,32 +53,53 @@ void bound_error(Run& run, Solution& solution) {
   }
 }
 
-Solution solve_as_given(Problem& problem, const Options& options, std::shared_ptr<Tools> tools) {
+Solution solve_as_given(Problem& problem, const Options& options, std::shared_ptr<Tools> tools,
+                        Watcher* watcher) {
   Run run(problem, options, std::move(tools));
+  run.context().watcher = watcher;
   Solution solution = run_loop(run, [&] { return begin_from_coarser(run); });
   bound_error(run, solution);
   return solution;
 }
 
-// The caller's bookmarks stay in the problem's own order.
-detail::Bookmark placed_bookmark(const PartitionedProblem& moved, detail::Bookmark& given) {
-  const auto save = [&](Midway midway) {
-    moved.restore(midway.best.variables, midway.best.rows);
-    if (midway.iterate) {
-      for (PerPair& part : midway.iterate->parts) moved.restore(part.variables, part.rows);
+// Shows a watcher everything in the problem's own order.
+class PlacedWatcher final : public Watcher {
+ public:
+  PlacedWatcher(const PartitionedProblem& moved, Watcher& given) : moved_(moved), given_(given) {}
+
+  void see(const InnerView& view) override {
+    InnerView restored = view;
+    restored.best = [&] {
+      PerPair point = view.best();
+      moved_.restore(point.variables, point.rows);
+      return point;
+    };
+    if (view.iterate) {
+      restored.iterate = [&] {
+        InteriorIterate iterate = view.iterate();
+        for (PerPair& part : iterate.parts) moved_.restore(part.variables, part.rows);
+        return iterate;
+      };
     }
-    given.save(std::move(midway));
-  };
-  detail::Bookmark placed = {given.is_due, save, given.cut_short,
-                             std::exchange(given.saved, std::nullopt)};
-  if (placed.saved) {
-    for (PerPair& part : placed.saved->parts) moved.renumber(part.variables, &part.rows);
+    given_.see(restored);
   }
-  return placed;
-}
+
+  void cut_short() override { given_.cut_short(); }
+
+  std::optional<InteriorIterate> take_earlier() override {
+    std::optional<InteriorIterate> earlier = given_.take_earlier();
+    if (!earlier) return earlier;
+    for (PerPair& part : earlier->parts) moved_.renumber(part.variables, &part.rows);
+    return earlier;
+  }
+
+ private:
+  const PartitionedProblem& moved_;
+  Watcher& given_;
+};
 
 Solution solve_placed(Problem& problem, const Placement& placement, Options options,
-                      std::shared_ptr<Tools> tools) {
+                      std::shared_ptr<Tools> tools, Watcher* watcher) {
   PartitionedProblem moved(problem, placement);
   if (options.start) {
     moved.renumber(*options.start,
@@ -91,11 +112,9 @@ Solution solve_placed(Problem& problem, const Placement& placement, Options opti
       monitor(iteration, x, y);
     };
   }
-  if (options.bookmark) {
-    options.bookmark =
-        std::make_shared<detail::Bookmark>(placed_bookmark(moved, *options.bookmark));
-  }
-  Solution solution = solve_as_given(moved, options, std::move(tools));
+  std::optional<PlacedWatcher> placed;
+  if (watcher != nullptr) placed.emplace(moved, *watcher);
+  Solution solution = solve_as_given(moved, options, std::move(tools), placed ? &*placed : nullptr);
   moved.restore(solution.x, solution.y);
   if (auto& proof = solution.certificate) moved.restore(proof->direction, proof->multipliers);
   Summary& summary = solution.summary;
@@ -116,8 +135,8 @@ Solution solve_placed(Problem& problem, const Placement& placement, Options opti
 }  // namespace
 
 // What suits every problem of one shape.
-struct Solver::Kept {
-  Kept(const Set& set, const InnerOptions& options)
+struct SetUp {
+  SetUp(const Set& set, const InnerOptions& options)
       : variables(set.layout()),
         multipliers(no_multipliers(set).layout()),
         tools(std::make_shared<Tools>(variables.comm(), options)) {}
@@ -128,16 +147,16 @@ struct Solver::Kept {
   }
 
   // The partition is sought once, and its time counts towards that solve.
-  Solution solve(Problem& problem, const Options& options) {
+  Solution solve(Problem& problem, const Options& options, Watcher* watcher = nullptr) {
     // A regularizer knows the given order only, and a start that does not fit is refused later.
     const bool movable = options.partition && can_move(problem.set()) && !options.regularizer &&
                          (!options.start || options.start->layout() == variables);
     const Stopwatch clock;
     if (movable && !std::exchange(placement_sought, true)) placement = better_placement(problem);
     if (!movable || !placement)
-      return solve_as_given(problem, options, placement ? nullptr : tools);
+      return solve_as_given(problem, options, placement ? nullptr : tools, watcher);
     const double spent = clock.seconds();
-    Solution solution = solve_placed(problem, *placement, options, tools);
+    Solution solution = solve_placed(problem, *placement, options, tools, watcher);
     solution.summary.seconds += spent;
     return solution;
   }
@@ -147,6 +166,11 @@ struct Solver::Kept {
   std::shared_ptr<Tools> tools;
   bool placement_sought = false;
   std::optional<Placement> placement;
+};
+
+struct Solver::Kept : SetUp {
+  using SetUp::SetUp;
+
   /// The last solution.
   std::optional<Vector> x;
   std::optional<Vector> y;
@@ -188,6 +212,15 @@ Solution Solver::solve(Problem& problem) {
   return solution;
 }
 
-Solution solve(Problem& problem, const Options& options) { return Solver(options).solve(problem); }
+Solution solve_watched(Problem& problem, const Options& options, Watcher* watcher) {
+  const QuietPetsc quiet;
+  const Set& set = problem.set();
+  set.layout().comm().together([&] { validate(problem, options); });
+  return SetUp(set, options.inner).solve(problem, options, watcher);
+}
+
+Solution solve(Problem& problem, const Options& options) {
+  return solve_watched(problem, options, nullptr);
+}
 
 }  // namespace minty

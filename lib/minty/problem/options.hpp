@@ -13,10 +13,6 @@ namespace minty {
 
 class Regularizer;
 
-namespace detail {
-struct Bookmark;
-}  // namespace detail
-
 enum class Inner { automatic, interior_point, semismooth };
 enum class Linear { automatic, direct, krylov };
 
@@ -64,9 +60,6 @@ struct Options {
   std::function<void(const Iteration&, const Vector& x, const Vector& y)> monitor = {};
   /// Asked often, within inner solves too. True on any rank stops the solve as `interrupted`.
   std::function<bool()> should_stop = {};
-
-  /// For Minty's use.
-  std::shared_ptr<detail::Bookmark> bookmark = {};
 };
 
 }  // namespace minty

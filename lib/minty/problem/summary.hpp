@@ -81,7 +81,7 @@ struct Summary {
 };
 
 /// A proof that there is no solution: weights under which the problem's conditions add up to a
-/// contradiction. docs/auto.md states the sums to check.
+/// contradiction. docs/methods.md states the sums to check.
 struct Certificate {
   /// One for each variable's force. All zero when the set itself is empty.
   Vector direction;

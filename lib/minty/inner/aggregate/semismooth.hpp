@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/inner/linearized_vi.hpp"
 #include "minty/linear/aggregate/system.hpp"
 
 namespace minty {

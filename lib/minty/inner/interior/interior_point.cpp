@@ -9,13 +9,14 @@
 #include "minty/inner/interior/path_progress.hpp"
 #include "minty/inner/semismooth/active_set.hpp"
 #include "minty/inner/semismooth/semismooth.hpp"
+#include "minty/inner/watcher.hpp"
 
 namespace minty {
 namespace {
 
 constexpr int kMostIterations = 200;
 
-// One run of the method, from a start or from a bookmark.
+// One run of the method, from a start or from an earlier iterate.
 class Path {
  public:
   Path(KktProblem& problem, double tolerance, Start start)
@@ -84,15 +85,19 @@ class Path {
     return problem_.best_residual() <= tolerance_;
   }
 
-  // Leaves a bookmark too, if one is due after some progress, or this is the last chance.
+  // Shows the iterate too, after some progress or at the last chance.
   bool must_stop() {
     const bool stop = problem_.context().out_of_time();
-    if (stop || iteration_ > 0) problem_.leave_bookmark([this] { return iterate(); }, stop);
+    if (stop || iteration_ > 0)
+      show(
+          problem_, [this] { return iterate(); }, stop);
     return stop;
   }
 
   InteriorIterate iterate() {
-    InteriorIterate result = {{{"start", static_cast<int>(start_)}}, method_.parts()};
+    InteriorIterate result = {
+        {{"start", static_cast<int>(start_)}, {"warm", problem_.vi().warm ? 1 : 0}},
+        method_.parts()};
     for_each_number([&](const char* name, double number) { result.numbers[name] = number; });
     return result;
   }

@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/inner/interior/iterate.hpp"
 #include "minty/inner/kkt/kkt_problem.hpp"
 
 namespace minty {

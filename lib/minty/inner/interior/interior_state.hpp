@@ -4,6 +4,7 @@
 
 #include <span>
 
+#include "minty/inner/interior/iterate.hpp"
 #include "minty/inner/kkt/kkt_problem.hpp"
 
 namespace minty {

@@ -21,16 +21,19 @@ constexpr int kMostRefinements = 6;
 }  // namespace
 
 void KktProblem::set_jacobian(const LinearizedVi& vi) {
-  auto matrix = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
-  if (std::exchange(last_resort_, false) || !backend_ || !backend_->set_matrix(vi.set, *matrix)) {
-    for (const auto make :
-         {aggregate_backend, iterative_backend, assembled_backend, matrix_free_backend}) {
-      backend_ = make(context_);
-      if (backend_->set_matrix(vi.set, *matrix)) break;
-    }
-  }
-  matrix_ = std::move(matrix);
-  scale_ = backend_->equilibration();
+  matrix_ = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
+  system_.set_matrix(vi.set, *matrix_);
+  scale_ = system_.equilibration();
+}
+
+Vector KktProblem::scaled(Vector w) const {
+  for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
+  return w;
+}
+
+Vector KktProblem::unscaled(Vector w) const {
+  for (Index i = 0; i < w.local_size(); ++i) w[i] *= (*scale_)[i];
+  return w;
 }
 
 void KktProblem::set(const LinearizedVi& vi) {
@@ -51,11 +54,10 @@ void KktProblem::set(const LinearizedVi& vi) {
   best_.reset();
   best_residual_ = kInfinity;
   best_size_ = 0;
-  had_iterate_ = false;
 }
 
 void KktProblem::release_jacobian() {
-  if (backend_) backend_->release();
+  system_.release();
   matrix_.reset();
 }
 
@@ -63,20 +65,16 @@ void KktProblem::reset_regularization() { next_regularization_ = kFirstRegulariz
 
 Vector KktProblem::start() const {
   // The multipliers of simplices are not kept: with reduced forces, zero is the right guess.
-  Vector w = matrix_->join(Vector(vi_->x.layout()), vi_->y);
-  for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
-  return w;
+  return scaled(matrix_->join(Vector(vi_->x.layout()), vi_->y));
 }
 
 Vector KktProblem::apply(const Vector& w) const {
-  const Vector& scale = *scale_;
-  Vector unscaled = w;
-  for (Index i = 0; i < w.local_size(); ++i) unscaled[i] *= scale[i];
-  Vector result = matrix_->apply(unscaled);
+  const Vector own = unscaled(w);
+  Vector result = matrix_->apply(own);
   for (Index i = 0; vi_->shift != nullptr && is_variable(i); ++i) {
-    result[i] += (*vi_->shift)[i] * unscaled[i];
+    result[i] += (*vi_->shift)[i] * own[i];
   }
-  for (Index i = 0; i < w.local_size(); ++i) result[i] *= scale[i];
+  for (Index i = 0; i < w.local_size(); ++i) result[i] *= (*scale_)[i];
   return result;
 }
 
@@ -98,10 +96,10 @@ bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
     (*p_)[i] = p / (p + q);
     (*q_)[i] = std::max(q / (p + q), kLeastQ);
   }
-  return factor_backend();
+  return factor_system();
 }
 
-bool KktProblem::factor_backend() {
+bool KktProblem::factor_system() {
   Vector theta(layout());
   do {
     for (Index i = 0; i < theta.local_size(); ++i) {
@@ -109,28 +107,15 @@ bool KktProblem::factor_backend() {
       theta[i] = ((*p_)[i] / (*q_)[i] + regularization_) / (s * s);
       if (vi_->shift != nullptr && is_variable(i)) theta[i] += (*vi_->shift)[i];
     }
-    if (backend_->factor(theta)) return true;
+    if (system_.factor(theta)) return true;
   } while (stabilize());
   return false;
 }
 
 bool KktProblem::stabilize() {
-  if (!backend_->is_direct() || regularization_ > kMostRegularization / 2) return escalate();
+  if (!system_.is_direct() || regularization_ > kMostRegularization / 2) return system_.escalate();
   next_regularization_ = regularization_ *= 100;
   return true;
-}
-
-// An incomplete factorization and the elimination of variables both divide by J's diagonal, which
-// may be zero. GMRES on the whole system does not.
-bool KktProblem::escalate() {
-  if (backend_->escalate()) return true;
-  if (last_resort_ || backend_->is_direct() || context_.options.linear == Linear::direct ||
-      vi_->jacobian->matrix_free() != nullptr) {
-    return false;
-  }
-  last_resort_ = true;
-  backend_ = matrix_free_backend(context_);
-  return backend_->set_matrix(vi_->set, *matrix_);
 }
 
 KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
@@ -141,14 +126,13 @@ KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
   Vector residual = r;
   for (int pass = 0; pass < kMostRefinements && error > accuracy; ++pass) {
     for (Index i = 0; i < r.local_size(); ++i) residual[i] /= (*q_)[i] * (*scale_)[i];
-    Vector trial = backend_->solve(residual, std::min(0.1, 0.3 * accuracy / error));
-    for (Index i = 0; i < r.local_size(); ++i) trial[i] /= (*scale_)[i];
+    Vector trial = scaled(system_.solve(residual, std::min(0.1, 0.3 * accuracy / error)));
     if (step) trial.add(1, *step);
     residual = apply(trial);
     for (Index i = 0; i < r.local_size(); ++i) {
       residual[i] = r[i] - (*p_)[i] * trial[i] - (*q_)[i] * residual[i];
     }
-    if (pass == 0 && backend_->is_direct()) {
+    if (pass == 0 && system_.is_direct()) {
       Vector own = residual;
       for (Index i = 0; i < r.local_size(); ++i) own[i] -= (*q_)[i] * regularization_ * trial[i];
       solver_error = own.max_norm() / size;
@@ -167,7 +151,7 @@ std::optional<Vector> KktProblem::solve(Vector r, double accuracy) {
   for (Index i = 0; i < r.local_size(); ++i) r[i] /= (*norm_)[i];
   if (!std::isfinite(r.max_norm())) return std::nullopt;
   while (true) {
-    const bool direct = backend_->is_direct();
+    const bool direct = system_.is_direct();
     Refined found = refine(r, direct ? 1e-4 * accuracy : accuracy);
     // Refinement is slow where the matrix is closer to singular than the regularization. The next
     // factorization then gets less, if this one was accurate enough to bear that.
@@ -177,13 +161,13 @@ std::optional<Vector> KktProblem::solve(Vector r, double accuracy) {
     if (context_.out_of_time()) return std::nullopt;
     // Once less regularization has been needed, more cannot help, and only pivoting can.
     const bool lowered = direct && regularization_ < kFirstRegularization / 2;
-    if (!(lowered && escalate())) {
+    if (!(lowered && system_.escalate())) {
       // A singular system leaves an error of up to 1, which no other technique would remove.
       if (direct && found.solver_error <= 0.1) return std::move(found.step);
       if (!stabilize())
         return found.error < 1 ? std::optional(std::move(found.step)) : std::nullopt;
     }
-    if (!factor_backend()) return std::nullopt;
+    if (!factor_system()) return std::nullopt;
   }
 }
 
@@ -200,8 +184,7 @@ double KktProblem::offer(const Vector& w) {
   }
   const double size = residual.max_norm();
   if (size < best_residual_ || !best_) {
-    for (Index i = 0; i < w.local_size(); ++i) residual[i] = point[i] * (*scale_)[i];
-    best_size_ = residual.max_norm();
+    best_size_ = unscaled(point).max_norm();
     best_ = std::move(point);
     best_residual_ = size;
   }
@@ -209,8 +192,7 @@ double KktProblem::offer(const Vector& w) {
 }
 
 InnerSolution KktProblem::best() const {
-  Vector w = *best_;
-  for (Index i = 0; i < w.local_size(); ++i) w[i] *= (*scale_)[i];
+  const Vector w = unscaled(*best_);
   Vector d = matrix_->head(w);
   // A variable at a bound lands on it exactly, whatever the scaling rounded.
   const Constraints& c = *vi_->set.constraints();
@@ -223,28 +205,13 @@ InnerSolution KktProblem::best() const {
   return {vi_->set.projection_step(vi_->x, d, Vector(d.layout(), 1.0)), vi_->y, best_residual_};
 }
 
-PerPair KktProblem::to_point(Vector w) const {
-  for (Index i = 0; i < w.local_size(); ++i) w[i] *= (*scale_)[i];
-  return {moved(matrix_->head(w), 1, vi_->x), matrix_->tail(w)};
+PerPair KktProblem::to_point(const Vector& w) const {
+  const Vector own = unscaled(w);
+  return {moved(matrix_->head(own), 1, vi_->x), matrix_->tail(own)};
 }
 
 Vector KktProblem::from_point(const PerPair& point) const {
-  Vector w = matrix_->join(point.variables - vi_->x, point.rows);
-  for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
-  return w;
-}
-
-void KktProblem::leave_bookmark(const std::function<InteriorIterate()>& iterate, bool last) {
-  if (vi_->bookmark == nullptr || (had_iterate_ && !iterate)) return;
-  had_iterate_ = iterate != nullptr;
-  if (!last && !vi_->bookmark->is_due()) return;
-  Midway midway = {to_point(*best_), best_residual_, std::nullopt};
-  vi_->set.keep_bounds(midway.best.variables);
-  if (iterate) {
-    midway.iterate = iterate();
-    midway.iterate->numbers["warm"] = vi_->warm ? 1 : 0;
-  }
-  vi_->bookmark->save(std::move(midway));
+  return scaled(matrix_->join(point.variables - vi_->x, point.rows));
 }
 
 }  // namespace minty

@@ -2,8 +2,8 @@
 
 // Internal.
 
-#include "minty/inner/bookmark.hpp"
-#include "minty/linear/backends/backend.hpp"
+#include "minty/inner/linearized_vi.hpp"
+#include "minty/linear/newton_system.hpp"
 
 namespace minty {
 
@@ -22,7 +22,7 @@ struct Pairs {
 /// pair that a Δvalue + b Δforce = r. Calls are collective.
 class KktProblem {
  public:
-  explicit KktProblem(InnerContext& context) : context_(context) {}
+  explicit KktProblem(InnerContext& context) : context_(context), system_(context) {}
 
   /// `vi` must outlive its use here. Factorizations are kept where its Jacobian allows.
   void set(const LinearizedVi& vi);
@@ -31,14 +31,15 @@ class KktProblem {
   void release_jacobian();
 
   InnerContext& context() const { return context_; }
+  const LinearizedVi& vi() const { return *vi_; }
   const Layout& layout() const { return matrix_->layout(); }
   bool is_variable(Index i) const { return i < matrix_->variables(); }
   /// Whether there are no rows, and the Newton systems are solved by a Krylov method.
   bool is_iterative_box() const {
-    return matrix_->rows() == nullptr && !backend_->is_direct() &&
+    return matrix_->rows() == nullptr && !system_.is_direct() &&
            matrix_->jacobian()->assembled() != nullptr;
   }
-  bool is_local() const { return backend_->is_local(); }
+  bool is_local() const { return system_.is_local(); }
   /// The unscaled w is scale · w.
   const Vector& scale() const { return *scale_; }
   const Vector& lower() const { return *lower_; }
@@ -62,6 +63,7 @@ class KktProblem {
   /// Returns the unscaled natural residual of w once its variables are within their bounds, and
   /// keeps the best such point since `set`.
   double offer(const Vector& w);
+  const Vector& best_point() const { return *best_; }
   double best_residual() const { return best_residual_; }
   /// Whether a residual is within rounding of the best point's size. A new step from there does
   /// better than another solver.
@@ -69,25 +71,21 @@ class KktProblem {
   InnerSolution best() const;
 
   /// w as an x and a y of the problem, and back.
-  PerPair to_point(Vector w) const;
+  PerPair to_point(const Vector& w) const;
   Vector from_point(const PerPair& point) const;
   const PairLayout& pair_layout() const { return *matrix_; }
   /// What a pair's value is multiplied by, and its force divided by, to unscale them.
   double unit(Index i) const { return is_variable(i) ? (*scale_)[i] : 1 / (*scale_)[i]; }
 
-  /// Saves the best point and any `iterate`, if a bookmark is due or this is the `last` chance.
-  /// Once there has been an iterate, a best point alone is worth less, and is not saved.
-  void leave_bookmark(const std::function<InteriorIterate()>& iterate = {}, bool last = false);
-
  private:
   void set_jacobian(const LinearizedVi& vi);
+  Vector scaled(Vector w) const;
+  Vector unscaled(Vector w) const;
   /// The equilibrated (N + shift) w.
   Vector apply(const Vector& w) const;
-  bool factor_backend();
+  bool factor_system();
   /// After a failure: more regularization, or else a sturdier solver. False if neither is left.
   bool stabilize();
-  /// Changes to a sturdier way to solve the Newton systems. False if there is none.
-  bool escalate();
   /// Δw with its relative residual, and that of the first solve on the regularized system.
   struct Refined {
     Vector step;
@@ -99,9 +97,7 @@ class KktProblem {
   InnerContext& context_;
   const LinearizedVi* vi_ = nullptr;
   std::unique_ptr<KktMatrix> matrix_;
-  std::unique_ptr<KktBackend> backend_;
-  /// Whether the backend is the last resort for this Jacobian, and not the one that suits its form.
-  bool last_resort_ = false;
+  NewtonSystem system_;
 
   std::optional<Vector> scale_;
   std::optional<Vector> constant_;
@@ -119,7 +115,6 @@ class KktProblem {
   std::optional<Vector> best_;
   double best_size_ = 0;
   double best_residual_ = kInfinity;
-  bool had_iterate_ = false;
 };
 
 }  // namespace minty

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "minty/inner/watcher.hpp"
+
 namespace minty {
 namespace {
 
@@ -38,7 +40,7 @@ void active_set(KktProblem& problem, Vector w, double tolerance) {
   double fewest_changes = kInfinity;
   for (int k = 0, idle = 0; idle < kPatience && residual > tolerance; ++k) {
     if (problem.context().out_of_time()) return;
-    problem.leave_bookmark();
+    show(problem);
     ++problem.context().work.inner_iterations;
     const auto changes = static_cast<double>(hold(problem, problem.force(w), w, held));
     if ((k == 0 || changes > 0) && !factor_free(problem, held)) return;

@@ -1,6 +1,7 @@
 #include "minty/inner/semismooth/semismooth.hpp"
 
 #include "minty/inner/semismooth/proximal_newton.hpp"
+#include "minty/inner/watcher.hpp"
 #include "minty/sets/bounds.hpp"
 #include "minty/sets/fischer_burmeister.hpp"
 
@@ -41,7 +42,7 @@ class Semismooth final : public ProximalNewton {
 
   double offer() override {
     const double residual = problem_.offer(point());
-    problem_.leave_bookmark();
+    show(problem_);
     return residual;
   }
 

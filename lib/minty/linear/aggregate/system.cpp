@@ -3,13 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/linear/choice.hpp"
+
 namespace minty {
-namespace {
-
-// About what a factorization costs, in Krylov iterations.
-constexpr Index kKrylovBudget = 200;
-
-}  // namespace
 
 void AggregateSystem::set_up(const Factored& jacobian, const Simplices* simplices,
                              const Vector& weight) {
@@ -18,7 +14,7 @@ void AggregateSystem::set_up(const Factored& jacobian, const Simplices* simplice
   merged_ = AggregateUnknowns(context_.comm, *k_, *directions_);
   scale();
   layout_ = Layout::even(context_.comm, merged_.size());
-  if (!merged_.root.empty()) prepare_solver();
+  if (!merged_.root.empty()) prepare_solver(plan_.is_direct());
 }
 
 void AggregateSystem::scale() {
@@ -37,33 +33,24 @@ void AggregateSystem::scale() {
   if (identity) coupling_.reset();
 }
 
-bool AggregateSystem::can_factor() const {
-  constexpr Index kMostUnknowns = 20000;
-  constexpr double kMostProducts = 5e8;
+void AggregateSystem::prepare_solver(bool slow) {
   const SparseRows& e = directions_->rows();
   double products = 0;
   for (Index r = 0; r < e.rows(); ++r) products += std::pow(e.columns_of(r).size(), 2);
-  return context_.comm.sum(products) <= kMostProducts && layout_->global_size() <= kMostUnknowns;
-}
-
-void AggregateSystem::prepare_solver() {
-  const std::string& prefix = context_.options.petsc_prefix;
   const Symmetry symmetry = coupling_ ? Symmetry::none : Symmetry::definite;
-  const bool may_factor = context_.options.linear == Linear::direct ||
-                          (context_.options.linear == Linear::automatic && can_factor());
-  direct_ = direct_ && may_factor;
+  const Index size = layout_->global_size();
+  plan_ = choose_for_aggregates(context_, size, products, symmetry, slow);
   const Vector ones(*layout_, 1.0);
-  if (direct_) {
+  if (plan_.is_direct()) {
     solver_.reset();
     Matrix system = directions_->assemble(*layout_, merged_.root);
     if (coupling_) system = system.times(Matrix::from_whole(*layout_, *layout_, *coupling_));
     system = system.plus(1, Matrix::from_diagonal(ones));
-    solver_.emplace(context_.comm, prefix, coupling_ ? Technique::pivoted : Technique::cholesky,
-                    symmetry, layout_->global_size());
+    solver_.emplace(context_, plan_, size);
     if (solver_->set_up(system)) return;
   }
-  solver_.emplace(context_.comm, prefix, Technique::plain, symmetry);
-  if (may_factor && !direct_) solver_->limit_iterations(kKrylovBudget);
+  solver_.emplace(context_, Plan{Form::aggregate, Technique::plain, symmetry, plan_.patience},
+                  size);
   const auto product = [this](const Vector& p, Vector& result) {
     std::vector<double> force = p.gather();
     if (coupling_) {
@@ -111,10 +98,8 @@ std::vector<double> AggregateSystem::solve(std::vector<double> b, double toleran
   Vector p(*layout_);
   const bool solved =
       solver_->solve(rhs, p, tolerance, context_.work.linear_iterations, context_.timekeeper());
-  if (!solved && !context_.out_of_time() && !direct_ &&
-      context_.options.linear == Linear::automatic && can_factor()) {
-    direct_ = true;
-    prepare_solver();
+  if (!solved && plan_.patience && !context_.out_of_time()) {
+    prepare_solver(true);
     solver_->solve(rhs, p, tolerance, context_.work.linear_iterations, context_.timekeeper());
   }
   const std::vector<double> whole = p.gather();

@@ -2,8 +2,8 @@
 
 // Internal.
 
-#include "minty/inner/linearized_vi.hpp"
 #include "minty/linear/aggregate/unknowns.hpp"
+#include "minty/linear/context.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
 
 namespace minty {
@@ -12,13 +12,11 @@ namespace minty {
 /// S = B W Bᵀ of AggregateDirections.
 ///
 /// It is stated in AggregateUnknowns. Scaled by the root of K's diagonal, it is symmetric when K is
-/// diagonal. It is solved by an unpreconditioned Krylov method, since a diagonal preconditioner
-/// scatters the many eigenvalues at 1. Once that proves slow, the system is assembled and factored
-/// if it is small enough. Calls are collective.
+/// diagonal. Once a Krylov method proves slow, the system may be assembled and factored.
+/// Calls are collective.
 class AggregateSystem {
  public:
-  explicit AggregateSystem(InnerContext& context)
-      : context_(context), direct_(context.options.linear == Linear::direct) {}
+  explicit AggregateSystem(InnerContext& context) : context_(context) {}
 
   /// The Jacobian must outlive its use here.
   void set_up(const Factored& jacobian, const Simplices* simplices, const Vector& weight);
@@ -27,17 +25,16 @@ class AggregateSystem {
   /// An aggregate with no entry in K cannot affect Ku, and keeps its entry of b.
   std::vector<double> solve(std::vector<double> b, double tolerance);
 
-  bool is_direct() const { return direct_; }
+  const Plan& plan() const { return plan_; }
 
  private:
   void scale();
-  bool can_factor() const;
-  void prepare_solver();
+  void prepare_solver(bool slow);
   /// This rank's slice of S force, for a whole vector of forces on the unknowns.
   Vector response(std::vector<double> force);
 
   InnerContext& context_;
-  bool direct_;
+  Plan plan_ = {Form::aggregate, Technique::plain};
   const SparseRows* k_ = nullptr;
   std::optional<AggregateDirections> directions_;
 

@@ -7,16 +7,17 @@ namespace {
 // Eliminates the variables, and the multipliers of simplices, in favour of u = B d:
 //
 //     d = W (b − BᵀKu) + (the change that meets each simplex's equation),    w = 1 / (D + θ)
-class AggregateBackend final : public KktBackend {
+class AggregateBackend final : public Backend {
  public:
   explicit AggregateBackend(InnerContext& context) : system_(context) {}
 
-  bool set_matrix(const Set& set, const KktMatrix& matrix) override {
+  void set_matrix(const Set& set, const KktMatrix& matrix, const Plan& /*plan*/) override {
     matrix_ = &matrix;
     factors_ = matrix.jacobian()->factored();
     simplices_ = dynamic_cast<const Simplices*>(&set);
-    return factors_ != nullptr && (simplices_ != nullptr || matrix.rows() == nullptr);
   }
+
+  Plan plan() const override { return system_.plan(); }
 
   Vector equilibration() const override { return diagonal_equilibration(*matrix_); }
 
@@ -38,9 +39,6 @@ class AggregateBackend final : public KktBackend {
     const Vector d = eliminate(force, y);
     return matrix_->join(d, y);
   }
-
-  bool is_direct() const override { return system_.is_direct(); }
-  bool escalate() override { return false; }
 
  private:
   // The d with d / w − Aᵀy = force and A d = sums. Replaces `sums` by y.
@@ -71,7 +69,7 @@ class AggregateBackend final : public KktBackend {
 
 }  // namespace
 
-std::unique_ptr<KktBackend> aggregate_backend(InnerContext& context) {
+std::unique_ptr<Backend> aggregate_backend(InnerContext& context) {
   return std::make_unique<AggregateBackend>(context);
 }
 

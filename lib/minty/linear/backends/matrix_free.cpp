@@ -34,22 +34,18 @@ Vector weighted_row_norms(const Matrix& a, const Vector& v) {
 }
 
 // GMRES on the whole system, preconditioned by the diagonals of J + θ and its Schur complement.
-class MatrixFreeBackend final : public KktBackend {
+class MatrixFreeBackend final : public Backend {
  public:
   explicit MatrixFreeBackend(InnerContext& context)
       : context_(context),
         solver_(context.comm, context.options.petsc_prefix, Technique::jacobi, Symmetry::none) {}
 
-  bool set_matrix(const Set& set, const KktMatrix& matrix) override {
-    if (context_.options.linear == Linear::direct) {
-      throw Error::input(
-          "a direct linear solver needs the Jacobian's entries, and this problem's "
-          "is matrix-free: use the Krylov solver");
-    }
+  void set_matrix(const Set& set, const KktMatrix& matrix, const Plan& /*plan*/) override {
     matrix_ = &matrix;
     sizes_ = diagonal_sizes(*matrix.jacobian(), set.layout());
-    return true;
   }
+
+  Plan plan() const override { return {Form::matrix_free}; }
 
   Vector equilibration() const override { return diagonal_equilibration(*matrix_); }
 
@@ -75,9 +71,6 @@ class MatrixFreeBackend final : public KktBackend {
     return w;
   }
 
-  bool is_direct() const override { return false; }
-  bool escalate() override { return false; }
-
  private:
   InnerContext& context_;
   LinearSolver solver_;
@@ -87,7 +80,7 @@ class MatrixFreeBackend final : public KktBackend {
 
 }  // namespace
 
-std::unique_ptr<KktBackend> matrix_free_backend(InnerContext& context) {
+std::unique_ptr<Backend> matrix_free_backend(InnerContext& context) {
   return std::make_unique<MatrixFreeBackend>(context);
 }
 

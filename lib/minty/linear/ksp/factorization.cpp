@@ -1,49 +1,9 @@
 #include "minty/linear/ksp/factorization.hpp"
 
 #include <string>
-#include <vector>
 
 namespace minty {
 namespace {
-
-// Up to this size, a parallel factorization spends more on messages than it saves.
-constexpr Index kLargestCopied = 3000;
-
-bool available(MatSolverType package, MatType type, MatFactorType kind) {
-  PetscBool has_package = PETSC_FALSE;
-  PetscBool has_type = PETSC_FALSE;
-  PetscErrorCode (*create)(Mat, MatFactorType, Mat*) = nullptr;
-  check(MatInitializePackage());
-  check(MatSolverTypeGet(package, type, kind, &has_package, &has_type, &create));
-  return create != nullptr;
-}
-
-// Takes the first package that this PETSc was built with.
-void choose_package(PC pc, bool serial, Technique technique, Symmetry symmetry) {
-  std::vector<std::pair<MatSolverType, MatFactorType>> wanted;
-  if (serial && technique == Technique::cholesky) {
-    if (symmetry == Symmetry::definite) wanted.emplace_back(MATSOLVERCHOLMOD, MAT_FACTOR_CHOLESKY);
-    wanted.emplace_back(MATSOLVERPETSC, MAT_FACTOR_CHOLESKY);
-  }
-  if (serial) wanted.emplace_back(MATSOLVERUMFPACK, MAT_FACTOR_LU);
-  if (technique == Technique::cholesky) wanted.emplace_back(MATSOLVERMUMPS, MAT_FACTOR_CHOLESKY);
-  for (const MatSolverType package : {MATSOLVERMUMPS, MATSOLVERSUPERLU_DIST, MATSOLVERPETSC}) {
-    wanted.emplace_back(package, MAT_FACTOR_LU);
-  }
-  for (const auto& [package, kind] : wanted) {
-    if (!available(package, serial ? MATSEQAIJ : MATMPIAIJ, kind)) continue;
-    check(PCSetType(pc, kind == MAT_FACTOR_LU ? PCLU : PCCHOLESKY));
-    check(PCFactorSetMatSolverType(pc, package));
-    if (std::string(package) == MATSOLVERPETSC) {
-      check(PCFactorSetZeroPivot(pc, 1e-300));
-#ifdef PETSC_HAVE_SUITESPARSE
-      check(PCFactorSetMatOrderingType(pc, MATORDERINGAMD));
-#endif
-    }
-    return;
-  }
-  throw Error::input("a direct solve on several ranks needs a PETSc with MUMPS or SuperLU_DIST");
-}
 
 // The preconditioner that each rank applies to its own copy of the matrix, or else `pc` itself.
 PC innermost(PC pc) {
@@ -107,11 +67,16 @@ class QuietCholmod {
 
 }  // namespace
 
-void choose_factorization(PC pc, const Comm& comm, Technique technique, Symmetry symmetry,
-                          std::optional<Index> size) {
-  const bool copied = comm.size() > 1 && size && *size <= kLargestCopied;
-  if (copied) check(PCSetType(pc, PCREDUNDANT));
-  choose_package(innermost(pc), copied || comm.size() == 1, technique, symmetry);
+void make_factorization(PC pc, const Factorization& chosen) {
+  if (chosen.copied) check(PCSetType(pc, PCREDUNDANT));
+  pc = innermost(pc);
+  check(PCSetType(pc, chosen.symmetric ? PCCHOLESKY : PCLU));
+  check(PCFactorSetMatSolverType(pc, chosen.package.c_str()));
+  if (chosen.package != MATSOLVERPETSC) return;
+  check(PCFactorSetZeroPivot(pc, 1e-300));
+#ifdef PETSC_HAVE_SUITESPARSE
+  check(PCFactorSetMatOrderingType(pc, MATORDERINGAMD));
+#endif
 }
 
 bool PackageSetUp::run(KSP ksp, const Matrix& a) {

@@ -1,17 +1,16 @@
 #pragma once
 
-// Internal. The choice of a package that factors, and what each package needs of its caller.
+// Internal. What each package that factors needs of its caller.
 
 #include <petscksp.h>
 
 #include "minty/core/petsc.hpp"
-#include "minty/linear/ksp/linear_solver.hpp"
+#include "minty/linear/choice.hpp"
 
 namespace minty {
 
-/// Collective. Makes `pc` a factorization. The `size` of the matrix decides how ranks share it.
-void choose_factorization(PC pc, const Comm& comm, Technique technique, Symmetry symmetry,
-                          std::optional<Index> size);
+/// Collective. Makes `pc` that factorization.
+void make_factorization(PC pc, const Factorization& chosen);
 
 /// Sets up a KSP for one matrix after another, whichever package its options have left it with.
 class PackageSetUp {

@@ -34,7 +34,7 @@ void append_algebraic(const Matrix& a, const std::string& prefix,
   check(PCCreate(comm.handle(), pc.out()));
   check(PCSetOptionsPrefix(pc.get(), prefix.c_str()));
   check(PCSetOperators(pc.get(), a.petsc(), a.petsc()));
-  choose_algebraic_multigrid(pc.get());
+  make_algebraic_multigrid(pc.get());
   check(PCSetFromOptions(pc.get()));
   check(PCSetUp(pc.get()));
   Index count = 0;

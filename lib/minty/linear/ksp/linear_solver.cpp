@@ -53,14 +53,14 @@ PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
 
 PetscErrorCode shell_diagonal(Mat mat, Vec y) { return copy_out(shell_of(mat).diagonal, y); }
 
-void choose_preconditioner(PC pc, Technique technique) {
+void make_preconditioner(PC pc, Technique technique) {
   if (technique == Technique::plain) return check(PCSetType(pc, PCNONE));
   if (technique == Technique::jacobi || technique == Technique::diagonal) {
     return check(PCSetType(pc, PCJACOBI));
   }
   if (technique == Technique::incomplete) return check(PCSetType(pc, PCBJACOBI));
   if (technique == Technique::custom) return check(PCSetType(pc, PCSHELL));
-  choose_algebraic_multigrid(pc);
+  make_algebraic_multigrid(pc);
 }
 
 using Inverse = std::function<void(Vec, Vec)>;
@@ -78,7 +78,7 @@ PetscErrorCode apply_inverse(PC pc, Vec b, Vec x) {
 
 }  // namespace
 
-void choose_algebraic_multigrid(PC pc) {
+void make_algebraic_multigrid(PC pc) {
 #ifdef PETSC_HAVE_HYPRE
   check(PCSetType(pc, PCHYPRE));
   check(PCHYPRESetType(pc, "boomeramg"));
@@ -139,14 +139,14 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   check(KSPGetPC(ksp, &s.pc));
   if (is_direct()) {
     check(KSPSetType(ksp, KSPPREONLY));
-    choose_factorization(s.pc, comm, technique, symmetry, size);
+    make_factorization(s.pc, choose_factorization(comm, technique, symmetry, size));
   } else {
     const bool lean = technique == Technique::plain || technique == Technique::diagonal ||
                       technique == Technique::custom;
     const KSPType general = lean ? KSPBCGS : KSPGMRES;
     check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));
     check(KSPGMRESSetRestart(ksp, kRestart));
-    choose_preconditioner(s.pc, technique);
+    make_preconditioner(s.pc, technique);
     check(KSPSetConvergenceTest(ksp, StoppingTest::run, &s.test, nullptr));
   }
   constexpr double kUnset = 0.123;
@@ -155,6 +155,13 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   double tolerance = 0;
   check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
   if (tolerance != kUnset) s.tolerance = tolerance;
+}
+
+LinearSolver::LinearSolver(const InnerContext& context, const Plan& plan, Index size)
+    : LinearSolver(context.comm, context.options.petsc_prefix, plan.technique,
+                   // An incomplete factorization need not be definite, as CG requires.
+                   plan.technique == Technique::incomplete ? Symmetry::none : plan.symmetry, size) {
+  if (plan.patience) limit_iterations(*plan.patience);
 }
 
 LinearSolver::~LinearSolver() = default;

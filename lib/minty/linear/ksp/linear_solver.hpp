@@ -8,24 +8,12 @@
 #include <string>
 
 #include "minty/linalg/matrix.hpp"
+#include "minty/linear/context.hpp"
+#include "minty/linear/plan.hpp"
 
 struct _p_PC;
 
 namespace minty {
-
-enum class Technique {
-  cholesky,    ///< LDLᵀ in a fixed order, for definite and quasi-definite matrices.
-  pivoted,     ///< A factorization with pivoting, for any matrix.
-  multigrid,   ///< Krylov with algebraic multigrid.
-  incomplete,  ///< Krylov with an incomplete factorization of each rank's block.
-  jacobi,      ///< Krylov with the diagonal.
-  diagonal,    ///< The same with short recurrences, whose memory stays small.
-  custom,      ///< Krylov with short recurrences and the caller's preconditioner.
-  plain,       ///< Krylov with short recurrences and no preconditioner.
-};
-
-/// What is known of a matrix.
-enum class Symmetry { none, indefinite, definite };
 
 /// Solves A x = b. While A keeps its pattern, symbolic factorizations and work vectors are kept.
 /// Options with the prefix override every choice made here. Calls are collective.
@@ -36,6 +24,7 @@ class LinearSolver {
   /// A direct solver uses the `size` of A, where given, to choose how to share out its work.
   LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry,
                std::optional<Index> size = std::nullopt);
+  LinearSolver(const InnerContext& context, const Plan& plan, Index size);
   ~LinearSolver();
 
   /// For `Technique::custom`: x ≈ A⁻¹b, as a map of (b, x).
@@ -64,6 +53,6 @@ class LinearSolver {
 };
 
 /// BoomerAMG where PETSc has it, and otherwise PETSc's own.
-void choose_algebraic_multigrid(_p_PC* pc);
+void make_algebraic_multigrid(_p_PC* pc);
 
 }  // namespace minty

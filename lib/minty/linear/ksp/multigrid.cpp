@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "minty/core/petsc.hpp"
+#include "minty/linear/choice.hpp"
 
 namespace minty {
 namespace {
@@ -27,9 +28,8 @@ Multigrid::Level::Level(const CoarseLevel& level)
 Multigrid::Multigrid(const Layout& layout, const std::vector<CoarseLevel>& levels,
                      const std::string& prefix)
     : damping_(layout), levels_(levels.begin(), levels.end()) {
-  constexpr Index kLargestFactored = 3000;
   const Index size = (levels.empty() ? layout : levels.back().matrix.row_layout()).global_size();
-  if (size <= kLargestFactored)
+  if (factors_coarsest(size))
     coarsest_.emplace(layout.comm(), prefix, Technique::pivoted, Symmetry::none, size);
 }
 

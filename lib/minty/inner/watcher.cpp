@@ -1,0 +1,18 @@
+#include "minty/inner/watcher.hpp"
+
+#include "minty/inner/kkt/kkt_problem.hpp"
+
+namespace minty {
+
+void show(const KktProblem& problem, std::function<InteriorIterate()> iterate, bool last) {
+  Watcher* watcher = problem.context().watcher;
+  if (watcher == nullptr) return;
+  const auto best = [&problem] {
+    PerPair point = problem.to_point(problem.best_point());
+    problem.vi().set.keep_bounds(point.variables);
+    return point;
+  };
+  watcher->see({problem.vi().whole, last, best, problem.best_residual(), std::move(iterate)});
+}
+
+}  // namespace minty

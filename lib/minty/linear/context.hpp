@@ -1,0 +1,47 @@
+#pragma once
+
+// Internal.
+
+#include <functional>
+#include <vector>
+
+#include "minty/core/stopwatch.hpp"
+#include "minty/linalg/matrix.hpp"
+#include "minty/problem/options.hpp"
+
+namespace minty {
+
+class Watcher;
+
+/// What the inner and linear solvers of one solve share.
+struct InnerContext {
+  Comm comm;
+  InnerOptions options;
+  double time_limit = kInfinity;
+  Stopwatch clock;
+  Work work;
+  /// From each coarser version of the problem to the next finer one, finest first.
+  std::vector<Matrix> interpolations = {};
+
+  /// Set on all ranks or on none. It must not throw.
+  std::function<bool()> should_stop = {};
+  /// Whether that has been true on some rank.
+  mutable bool stopped = false;
+  /// Null on all ranks or on none.
+  Watcher* watcher = nullptr;
+
+  /// Collective. Whether the time is up, or the caller wants to stop.
+  bool out_of_time() const {
+    if (stopped || (time_limit == kInfinity && !should_stop)) return stopped;
+    const double reason =
+        comm.max(should_stop && should_stop() ? 2 : clock.seconds() >= time_limit);
+    stopped = reason == 2;
+    return reason > 0;
+  }
+  /// `out_of_time`, for a linear solver to ask.
+  std::function<bool()> timekeeper() const {
+    return [this] { return out_of_time(); };
+  }
+};
+
+}  // namespace minty
