@@ -28,7 +28,8 @@ minty_fuzz_sources(lib/minty/linalg layout.cpp matrix.cpp sparse_rows.cpp vector
 minty_fuzz_sources(lib/minty/io *.cpp)
 minty_fuzz_sources(lib/minty/sets bounds.cpp set.cpp simplices.cpp)
 minty_fuzz_sources(lib/minty/problem
-  aggregate_problem.cpp differences.cpp evaluation.cpp jacobian.cpp)
+  aggregate_problem.cpp differences.cpp directional_differences.cpp evaluation.cpp faults.cpp
+  jacobian.cpp ladder.cpp)
 minty_fuzz_sources(problems/traffic costs.cpp traffic_problem.cpp files/*.cpp routes/*.cpp
   shortest/*.cpp)
 

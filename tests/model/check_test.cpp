@@ -37,7 +37,7 @@ TEST(JacobianCheck, RightJacobiansPass) {
         check_jacobian(*make_problem(ring_model(with_empty_rank(Comm::world(), 500), way)));
     EXPECT_TRUE(found.holds()) << static_cast<int>(way);
     if (way == Way::by_hand) {
-      EXPECT_LE(found.evaluations, 100);
+      EXPECT_LE(found.evaluations, 120);
     }
   }
 }

@@ -11,6 +11,7 @@
 #include "minty/check/slopes.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/problem/evaluation.hpp"
+#include "minty/problem/faults.hpp"
 
 namespace minty {
 namespace {
@@ -64,14 +65,17 @@ class Inspection {
         reach_(sampler.reach(x_)),
         tolerance_(tolerance) {}
 
-  // Adds the wrong entries that show along one direction, from the worst row down.
-  void search(Vector v, std::size_t most, std::vector<WrongEntry>& wrong) const {
+  // Adds the wrong entries that show along one direction, from the worst row down. `elsewhere` is
+  // F at another point.
+  void search(Vector v, const Vector& elsewhere, std::size_t most,
+              std::vector<WrongEntry>& wrong) const {
     constexpr int kFalseLeads = 4;
     for (Index i = 0; i < v.local_size(); ++i) v[i] *= reach_[i];
     Comparison whole = compare(v, tolerance_ * kStricter);
     for (Index i = 0; i < v.local_size(); ++i) {
       // Rounding flattens a row such as 1 − tanh(x) long before its slope is zero.
-      if (whole.slopes.value[i] == 0 && std::abs(whole.given[i]) < 1e-12) whole.excess[i] = 0;
+      const double faint = 1e-12 * std::max(sizes_[i], std::abs(elsewhere[i]));
+      if (whole.slopes.value[i] == 0 && std::abs(whole.given[i]) < faint) whole.excess[i] = 0;
     }
     for (int leads = 0; wrong.size() < most && leads < kFalseLeads;) {
       const std::optional<Index> row = largest_above_one(whole.excess);
@@ -188,22 +192,27 @@ void validate_check(const JacobianCheckOptions& options) {
 JacobianCheck check_jacobian(Problem& problem, const JacobianCheckOptions& options) {
   const QuietPetsc quiet;
   validate_check(options);
-  Sampler sampler(problem, options.near, options.seed);
   JacobianCheck result;
   const ForceAt force = [&](const Vector& x) {
     ++result.evaluations;
     return checked_force(problem, x);
   };
+  Sampler sampler(problem, force, options.near, options.seed);
+  const Vector near_centre = force(sampler.point(1e-4)).value_or(Vector(sampler.centre().layout()));
+  Vector refused = sampler.centre();
   bool inspected = false;
   // The centre itself is a poor place: terms vanish at zero, and kinks sit at round numbers.
   for (const double spread : {0.1, 0.9, 0.01}) {
-    for (const double share : {1.0, 1e-2, 1e-4}) {
+    for (const double share : {1.0, 1e-2, 1e-4, 1e-8}) {
       const Vector x = sampler.point(spread * share);
       std::optional<Vector> f = force(x);
-      if (!f) continue;
+      if (!f) {
+        refused = x;
+        continue;
+      }
       const Inspection inspection(problem, force, sampler, x, std::move(*f), options.tolerance);
       for (int round = 0; round < 2; ++round) {
-        inspection.search(sampler.direction(), options.max_entries, result.wrong);
+        inspection.search(sampler.direction(), near_centre, options.max_entries, result.wrong);
       }
       inspected = true;
       if (!result.holds()) result.point = x;
@@ -211,7 +220,10 @@ JacobianCheck check_jacobian(Problem& problem, const JacobianCheckOptions& optio
     }
     if (!result.holds()) break;
   }
-  if (!inspected) throw Undefined("F is undefined or not finite at every point that was tried");
+  if (!inspected) {
+    throw Undefined("F is undefined or not finite at every point that was tried: " +
+                    force_fault(problem, refused));
+  }
   std::sort(result.wrong.begin(), result.wrong.end(), [](const auto& a, const auto& b) {
     return std::tie(a.row, a.column) < std::tie(b.row, b.column);
   });

@@ -85,23 +85,28 @@ Matrix assemble_by_products(const Jacobian& jacobian, const Layout& layout) {
   return {layout, layout, SparseRows::from_entries(layout.local_size(), entries)};
 }
 
+bool has_transpose(const Jacobian& jacobian) {
+  return jacobian.matrix_free() == nullptr || jacobian.matrix_free()->apply_transpose;
+}
+
+Vector entrywise(Vector v, const Vector& factors) {
+  for (Index i = 0; i < v.local_size(); ++i) v[i] *= factors[i];
+  return v;
+}
+
 // Twice the symmetric part. Without a transpose, J itself has the same quadratic form, though its
 // residual is a poorer direction of search.
-LinearMap quadratic_form(Jacobian jacobian, const Layout& layout) {
-  const MatrixFree* products = jacobian.matrix_free();
-  if (products != nullptr && !products->apply_transpose) {
-    if (layout.global_size() > kMostAssembled) {
-      return [jacobian](const Vector& v) { return jacobian.apply(v); };
-    }
-    jacobian = assemble_by_products(jacobian, layout);
-  }
-  return [jacobian](const Vector& v) {
-    return moved(jacobian.apply(v), 1, jacobian.apply_transpose(v));
+LinearMap quadratic_form(const Jacobian& jacobian, const Vector& scales) {
+  const bool both = has_transpose(jacobian);
+  return [j = jacobian, both, scales](const Vector& given) {
+    const Vector v = entrywise(given, scales);
+    return entrywise(both ? moved(j.apply(v), 1, j.apply_transpose(v)) : j.apply(v), scales);
   };
 }
 
-Vector inverse_diagonal(const Jacobian& jacobian, const Layout& layout) {
-  Vector result = jacobian.diagonal().value_or(Vector(layout));
+Vector inverse_diagonal(const Jacobian& jacobian, const Vector& scales) {
+  Vector result = jacobian.diagonal().value_or(Vector(scales.layout()));
+  result = entrywise(entrywise(result, scales), scales);
   const double largest = result.max_norm();
   for (double& entry : result.local()) {
     entry = std::abs(entry) > 1e-14 * largest ? largest / std::abs(entry) : 1;
@@ -111,10 +116,17 @@ Vector inverse_diagonal(const Jacobian& jacobian, const Layout& layout) {
 
 }  // namespace
 
-Vector lowest_mode(const Jacobian& jacobian, const LinearMap& tangent, const Vector& start,
-                   int max_iterations) {
-  const LinearMap form = quadratic_form(jacobian, start.layout());
-  const Vector preconditioner = inverse_diagonal(jacobian, start.layout());
+std::optional<Jacobian> with_transpose(Jacobian jacobian, const Layout& layout) {
+  if (has_transpose(jacobian)) return jacobian;
+  if (layout.global_size() > kMostAssembled) return std::nullopt;
+  return assemble_by_products(jacobian, layout);
+}
+
+Vector lowest_mode(const Jacobian& jacobian, const LinearMap& tangent, const Vector& scales,
+                   const Vector& start, int max_iterations) {
+  const Jacobian whole = with_transpose(jacobian, start.layout()).value_or(jacobian);
+  const LinearMap form = quadratic_form(whole, scales);
+  const Vector preconditioner = inverse_diagonal(whole, scales);
   const auto mapped = [&](const Vector& v) { return Mapped{v, form(v)}; };
 
   std::vector<Mapped> basis;

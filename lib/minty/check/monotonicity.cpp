@@ -18,7 +18,10 @@ class CounterexampleSearch {
       : problem_(problem),
         set_(problem.set()),
         max_iterations_(options.max_iterations),
-        sampler_(problem, options.near, options.seed),
+        sampler_(
+            problem, [&problem](const Vector& x) { return checked_force(problem, x); },
+            options.near, options.seed),
+        scales_(choose_scales()),
         context_{set_.layout().comm(), {}, options.time_limit, {}, {}},
         onto_set_(context_, 1e-11) {}
 
@@ -37,6 +40,26 @@ class CounterexampleSearch {
   }
 
  private:
+  // A box or a polyhedron, whose directions can be found in the variables' own units.
+  bool is_linear() const {
+    return set_.constraints() != nullptr && (!set_.has_projection() || !set_.constraints()->rows);
+  }
+
+  // The sizes are rough, so among like ones they would only spoil the condition of the search.
+  Vector choose_scales() const {
+    const Vector& sizes = sampler_.sizes();
+    double least = kInfinity;
+    for (const double size : sizes.local()) least = std::min(least, size);
+    const bool alike = 100 * sizes.comm().min(least) >= sizes.max_norm();
+    return is_linear() && !alike ? sizes : Vector(set_.layout(), 1.0);
+  }
+
+  Constraints scaled_constraints() const {
+    Constraints c = *set_.constraints();
+    if (c.rows) c.rows = c.rows->times(Matrix::from_diagonal(scales_));
+    return c;
+  }
+
   // A projection lies on a face, and a mean of several on a larger one.
   Vector inner_point(double spread) {
     if (!anchor_) anchor_ = nearest(Vector(set_.layout()));
@@ -54,17 +77,19 @@ class CounterexampleSearch {
     return onto_set_.nearest(set_, x);
   }
 
-  // Each later search goes on from the last one's direction, so it needs fewer steps.
+  // Each later search goes on from the last one's direction, so it needs fewer steps. The
+  // direction is in units of `scales_`.
   Vector direction_at(const Vector& x, const Jacobian& jacobian) {
     if (mode_ && problem_.traits().affine) return *mode_;
     if (set_.has_projection()) {
       tangent_ = set_.projection_derivative(x);
     } else if (!tangent_) {
-      tangent_ = null_space_projection(*set_.constraints());
+      tangent_ = null_space_projection(scaled_constraints());
     }
     Vector start = sampler_.direction();
     if (mode_) start.add(start.norm(), *mode_);
-    mode_ = lowest_mode(jacobian, tangent_, start, mode_ ? max_iterations_ / 4 : max_iterations_);
+    mode_ = lowest_mode(jacobian, tangent_, scales_, start,
+                        mode_ ? max_iterations_ / 4 : max_iterations_);
     return *mode_;
   }
 
@@ -73,10 +98,11 @@ class CounterexampleSearch {
     if (!f) return;
     const Jacobian jacobian = checked_jacobian(problem_, x);
     const Vector sizes = sampler_.term_sizes(x, *f, jacobian);
-    const Vector d = direction_at(x, jacobian);
+    Vector d = direction_at(x, jacobian);
     double largest = 0;
     for (Index i = 0; i < d.local_size(); ++i) {
-      largest = std::max(largest, std::abs(d[i]) / typical_size(x[i]));
+      d[i] *= scales_[i];
+      largest = std::max(largest, std::abs(d[i]) / std::max(sampler_.sizes()[i], std::abs(x[i])));
     }
     largest = x.comm().max(largest);
     const bool descends = jacobian.apply(d).dot(d) < 0;
@@ -99,13 +125,14 @@ class CounterexampleSearch {
     ++result_.pairs;
     const Vector dx = a - b;
     const Vector df = *fa - *fb;
-    double rounding = 0;
-    for (Index i = 0; i < dx.local_size(); ++i) {
-      rounding += 1e-12 * std::abs(dx[i]) * (sizes[i] + std::abs((*fa)[i]) + std::abs((*fb)[i]));
-    }
     // The points meet the set's equations only so well, and F need not be monotone across them.
     const double outside = set_.has_projection() ? 1e-14 : 1e-9;
-    const double doubt = a.comm().sum(rounding) + outside * (1 + a.norm()) * df.norm();
+    double doubt = 0;
+    for (Index i = 0; i < dx.local_size(); ++i) {
+      doubt += 1e-12 * std::abs(dx[i]) * (sizes[i] + std::abs((*fa)[i]) + std::abs((*fb)[i]));
+      doubt += outside * (sampler_.sizes()[i] + std::abs(a[i])) * std::abs(df[i]);
+    }
+    doubt = a.comm().sum(doubt) + (is_linear() ? 0 : outside * a.norm() * df.norm());
     const double inner_product = df.dot(dx);
     if (!(inner_product < -doubt) || !meets_rows(a, 1e-9) || !meets_rows(b, 1e-9)) return false;
     result_.counterexample = Counterexample{a, b, inner_product};
@@ -117,10 +144,15 @@ class CounterexampleSearch {
     const Constraints& c = *set_.constraints();
     Vector ax(c.row_lower.layout());
     c.rows->apply(x, ax);
-    const double slack = tolerance * (1 + x.max_norm());
+    SparseRows magnitudes = c.rows->local_rows();
+    for (double& value : magnitudes.value) value = std::abs(value);
+    Vector sizes = sampler_.sizes();
+    for (Index j = 0; j < x.local_size(); ++j) sizes[j] = tolerance * (sizes[j] + std::abs(x[j]));
+    Vector slack(ax.layout());
+    Matrix(ax.layout(), x.layout(), magnitudes).apply(sizes, slack);
     bool met = true;
     for (Index i = 0; i < ax.local_size(); ++i) {
-      met = met && c.row_lower[i] - slack <= ax[i] && ax[i] <= c.row_upper[i] + slack;
+      met = met && c.row_lower[i] - slack[i] <= ax[i] && ax[i] <= c.row_upper[i] + slack[i];
     }
     return x.comm().all(met);
   }
@@ -129,6 +161,7 @@ class CounterexampleSearch {
   const Set& set_;
   int max_iterations_;
   Sampler sampler_;
+  Vector scales_;
   InnerContext context_;
   Projector onto_set_;
   std::optional<Vector> anchor_;

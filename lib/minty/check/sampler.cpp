@@ -1,11 +1,13 @@
 #include "minty/check/sampler.hpp"
 
+#include "minty/check/sizes.hpp"
 #include "minty/core/scramble.hpp"
 
 namespace minty {
 
-Sampler::Sampler(Problem& problem, const std::optional<Vector>& near, std::uint64_t seed)
-    : bounds_(problem.set()), centre_(problem.set().layout()), state_(seed) {
+Sampler::Sampler(Problem& problem, const ForceAt& force, const std::optional<Vector>& near,
+                 std::uint64_t seed)
+    : bounds_(problem.set()), centre_(problem.set().layout()), sizes_(centre_), state_(seed) {
   const Layout& layout = problem.set().layout();
   layout.comm().together([&] { centre_ = near ? *near : problem.start(); },
                          Error::Kind::evaluation);
@@ -13,6 +15,7 @@ Sampler::Sampler(Problem& problem, const std::optional<Vector>& near, std::uint6
     throw Error::input("the point to check near must be finite, and split as the variables are");
   }
   problem.set().keep_bounds(centre_);
+  sizes_ = variable_sizes(problem, force, centre_);
 }
 
 Vector Sampler::direction() {
@@ -28,7 +31,7 @@ Vector Sampler::direction() {
 Vector Sampler::point(double spread) {
   Vector x = direction();
   for (Index i = 0; i < x.local_size(); ++i) {
-    const double length = spread * typical_size(centre_[i]);
+    const double length = spread * sizes_[i];
     const double above = std::min(length, (bounds_.upper[i] - centre_[i]) / 2);
     const double below = std::min(length, (centre_[i] - bounds_.lower[i]) / 2);
     // A side with little room would leave too short a step for differences.
@@ -41,7 +44,8 @@ Vector Sampler::point(double spread) {
 Vector Sampler::reach(const Vector& x) const {
   Vector result(x.layout());
   for (Index i = 0; i < x.local_size(); ++i) {
-    result[i] = std::min({typical_size(x[i]), bounds_.upper[i] - x[i], x[i] - bounds_.lower[i]});
+    result[i] = std::min(
+        {std::max(sizes_[i], std::abs(x[i])), bounds_.upper[i] - x[i], x[i] - bounds_.lower[i]});
   }
   return result;
 }

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "minty/problem/differences.hpp"
+#include "minty/problem/directional_differences.hpp"
 
 namespace minty {
 
@@ -13,10 +13,13 @@ namespace minty {
 /// are collective.
 class Sampler {
  public:
-  /// Around `near`, or else the problem's start.
-  Sampler(Problem& problem, const std::optional<Vector>& near, std::uint64_t seed);
+  /// Around `near`, or else the problem's start. `force` stands for the problem's F.
+  Sampler(Problem& problem, const ForceAt& force, const std::optional<Vector>& near,
+          std::uint64_t seed);
 
   const Vector& centre() const { return centre_; }
+  /// The `variable_sizes` at the centre.
+  const Vector& sizes() const { return sizes_; }
 
   /// Entries of either sign and of magnitude from ½ to 1.
   Vector direction();
@@ -32,6 +35,7 @@ class Sampler {
  private:
   EntryBounds bounds_;
   Vector centre_;
+  Vector sizes_;
   std::uint64_t state_;
 };
 

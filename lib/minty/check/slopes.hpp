@@ -2,15 +2,9 @@
 
 // Internal.
 
-#include <functional>
-#include <optional>
-
-#include "minty/linalg/vector.hpp"
+#include "minty/problem/directional_differences.hpp"
 
 namespace minty {
-
-/// Collective. F at a point, or nothing if it has no value there.
-using ForceAt = std::function<std::optional<Vector>(const Vector&)>;
 
 /// The derivative of each row of F along one direction, by central differences.
 struct Slopes {

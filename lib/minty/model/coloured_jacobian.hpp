@@ -7,6 +7,7 @@
 
 #include "minty/model/colouring.hpp"
 #include "minty/model/force.hpp"
+#include "minty/problem/ladder.hpp"
 
 namespace minty {
 
@@ -15,12 +16,20 @@ using LocalForce =
     Force<std::span<const double>, std::span<double>, std::span<const Dual>, std::span<Dual>>;
 
 /// Computes this rank's rows of the Jacobian on a known pattern. No call is collective.
+///
+/// A difference moves a variable by a small share of its size. Where that size is in doubt, a
+/// ladder of steps finds the column instead, and leaves a step for the next time.
 class ColouredJacobian {
  public:
-  /// `pattern`, `lower` and `upper` count the slots of the local copy. `step` is the relative step
-  /// of a finite difference.
-  ColouredJacobian(LocalForce force, SparseRows pattern, std::vector<double> lower,
-                   std::vector<double> upper, double step);
+  /// What tells the variables' sizes, for each slot of the local copy.
+  struct Variables {
+    std::vector<double> lower;
+    std::vector<double> upper;
+    std::vector<double> start;
+  };
+
+  /// The columns of `pattern` are slots too.
+  ColouredJacobian(LocalForce force, SparseRows pattern, Variables variables, bool affine);
 
   /// The entries at x, in the pattern's order. They are exact if F takes Duals, except that a
   /// difference stands in for an infinite slope. An entry that cannot be had is NaN.
@@ -33,18 +42,30 @@ class ColouredJacobian {
  private:
   bool evaluate(std::span<const double> x, std::vector<double>& f) const;
   void differentiate();
-  void take_differences(Index colour, double step);
-  bool is_known(Index colour) const;
-  /// The sum over a row of |J_ij| weight_j.
+  double guess(Index j) const;
+  /// The step of a difference. Zero if nothing tells it.
+  double step_of(Index j) const;
+  double within(Index j, double step) const;
+  void take_differences(Index colour);
+  std::vector<double> term_sizes() const;
+  void forget_doubtful(const std::vector<double>& terms);
+  void climb(Index colour, const std::vector<double>& terms);
+  bool take_rung(const std::vector<Colouring::Place>& places, const std::vector<double>& terms,
+                 double step, std::vector<Quotient>& quotients) const;
+  /// The sum over a row's known entries of |J_ij| weight_j.
   double row_size(Index row, std::span<const double> weight) const;
-  std::optional<Index> least_explained_row(std::span<const double> nearby) const;
+  /// For each row, how far the entries are from explaining F(nearby), as a share of its change.
+  std::vector<double> unexplained(std::span<const double> nearby) const;
 
   LocalForce force_;
   SparseRows entries_;
   Colouring colouring_;
-  std::vector<double> lower_;
-  std::vector<double> upper_;
-  double step_;
+  Variables variables_;
+  bool affine_;
+  /// For each column, the step that its last ladder left, or 0.
+  std::vector<double> learnt_steps_;
+  /// For each entry, the size of its row's terms at that time.
+  std::vector<double> learnt_terms_;
   std::vector<double> x_;
   std::vector<double> f_;
   bool defined_ = false;

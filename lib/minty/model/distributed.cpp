@@ -138,12 +138,12 @@ class DistributedProblem final : public Problem {
     SparseRows by_slot = rows_;
     for (Index& j : by_slot.column) j = ghosts_.slot(j);
     const EntryBounds bounds(set());
-    std::vector<double> lower;
-    std::vector<double> upper;
-    ghosts_.gather(bounds.lower, lower);
-    ghosts_.gather(bounds.upper, upper);
-    coloured_.emplace(local_force(), std::move(by_slot), std::move(lower), std::move(upper),
-                      difference_step(model_.traits));
+    ColouredJacobian::Variables variables;
+    ghosts_.gather(bounds.lower, variables.lower);
+    ghosts_.gather(bounds.upper, variables.upper);
+    ghosts_.gather(stated_start(*this), variables.start);
+    coloured_.emplace(local_force(), std::move(by_slot), std::move(variables),
+                      model_.traits.affine);
   }
 
   void compute_rows() {

@@ -22,12 +22,32 @@ struct EntryBounds {
   Vector upper;
 };
 
-/// The size against which a change of x counts as small.
-inline double typical_size(double x) { return std::max(1.0, std::abs(x)); }
+/// The share of a variable's size by which a one-sided difference moves it: the root of the machine
+/// precision.
+inline constexpr double kRelativeStep = 0x1p-26;
+/// The share of its terms by which rounding may move a row of F.
+inline constexpr double kRounding = 0x1p-50;
+/// A smaller number may be the rounding of a zero, and so says nothing about units.
+inline constexpr double kLeastSize = 1e-10;
 
-/// The relative step of a one-sided difference: the root of the machine precision, unless F is
-/// affine and so has no truncation error.
-inline double difference_step(const Traits& traits) { return traits.affine ? 1 : 0x1p-26; }
+/// How far x can move one way or the other. Zero if the bounds are equal but for rounding.
+inline double room_within(double x, double lower, double upper) {
+  const double room = std::max(upper - x, x - lower);
+  return room > 1e-15 * std::max(std::abs(x), kLeastSize) ? room : 0;
+}
+
+/// A first guess at a variable's size, which a probe of F must confirm: a small x may be a small
+/// unit or a value on its way to zero.
+inline double guessed_size(double x, double start, double lower, double upper,
+                           double otherwise = 1) {
+  const double size =
+      std::max(std::abs(x), std::abs(start) > kLeastSize ? std::abs(start) : otherwise);
+  const double room = room_within(x, lower, upper);
+  return room > 0 ? std::min(size, room) : size;
+}
+
+/// Collective. The problem's start as a hint at its units, with zeros where it has none to give.
+Vector stated_start(const Problem& problem);
 
 /// x + step if that is within the bounds, or else x − step, or else the farther bound.
 inline double step_within(double x, double step, double lower, double upper) {
