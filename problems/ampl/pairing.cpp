@@ -7,6 +7,7 @@
 #include <map>
 
 #include "problems/ampl/matching.hpp"
+#include "problems/ampl/unit_free.hpp"
 
 namespace minty::ampl {
 namespace {
@@ -54,6 +55,7 @@ class Pairer {
         row_taken_(model.rows.size()),
         auxiliary_(columns_) {
     derivatives_.value.assign(derivatives.begin(), derivatives.end());
+    derivatives_.value = unit_free_values(derivatives_, columns_);
     const std::vector<Index> partner = stated_partners(model);
     for (Index j = 0; j < columns_; ++j) {
       if (partner[j] != kNone) take(j, partner[j], 1);
@@ -68,17 +70,26 @@ class Pairer {
     for (Index j = 0; j < columns_; ++j) {
       if (weights_[j].empty()) continue;
       pairing_.columns.push_back(j);
-      for (const auto& [row, weight] : weights_[j]) pairing_.weights.add(row, weight);
+      for (const Part& part : weights_[j]) pairing_.weights.add(part.row, part.weight);
       pairing_.weights.end_row();
     }
     return std::move(pairing_);
   }
 
  private:
-  void take(Index column, Index row, double weight) {
-    weights_[column].emplace_back(row, weight);
-    row_taken_[row] = true;
+  // A row's part in an entry of F.
+  struct Part {
+    Index row;
+    double weight;
+    // The same, for the row as `derivatives_` scales it.
+    double unit_free_weight;
+  };
+
+  void take(Index column, const Part& part) {
+    weights_[column].push_back(part);
+    row_taken_[part.row] = true;
   }
+  void take(Index column, Index row, double sign) { take(column, {row, sign, sign}); }
   bool open_row(Index i) const { return model_.rows[i].is_equation() && !row_taken_[i]; }
   bool unpaired(Index j) const { return weights_[j].empty() && !auxiliary_[j]; }
   bool open_column(Index j) const { return unpaired(j) && !is_fixed(model_.columns[j]); }
@@ -86,6 +97,7 @@ class Pairer {
   // From F = a v + ... and g(x) + b v = 0 comes F − (a / b)(g(x) + b v), which is free of v.
   void eliminate_auxiliaries() {
     const SparseRows uses = transpose(model_.linear, columns_);
+    const SparseRows scaled = transpose(derivatives_, columns_);
     for (Index j = 0; j < columns_; ++j) {
       const Column& column = model_.columns[j];
       if (!unpaired(j) || !column.linear || !is_unbounded(column)) continue;
@@ -98,7 +110,7 @@ class Pairer {
       if (!open_row(equation) || condition.complement == kNone || !condition.linear) continue;
       const double weight = -uses.value[used] / uses.value[defined];
       if (!std::isfinite(weight)) continue;
-      take(condition.complement, equation, weight);
+      take(condition.complement, {equation, weight, -scaled.value[used] / scaled.value[defined]});
       auxiliary_[j] = true;
       pairing_.auxiliaries.push_back({j, equation, uses.value[defined]});
     }
@@ -126,10 +138,11 @@ class Pairer {
   SparseRows dependence_on_open_columns() const {
     SparseRows dependence;
     for (Index j = 0; j < columns_; ++j) {
-      for (const auto& [row, weight] : weights_[j]) {
+      for (const Part& part : weights_[j]) {
+        const Index row = part.row;
         for (std::size_t k = derivatives_.start[row]; k < derivatives_.start[row + 1]; ++k) {
           if (!open_column(derivatives_.column[k])) continue;
-          dependence.add(derivatives_.column[k], weight * derivatives_.value[k]);
+          dependence.add(derivatives_.column[k], part.unit_free_weight * derivatives_.value[k]);
         }
       }
       dependence.end_row();
@@ -180,9 +193,10 @@ class Pairer {
 
   const Model& model_;
   Index columns_;
+  // Scaled, so that no choice depends on the units of the rows and columns.
   SparseRows derivatives_;
   // For each column, the rows that make up its F, and their weights.
-  std::vector<std::vector<std::pair<Index, double>>> weights_;
+  std::vector<std::vector<Part>> weights_;
   std::vector<bool> row_taken_;
   std::vector<bool> auxiliary_;
   Pairing pairing_;

@@ -29,7 +29,8 @@ struct Pairing {
 void check_square(const Model& model);
 
 /// Pairs the rows of a square model with its columns. `derivatives` holds typical values of the
-/// Jacobian's entries, which guide the choice of an equation's variable and sign.
+/// Jacobian's entries, which guide the choice of an equation's variable and sign. The choice does
+/// not depend on the units of the rows and columns.
 Pairing pair_rows(const Model& model, std::span<const double> derivatives);
 
 }  // namespace minty::ampl

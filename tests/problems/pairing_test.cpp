@@ -2,6 +2,9 @@
 
 #include <gmock/gmock.h>
 
+#include <cmath>
+
+#include "minty/core/scramble.hpp"
 #include "minty/linalg/vector.hpp"
 #include "problems/ampl/matching.hpp"
 
@@ -42,6 +45,58 @@ TEST(Pairing, MakesConstraintsSkewToTheirMultipliers) {
   EXPECT_THAT(pairing.columns, ElementsAre(0, 1, 2, 3));
   EXPECT_THAT(pairing.weights.column, ElementsAre(2, 3, 1, 0));
   EXPECT_THAT(pairing.weights.value, ElementsAre(1, 1, 1, -1));
+}
+
+// Conditions, some through an auxiliary variable, and equations. Small whole coefficients make
+// ties.
+Model random_model(std::uint64_t seed) {
+  constexpr Index kSize = 24;
+  constexpr Index kConditions = 10;
+  constexpr Index kCarried = 4;
+  std::uint64_t key = scramble(seed);
+  Model model;
+  std::vector<Entry> entries;
+  for (Index i = 0; i < kSize; ++i) {
+    const bool condition = i < kConditions;
+    model.columns.push_back({"", condition ? 0 : -kInfinity, kInfinity, 0, true});
+    model.rows.push_back({"", 0, condition ? kInfinity : 0, condition ? i : kNone, true});
+    if (i < kCarried) {
+      entries.push_back({i, kSize - 1 - i, 1});
+      entries.push_back({kSize - 1 - i, kSize - 1 - i, -2});
+      continue;
+    }
+    for (Index j = 0; j < kSize - kCarried; ++j) {
+      const double value = static_cast<double>(scramble(++key) % 6) - 2.5;
+      if (uniform_hash(++key) < 0.15) entries.push_back({i, j, value});
+    }
+  }
+  model.linear = rows_from(kSize, entries);
+  return model;
+}
+
+TEST(Pairing, IsTheSameInAnyUnits) {
+  for (std::uint64_t seed = 0; seed < 50; ++seed) {
+    Model model = random_model(seed);
+    const Pairing plain = pair_rows(model, model.linear.value);
+    const auto unit = [&](Index k) { return std::pow(1e6, 2 * uniform_hash(100 * seed + k) - 1); };
+    SparseRows& a = model.linear;
+    for (Index i = 0; i < a.rows(); ++i) {
+      for (std::size_t k = a.start[i]; k < a.start[i + 1]; ++k) {
+        a.value[k] *= unit(i) * unit(50 + a.column[k]);
+      }
+    }
+    const Pairing scaled = pair_rows(model, a.value);
+    EXPECT_GE(scaled.auxiliaries.size(), 4);
+    EXPECT_EQ(scaled.columns, plain.columns) << seed;
+    ASSERT_EQ(scaled.weights.column, plain.weights.column) << seed;
+    const SparseRows& w = scaled.weights;
+    for (Index i = 0; i < w.rows(); ++i) {
+      for (std::size_t k = w.start[i]; k < w.start[i + 1]; ++k) {
+        const double restored = w.value[k] * unit(w.column[k]) / unit(w.columns_of(i).front());
+        EXPECT_NEAR(restored / plain.weights.value[k], 1, 1e-12) << seed;
+      }
+    }
+  }
 }
 
 }  // namespace
