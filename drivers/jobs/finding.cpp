@@ -7,6 +7,7 @@
 #include "drivers/jobs/job.hpp"
 #include "minty/io/line.hpp"
 #include "minty/merit/natural_residual.hpp"
+#include "minty/problem/faults.hpp"
 
 namespace minty::cli {
 namespace {
@@ -39,7 +40,8 @@ Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path
   x.comm().together([&] { defined = problem.evaluate(x, f); }, Error::Kind::evaluation);
   Finding finding;
   if (!x.comm().all(defined) || f.max_norm() == kInfinity) {
-    finding.faults.emplace_back("F is undefined or not finite at this point");
+    finding.faults.emplace_back("F is undefined or not finite at this point: " +
+                                force_fault(problem, x));
     return finding;
   }
   finding.residual = natural_residual(problem.set(), x, f, y);

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "problems/ampl/nearby_derivatives.hpp"
+
 namespace minty::ampl {
 namespace {
 
@@ -57,7 +59,7 @@ ModelProblem::ModelProblem(const Comm& comm, const std::string& path)
   std::vector<double> point;
   point.reserve(columns.size());
   for (const Column& column : columns) point.push_back(within_bounds(column, column.start));
-  pairing_ = pair_rows(model(), derivatives_near(point).value_or(model().linear.value));
+  pairing_ = pair_rows(model(), derivatives_near(*file_, point).value_or(model().linear.value));
   unknowns_ = Layout::even(comm, static_cast<Index>(pairing_.columns.size()));
   for (Index k = 0; k < unknowns_.global_size(); ++k) unknown_of_[pairing_.columns[k]] = k;
   if (std::none_of(columns.begin(), columns.end(), admits_no_value)) {
@@ -135,29 +137,14 @@ bool ModelProblem::evaluate(const Vector& x, Vector& f) {
   return true;
 }
 
-// A row such as sqrt(x) has a value at 0, but a derivative only beside it. The shifts differ by
-// column, so that x − y moves too.
-std::optional<std::vector<double>> ModelProblem::derivatives_near(
-    const std::vector<double>& point) {
-  std::optional<std::vector<double>> values = file_->derivatives(point);
-  for (const double shift : {1e-8, -1e-8, 1e-4, -1e-4}) {
-    if (values) break;
-    std::vector<double> nearby = point;
-    for (std::size_t j = 0; j < point.size(); ++j) {
-      const Column& column = model().columns[j];
-      const double step = shift * (1 + std::abs(point[j])) * (1.5 + 0.5 * std::sin(j));
-      const bool fits = within_bounds(column, point[j] + step) == point[j] + step;
-      nearby[j] = within_bounds(column, point[j] + (fits ? step : -step));
-    }
-    values = file_->derivatives(nearby);
-  }
-  return values;
-}
+std::string ModelProblem::refusal_at(const Vector& x) { return file_->body_fault(point_of(x)); }
 
 Jacobian ModelProblem::jacobian(const Vector& x) {
-  const std::optional<std::vector<double>> values = derivatives_near(point_of(x));
+  const std::vector<double> point = point_of(x);
+  const std::optional<std::vector<double>> values = derivatives_near(*file_, point);
   if (!x.comm().all(values.has_value())) {
-    throw Error(Error::Kind::evaluation, "the model's derivatives are undefined near this point");
+    throw Error(Error::Kind::evaluation, "the model's derivatives are undefined near this point: " +
+                                             file_->derivative_fault(point));
   }
   const SparseRows& pattern = model().linear;
   const SparseRows& weights = pairing_.weights;

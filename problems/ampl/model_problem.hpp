@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "minty/problem/problem.hpp"
+#include "minty/problem/faults.hpp"
 #include "minty/sets/box.hpp"
 #include "problems/ampl/pairing.hpp"
 
@@ -22,7 +22,7 @@ struct Misfit {
 /// An .nl model as a complementarity problem on a box. Its unknowns are the model's columns, less
 /// the auxiliary and fixed ones. Every rank reads and evaluates the whole model, and hands on its
 /// own rows. Calls that take a Vector are collective.
-class ModelProblem final : public Problem {
+class ModelProblem final : public Problem, public ExplainsRefusals {
  public:
   /// Collective. A model that is not a square complementarity problem throws an Error of kind
   /// `input`, with the reason.
@@ -47,6 +47,7 @@ class ModelProblem final : public Problem {
   /// Throws an Error of kind `infeasible` if a column's bounds cross.
   const Set& set() const override;
   bool evaluate(const Vector& x, Vector& f) override;
+  std::string refusal_at(const Vector& x) override;
   Jacobian jacobian(const Vector& x) override;
   Vector start() const override;
   Traits traits() const override;
@@ -56,7 +57,6 @@ class ModelProblem final : public Problem {
   Vector gather_field(double Column::*field) const;
   std::vector<double> point_of(const Vector& unknowns) const;
   std::optional<std::vector<double>> errors(std::span<const double> point);
-  std::optional<std::vector<double>> derivatives_near(const std::vector<double>& point);
 
   std::unique_ptr<NlFile> file_;
   Layout columns_;

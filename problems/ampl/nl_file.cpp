@@ -170,6 +170,15 @@ Model describe(ASL_fg* asl) {
   return model;
 }
 
+// From the library's "Error evaluating constraint 1: can't evaluate log(-4)."
+std::string complaint(const std::string& message) {
+  constexpr std::string_view kLead = "can't ";
+  const std::size_t lead = message.rfind(kLead);
+  if (lead == std::string::npos) return "has no finite value";
+  const std::string operation = message.substr(lead + kLead.size());
+  return "cannot " + operation.substr(0, operation.find_last_not_of('.') + 1);
+}
+
 struct CloseFile {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
@@ -217,16 +226,49 @@ class NlFile::Library {
         std::all_of(values.begin(), values.end(), [](double v) { return std::isfinite(v); })) {
       return values;
     }
-    // Half-finished results must not pass for those of this point.
-    asl->i.x_known = 0;
-    x0kind = ASL_first_x;
+    forget_point();
     return std::nullopt;
+  }
+
+  std::string fault(const Model& model, std::span<const double> x, bool of_derivatives) {
+    std::vector<double> point(x.begin(), x.end());
+    std::vector<double> gradient(x.size());
+    // A gradient then takes one place for each of its own entries, however many columns there are.
+    asl->i.congrd_mode = 1;
+    for (int i = 0; i < n_con; ++i) {
+      Transcript transcript;
+      Call call;
+      double body = 0;
+      // With no place for an error code, the library describes the error and tries to exit.
+      const bool survived = survives(asl, call, [&] {
+        err_jmp = nullptr;
+        want_deriv = of_derivatives ? 1 : 0;
+        body = conival(i, point.data(), nullptr);
+        if (of_derivatives) congrd(i, point.data(), gradient.data(), nullptr);
+      });
+      want_deriv = 1;
+      const auto entries = std::span(gradient).first(model.linear.columns_of(i).size());
+      const auto is_finite = [](double value) { return std::isfinite(value); };
+      if (survived && is_finite(body) && std::all_of(entries.begin(), entries.end(), is_finite)) {
+        continue;
+      }
+      forget_point();
+      return fmt::format("row {} {}", model.rows[i].name, complaint(transcript.as_one_line()));
+    }
+    forget_point();
+    return "no single row is at fault, so a sum of rows overflows";
   }
 
   // The library's macros need this name.
   ASL* asl;
 
  private:
+  // Half-finished results must not pass for those of this point.
+  void forget_point() {
+    asl->i.x_known = 0;
+    x0kind = ASL_first_x;
+  }
+
   std::FILE* read_header(const std::string& stub) {
     // The library lowers the precision of long double, for the whole process.
     std::fenv_t arithmetic;
@@ -268,6 +310,14 @@ std::optional<std::vector<double>> NlFile::derivatives(std::span<const double> x
   return library_->evaluate(library_->asl->p.Jacval, x, model_.linear.column.size());
 }
 
+std::string NlFile::body_fault(std::span<const double> x) {
+  return library_->fault(model_, x, false);
+}
+
+std::string NlFile::derivative_fault(std::span<const double> x) {
+  return library_->fault(model_, x, true);
+}
+
 }  // namespace minty::ampl
 
 // The library leaves only through this routine, which it lets a program replace.
@@ -290,6 +340,8 @@ NlFile::NlFile(const std::string& /*path*/) {
 
 std::optional<std::vector<double>> NlFile::bodies(std::span<const double> /*x*/) { return {}; }
 std::optional<std::vector<double>> NlFile::derivatives(std::span<const double> /*x*/) { return {}; }
+std::string NlFile::body_fault(std::span<const double> /*x*/) { return {}; }
+std::string NlFile::derivative_fault(std::span<const double> /*x*/) { return {}; }
 
 }  // namespace minty::ampl
 

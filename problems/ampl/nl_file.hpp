@@ -62,6 +62,12 @@ class NlFile {
   /// The Jacobian's entries in the order of `Model::linear`, or nothing if one is undefined.
   std::optional<std::vector<double>> derivatives(std::span<const double> x);
 
+  /// A clause that names the first row whose body is undefined at x, and the operation if the
+  /// library tells it: "row a cannot evaluate log(-4)".
+  std::string body_fault(std::span<const double> x);
+  /// The same for the derivatives.
+  std::string derivative_fault(std::span<const double> x);
+
  private:
   class Library;
 

@@ -101,6 +101,36 @@ class SolveModelTest(ModelTest):
         self.solve(replace(logarithm, start={0: -1}), expect=1, ranks=2)
         self.assertEqual(self.read_json()["status"], "evaluation_error")
 
+    def test_an_undefined_start_names_its_row_and_operation(self):
+        model = Model([FREE, FREE], [Row({0: 1}, ("^", 0, 3.0)), Row({1: 0}, ("log", 1))],
+                      {1: -7}, nonlinear_columns=2)
+        self.write("m.nl", model.text())
+        self.minty("solve", "m.nl", *OUTPUTS, expect=1)
+        self.assertIn("row _scon[2] cannot evaluate log(-7)", self.read_json()["message"])
+        self.write("m.row", "cube\nutility\n")
+        self.minty("solve", "m.nl", *OUTPUTS, expect=1, ranks=3)
+        self.assertIn("row utility cannot evaluate log(-7)", self.read_json()["message"])
+        checked = self.minty("check", "m.nl", expect=1, ranks=2)
+        self.assertIn("row utility cannot evaluate log(-", checked.stderr)
+
+    def test_an_undefined_derivative_names_its_row(self):
+        self.write("m.row", "root\n")
+        # The fixed variable cannot move to where the root has a slope.
+        model = Model([(0, 0), FREE], [Row({0: 0, 1: 1}, ("sqrt", 0), bounds=(1, 1))],
+                      nonlinear_columns=1)
+        self.solve(model, expect=1, ranks=2)
+        self.assertIn("row root cannot evaluate sqrt'(0)", self.read_json()["message"])
+
+    def test_a_derivative_is_taken_nearby_in_the_variables_own_units(self):
+        # sqrt(x) has no slope at 0, and the slope of (1 + y / unit)^2 must not suffer for that.
+        for unit in (1e-9, 1e-6, 1.0, 1e6):
+            square = ("^", ("+", ("*", 1 / unit, 1), 1.0), 2.0)
+            model = Model([POSITIVE, FREE],
+                          [Row({0: 0}, ("+", ("sqrt", 0), 1.0), complements=0),
+                           Row({1: 0}, square, bounds=(1.2, 1.2))], nonlinear_columns=2)
+            self.solve(model, "--method", "newton", "--max-iter", "1", expect=1)
+            self.assertAlmostEqual(self.read_vector("x.mtx")[1] / unit, 0.1, delta=5e-3)
+
     def test_compare(self):
         self.write("m.nl", CARRIED.text())
         self.minty("compare", "m.nl", "--methods", "auto,newton", "--json", "out.json", ranks=2)

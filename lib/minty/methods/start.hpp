@@ -11,7 +11,7 @@ namespace minty {
 Vector first_guess(Run& run, const std::optional<Vector>& given, bool feasible);
 
 /// Collective. The iterate at x, or just inside the bounds if F is undefined there. Throws an
-/// Undefined if neither will do.
+/// Undefined that names the row at fault if neither will do.
 Point first_point(Run& run, const Vector& x);
 
 }  // namespace minty

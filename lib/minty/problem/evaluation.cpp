@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "minty/problem/faults.hpp"
+
 namespace minty {
 
 std::optional<Vector> checked_force(Problem& problem, const Vector& x) {
@@ -23,7 +25,7 @@ Jacobian checked_jacobian(Problem& problem, const Vector& x) {
   x.comm().together([&] { result = problem.jacobian(x); }, Error::Kind::evaluation);
   result->validate(x.layout());
   if (!std::isfinite(result->apply(Vector(x.layout(), 1.0)).max_norm())) {
-    throw Undefined("the Jacobian has an entry that is not finite");
+    throw Undefined(jacobian_fault(problem, *result));
   }
   return std::move(*result);
 }

@@ -126,6 +126,10 @@ bool PartitionedProblem::evaluate(const Vector& x, Vector& f) {
   return force.has_value();
 }
 
+std::string PartitionedProblem::refusal_at(const Vector& x) {
+  return force_fault(original_, to_old(variables_, x));
+}
+
 Jacobian PartitionedProblem::jacobian(const Vector& x) {
   const Jacobian jacobian = checked_jacobian(original_, to_old(variables_, x));
   if (jacobian.assembled() == nullptr) {

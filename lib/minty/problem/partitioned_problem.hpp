@@ -4,7 +4,7 @@
 
 #include <memory>
 
-#include "minty/problem/problem.hpp"
+#include "minty/problem/faults.hpp"
 
 namespace minty {
 
@@ -23,7 +23,7 @@ bool can_move(const Set& set);
 
 /// Another problem with its variables and rows renumbered, so that the linear algebra needs few
 /// messages. F is still the original's own. Calls are collective.
-class PartitionedProblem final : public Problem {
+class PartitionedProblem final : public Problem, public ExplainsRefusals {
  public:
   /// The original must outlive this.
   PartitionedProblem(Problem& original, const Placement& placement);
@@ -34,6 +34,7 @@ class PartitionedProblem final : public Problem {
 
   const Set& set() const override { return *set_; }
   bool evaluate(const Vector& x, Vector& f) override;
+  std::string refusal_at(const Vector& x) override;
   Jacobian jacobian(const Vector& x) override;
   Vector start() const override;
   Traits traits() const override { return original_.traits(); }
