@@ -167,6 +167,8 @@ TEST(Units, WithOneUnitForAllAProductOrAColourCostsOneEvaluation) {
       const std::unique_ptr<Problem> problem = make_problem(model);
       const Jacobian first = problem->jacobian(x);
       EXPECT_LE(calls, way == Way::differences ? 50 : 14) << ring.label();
+      // The second learns the columns that their neighbours' new steps have made minor.
+      problem->jacobian(x);
       calls = 0;
       if (way == Way::differences) {
         problem->jacobian(x);
