@@ -3,6 +3,7 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(Iconv REQUIRED)
+find_package(Threads REQUIRED)
 
 # PETSC_DIR and PETSC_ARCH, as CMake or environment variables, say where a cluster keeps PETSc.
 find_package(PkgConfig REQUIRED)

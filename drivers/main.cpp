@@ -3,6 +3,8 @@
 
 #include "drivers/cli/parser.hpp"
 #include "drivers/process/process.hpp"
+#include "drivers/process/streams.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/core/comm.hpp"
 #include "minty/core/runtime.hpp"
 
@@ -28,12 +30,16 @@ std::string describe(const std::exception& error) {
   return dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
 }
 
-ExitCode carry_out(const Invocation& invocation, const Console& console) {
+ExitCode obey(const Invocation& invocation, const Console& console) {
+  if (!invocation.usage_error.empty()) throw Error::input(invocation.usage_error);
+  if (invocation.command != nullptr) return invocation.command->run(console);
+  console.print(invocation.reply);
+  return ExitCode::success;
+}
+
+ExitCode carry_out(const Console& console, const std::function<ExitCode()>& work) {
   try {
-    if (!invocation.usage_error.empty()) throw Error::input(invocation.usage_error);
-    if (invocation.command != nullptr) return invocation.command->run(console);
-    console.print(invocation.reply);
-    return ExitCode::success;
+    return work();
   } catch (const Error& error) {
     console.error(error.what());
     return exit_code(error.kind());
@@ -44,14 +50,9 @@ ExitCode carry_out_on_all_ranks(const Invocation& invocation) {
   limit_blas_threads();
   const Runtime runtime(invocation.petsc_options);
   const Comm world = Comm::world();
-  try {
-    return carry_out(invocation, Console(world.is_root()));
-  } catch (const std::exception& error) {
-    // Unlike an Error, this may have struck one rank alone, for which the others would wait.
-    Console(true).error(describe(error));
-    if (world.size() > 1) MPI_Abort(world.handle(), static_cast<int>(ExitCode::bad_input));
-    return ExitCode::bad_input;
-  }
+  const Console console(world.is_root());
+  return carry_out(
+      console, [&] { return as_entry_point(world, [&] { return obey(invocation, console); }); });
 }
 
 ExitCode run_program(const std::vector<std::string>& words) {
@@ -61,7 +62,8 @@ ExitCode run_program(const std::vector<std::string>& words) {
   // Under a launcher even the help needs MPI, to find rank 0 and let it finish speaking.
   if (!started_by_launcher()) {
     if (invocation.command == nullptr || !invocation.command->needs_runtime()) {
-      return carry_out(invocation, Console(true));
+      const Console console(true);
+      return carry_out(console, [&] { return obey(invocation, console); });
     }
     shorten_lone_start();
   }
@@ -74,7 +76,10 @@ ExitCode run_program(const std::vector<std::string>& words) {
 int main(int count, char** arguments) {
   using namespace minty::cli;
   try {
-    return static_cast<int>(run_program({arguments + 1, arguments + count}));
+    guard_standard_streams();
+    const ExitCode code = run_program({arguments + 1, arguments + count});
+    require_output_written();
+    return static_cast<int>(code);
   } catch (const std::exception& error) {
     Console(true).error(describe(error));
     return static_cast<int>(ExitCode::bad_input);

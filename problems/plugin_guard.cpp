@@ -2,43 +2,21 @@
 
 #include <fmt/core.h>
 
-#include <thread>
+#include "minty/core/failure.hpp"
 
 namespace minty::catalog {
 namespace {
 
-// In seconds. Higher ranks wait up to twice as long, so that usually one alone speaks.
-constexpr double kPatience = 3;
-
-bool completes_within(MPI_Request& request, double seconds) {
-  const double deadline = MPI_Wtime() + seconds;
-  int done = 0;
-  while (MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0 && MPI_Wtime() < deadline) {
-    std::this_thread::yield();
-  }
-  return done != 0;
-}
-
-// Comm::together, for work that may fail between two of its own collective calls.
+// Comm::together, with the plug-in's name on its exceptions.
 void run_guarded(const Comm& comm, const std::string& name, const std::function<void()>& work) {
-  // On a communicator of its own, the meeting cannot be taken for one of the work's calls.
-  MPI_Comm side = MPI_COMM_NULL;
-  MPI_Comm_dup(comm.handle(), &side);
-  std::optional<Error> failure;
-  try {
-    Comm::self().together(work, Error::Kind::input);
-  } catch (const Error& error) {
-    failure = Error(error.kind(), fmt::format("{}: {}", name, error.what()));
-  }
-  MPI_Request meeting = MPI_REQUEST_NULL;
-  MPI_Ibarrier(side, &meeting);
-  if (failure && !completes_within(meeting, kPatience * (1 + 1.0 * comm.rank() / comm.size()))) {
-    throw std::runtime_error(fmt::format("on rank {}: {}", comm.rank(), failure->what()));
-  }
-  MPI_Wait(&meeting, MPI_STATUS_IGNORE);
-  MPI_Comm_free(&side);
   comm.together([&] {
-    if (failure) throw Error(*failure);
+    try {
+      work();
+    } catch (...) {
+      const Cause cause = current_cause(Error::Kind::input);
+      if (cause.sudden) note_failure(cause.text);
+      throw Error(cause.kind, fmt::format("{}: {}", name, cause.text));
+    }
   });
 }
 

@@ -3,6 +3,8 @@
 #include <cstdio>
 #include <string>
 
+#include "drivers/process/streams.hpp"
+
 namespace minty::cli {
 
 /// The terminal as one rank sees it. Only rank 0 speaks, so that everything is said once.
@@ -19,9 +21,7 @@ class Console {
 
   /// Flushed at once, so that progress shows through a pipe or a launcher.
   void print(const std::string& text) const {
-    if (!prints_) return;
-    std::fputs(text.c_str(), stdout);
-    std::fflush(stdout);
+    if (prints_) write_output(text);
   }
 
   void error(const std::string& message) const {

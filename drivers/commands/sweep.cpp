@@ -6,6 +6,7 @@
 
 #include "drivers/jobs/any_source.hpp"
 #include "drivers/process/process.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/core/stopwatch.hpp"
 #include "minty/methods/solve.hpp"
 
@@ -114,6 +115,7 @@ class SweepCommand final : public Command {
         progress.print(format_stop(sweep, done));
       }
     } catch (const Error&) {
+      require_caught_by_all(comm);
       failure = std::current_exception();
     }
     sweep.stops.resize(done);

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "drivers/process/process.hpp"
+#include "minty/core/collective.hpp"
 
 namespace minty::cli {
 namespace {
@@ -57,6 +58,7 @@ std::optional<std::int64_t> Checkpoints::begin(Problem& problem, Options& option
   try {
     file.emplace(comm_, path_, fingerprint_);
   } catch (const Error& error) {
+    if (error.kind() == Error::Kind::internal) throw;
     throw Error::input(std::string(error.what()) + "; remove it, or choose another folder");
   }
   // A mere start is no progress, and the problem's own may lead on to a better one.
@@ -125,6 +127,7 @@ void Checkpoints::try_saving(const std::function<void()>& work) {
   try {
     work();
   } catch (const Error& error) {
+    require_caught_by_all(comm_);
     if (!std::exchange(warned_, true)) {
       console_.error(std::string(error.what()) + "; the solve goes on, and will try again");
     }

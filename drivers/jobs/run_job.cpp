@@ -5,6 +5,7 @@
 #include "drivers/output/iteration_table.hpp"
 #include "drivers/output/report/report.hpp"
 #include "drivers/process/process.hpp"
+#include "minty/core/collective.hpp"
 
 namespace minty::cli {
 namespace {
@@ -56,6 +57,7 @@ class JobRun {
       // An Error that is a verdict on the problem becomes a status.
       std::optional<Summary> verdict = verdict_of(error, options_.method);
       if (!verdict) throw;
+      require_caught_by_all(comm_);
       outcome_.summary = std::move(*verdict);
     }
     if (!has_point(outcome_.summary)) job_.write_failure(outcome_.summary, files_);
@@ -80,7 +82,7 @@ class JobRun {
   Solution solve(Problem& problem) {
     IterationTable table(progress_);
     // A rank that loads early would otherwise count its wait for the others as part of the solve.
-    MPI_Barrier(comm_.handle());
+    comm_.together([] {});
     const MessageMeter meter;
     Messages messages;
     Options options = std::exchange(options_, flags_.options);
@@ -122,6 +124,7 @@ class JobRun {
     try {
       work();
     } catch (const Error&) {
+      require_caught_by_all(comm_);
       if (!failure_) failure_ = std::current_exception();
     }
   }

@@ -81,9 +81,6 @@ void catch_stop_signals() {
   sigaction(SIGTERM, &action, nullptr);
   action.sa_handler = [](int /*signal*/) { save_wanted = true; };
   sigaction(SIGUSR1, &action, nullptr);
-  // The write then fails, with a message.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 bool stop_requested() { return first_request != 0; }

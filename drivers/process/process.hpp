@@ -13,8 +13,8 @@ void shorten_lone_start();
 void limit_blas_threads();
 
 /// From now on SIGINT and SIGTERM only make `stop_requested` true, and SIGUSR1 the next
-/// `take_save_request`. A closed pipe or a file that grows too large only fails the write. A SIGINT
-/// that comes a second or more after the first request ends the process.
+/// `take_save_request`. A SIGINT that comes a second or more after the first request ends the
+/// process.
 void catch_stop_signals();
 bool stop_requested();
 bool take_save_request();

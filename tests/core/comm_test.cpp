@@ -1,6 +1,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "minty/core/petsc.hpp"
 #include "tests/support/harness.hpp"
 
 namespace minty {
@@ -78,6 +79,27 @@ TEST(Comm, TheLowestFailingRankSpeaksAndForeignExceptionsGetTheGivenKind) {
   const auto fail = [&] { throw std::logic_error("rank " + std::to_string(comm.rank())); };
   EXPECT_TRUE(throws(Error::Kind::evaluation, "rank 0",
                      [&] { comm.together(fail, Error::Kind::evaluation); }));
+}
+
+TEST(Comm, PetscsOwnLackOfMemoryIsNamed) {
+#ifdef MINTY_SANITIZE
+  GTEST_SKIP() << "the sanitizer ends a process that asks for so much";
+#endif
+  const auto ask = [] {
+    const QuietPetsc quiet;
+    void* memory = nullptr;
+    check(PetscMalloc(std::size_t{1} << 60, &memory));
+  };
+  EXPECT_TRUE(throws(Error::Kind::internal, "out of memory", [&] { Comm::world().together(ask); }));
+}
+
+TEST(Comm, ALongMessageArrivesWhole) {
+  const Comm comm = Comm::world();
+  const std::string text = std::string(1499, 'x') + "!";
+  const auto fail_last = [&] {
+    if (comm.rank() == comm.size() - 1) throw Error::input(text);
+  };
+  EXPECT_TRUE(throws(Error::Kind::input, text, [&] { comm.together(fail_last); }));
 }
 
 }  // namespace

@@ -23,7 +23,8 @@ function(minty_fuzz_sources folder)
   set_source_files_properties(${files} PROPERTIES UNITY_GROUP ${group})
 endfunction()
 
-minty_fuzz_sources(lib/minty/core comm.cpp)
+minty_fuzz_sources(lib/minty/core
+  channel*.cpp comm.cpp departure.cpp disposal.cpp failure.cpp petsc.cpp roll.cpp turn.cpp watch.cpp)
 minty_fuzz_sources(lib/minty/linalg layout.cpp matrix.cpp sparse_rows.cpp vector.cpp)
 minty_fuzz_sources(lib/minty/io *.cpp)
 minty_fuzz_sources(lib/minty/sets bounds.cpp set.cpp simplices.cpp)

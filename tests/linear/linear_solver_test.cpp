@@ -40,5 +40,19 @@ TEST(LinearSolver, CholeskyReportsAMatrixThatIsNotDefinite) {
   EXPECT_FALSE(solver.set_up(ones_plus_diagonal(150, -0.5)));
 }
 
+TEST(LinearSolver, ASolverThatOverflowsCanBeSetUpAgain) {
+  PetscOptionsInsertString(nullptr,
+                           "-wild_ksp_type chebyshev -wild_ksp_chebyshev_eigenvalues 1e-9,2e-9 "
+                           "-wild_ksp_divtol 1e308");
+  LinearSolver solver(Comm::world(), "wild_", Technique::plain, Symmetry::none);
+  for (const double diagonal : {1.0, 2.0, 3.0, 4.0}) {
+    const Matrix a = ones_plus_diagonal(9, diagonal);
+    Vector x(a.row_layout());
+    std::int64_t iterations = 0;
+    ASSERT_TRUE(solver.set_up(a));
+    EXPECT_FALSE(solver.solve(Vector(x.layout(), 1.0), x, 0.1, iterations));
+  }
+}
+
 }  // namespace
 }  // namespace minty

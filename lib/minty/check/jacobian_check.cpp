@@ -9,7 +9,7 @@
 #include "minty/check/check.hpp"
 #include "minty/check/sampler.hpp"
 #include "minty/check/slopes.hpp"
-#include "minty/core/petsc.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/problem/faults.hpp"
 
@@ -187,10 +187,7 @@ void validate_check(const JacobianCheckOptions& options) {
   if (options.max_entries < 1) throw Error::input("the check must name at least one entry");
 }
 
-}  // namespace
-
-JacobianCheck check_jacobian(Problem& problem, const JacobianCheckOptions& options) {
-  const QuietPetsc quiet;
+JacobianCheck inspect_near(Problem& problem, const JacobianCheckOptions& options) {
   validate_check(options);
   JacobianCheck result;
   const ForceAt force = [&](const Vector& x) {
@@ -228,6 +225,13 @@ JacobianCheck check_jacobian(Problem& problem, const JacobianCheckOptions& optio
     return std::tie(a.row, a.column) < std::tie(b.row, b.column);
   });
   return result;
+}
+
+}  // namespace
+
+JacobianCheck check_jacobian(Problem& problem, const JacobianCheckOptions& options) {
+  return as_entry_point(problem.set().layout().comm(),
+                        [&] { return inspect_near(problem, options); });
 }
 
 }  // namespace minty

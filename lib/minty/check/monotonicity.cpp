@@ -4,7 +4,7 @@
 #include "minty/check/lowest_mode.hpp"
 #include "minty/check/null_space.hpp"
 #include "minty/check/sampler.hpp"
-#include "minty/core/petsc.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/inner/projector.hpp"
 #include "minty/problem/evaluation.hpp"
 
@@ -174,13 +174,13 @@ class CounterexampleSearch {
 }  // namespace
 
 MonotonicityCheck check_monotonicity(Problem& problem, const MonotonicityOptions& options) {
-  const QuietPetsc quiet;
   if (options.max_iterations < 0) throw Error::input("the iteration limit must not be negative");
   if (!(options.time_limit >= 0)) throw Error::input("the time limit must not be negative");
   if (!problem.set().has_projection() && problem.set().constraints() == nullptr) {
     throw Error::input("the set offers neither a projection nor linear constraints");
   }
-  return CounterexampleSearch(problem, options).run();
+  return as_entry_point(problem.set().layout().comm(),
+                        [&] { return CounterexampleSearch(problem, options).run(); });
 }
 
 }  // namespace minty

@@ -54,6 +54,10 @@ class Comm {
 
   /// Runs `work`, which may fail on some ranks only. If it throws anywhere, every rank throws the
   /// lowest failing rank's Error. Other exceptions become an Error of kind `foreign`.
+  ///
+  /// A rank may fail between the work's own collective calls. The Error is then `internal`, and
+  /// every later collective call on this communicator throws it again. If the others are stuck in
+  /// a call that the failed rank cannot join, it prints the cause and aborts the job.
   void together(const std::function<void()>& work,
                 Error::Kind foreign = Error::Kind::internal) const;
 

@@ -7,23 +7,29 @@
 #include <string>
 #include <utility>
 
+#include "minty/core/disposal.hpp"
 #include "minty/core/error.hpp"
+#include "minty/core/turn.hpp"
 
 namespace minty {
 
+[[noreturn]] void throw_petsc_failure(PetscErrorCode code);
+
 /// Turns a PETSc error code into an Error that carries PETSc's own message.
 inline void check(PetscErrorCode code) {
-  if (code == 0) return;
-  const char* general = nullptr;
-  char* specific = nullptr;
-  PetscErrorMessage(code, &general, &specific);
-  std::string message = "PETSc failed: ";
-  message += general != nullptr ? general : "error " + std::to_string(code);
-  if (specific != nullptr && *specific != '\0') message += std::string(" (") + specific + ")";
-  throw Error(Error::Kind::internal, message);
+  if (code != 0) throw_petsc_failure(code);
 }
 
-/// Sole owner of a PETSc object.
+/// `dispose`, for an object with its own type.
+template <class Object, PetscErrorCode (*Destroy)(Object*)>
+void release(Object object) noexcept {
+  dispose(object, [](void* erased) {
+    auto typed = static_cast<Object>(erased);
+    return static_cast<int>(Destroy(&typed));
+  });
+}
+
+/// Sole owner of a PETSc object, which must be a PetscObject.
 template <class Object, PetscErrorCode (*Destroy)(Object*)>
 class Owned {
  public:
@@ -33,12 +39,12 @@ class Owned {
     std::swap(object_, other.object_);
     return *this;
   }
-  ~Owned() { Destroy(&object_); }
+  ~Owned() { release<Object, Destroy>(object_); }
 
   Object get() const { return object_; }
   /// For PETSc's creating calls. Releases the object held so far.
   Object* out() {
-    Destroy(&object_);
+    release<Object, Destroy>(std::exchange(object_, nullptr));
     return &object_;
   }
 
@@ -46,13 +52,16 @@ class Owned {
   Object object_ = nullptr;
 };
 
-/// While it lives, PETSc returns its errors instead of printing them.
+/// While it lives, PETSc returns its errors instead of printing them, and other threads wait.
 class QuietPetsc {
  public:
   QuietPetsc() { check(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr)); }
   QuietPetsc(const QuietPetsc&) = delete;
   QuietPetsc& operator=(const QuietPetsc&) = delete;
   ~QuietPetsc() { PetscPopErrorHandler(); }
+
+ private:
+  Turn turn_;
 };
 
 }  // namespace minty

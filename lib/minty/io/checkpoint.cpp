@@ -105,6 +105,7 @@ CheckpointReader::CheckpointReader(const Comm& comm, std::string path, std::uint
   try {
     last_line_ = read_lines(comm, path_, [&](Line& line) { survey.add(line); });
   } catch (const Error& error) {
+    if (error.kind() == Error::Kind::internal) throw;
     throw Error::input(std::string("the checkpoint is damaged or unreadable: ") + error.what());
   }
   if (survey.version != kCheckpointVersion) {

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <functional>
 
+#include "minty/core/failure.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/linalg/canonical_row.hpp"
 #include "minty/linalg/huge_pages.hpp"
@@ -17,8 +18,9 @@ namespace {
 using OwnedMat = Owned<Mat, MatDestroy>;
 
 std::shared_ptr<_p_Mat> share(Mat mat) {
+  const Turn turn;
   check(PetscObjectReference(reinterpret_cast<PetscObject>(mat)));
-  return {mat, [](Mat shared) { MatDestroy(&shared); }};
+  return {mat, release<Mat, MatDestroy>};
 }
 
 void validate(const Layout& rows, const Layout& columns, const SparseRows& local) {
@@ -123,6 +125,7 @@ void fill(Mat mat, Index first_row, const Layout& columns, const SparseRows& loc
 
 Matrix::Matrix(const Layout& rows, const Layout& columns, const SparseRows& local)
     : rows_(rows), columns_(columns) {
+  const Turn turn(rows_.comm());
   rows.comm().together([&] { validate(rows, columns, local); });
   OwnedMat mat;
   check(MatCreate(rows.comm().handle(), mat.out()));
@@ -142,6 +145,7 @@ Matrix::Matrix(const Layout& rows, const Layout& columns, const SparseRows& loca
 
 Matrix::Matrix(Layout rows, Layout columns, Mat mat)
     : rows_(std::move(rows)), columns_(std::move(columns)), mat_(share(mat)) {
+  const Turn turn(rows_.comm());
   Index local_rows = 0;
   Index local_columns = 0;
   check(MatGetLocalSize(mat, &local_rows, &local_columns));
@@ -172,6 +176,7 @@ Matrix Matrix::from_diagonal(const Vector& diagonal) {
 }
 
 void Matrix::set_entries(const SparseRows& local) {
+  const Turn turn(rows_.comm());
   const Comm& comm = rows_.comm();
   comm.together([&] { validate(rows_, columns_, local); });
   Index references = 0;
@@ -184,6 +189,7 @@ void Matrix::set_entries(const SparseRows& local) {
     const QuietPetsc quiet;
     insert(petsc(), rows_.begin(), local);
   } catch (const Error&) {
+    forget_raised_failure();
     stored = false;
   }
   check(MatAssemblyBegin(petsc(), MAT_FINAL_ASSEMBLY));
@@ -192,34 +198,40 @@ void Matrix::set_entries(const SparseRows& local) {
 }
 
 void Matrix::apply(const Vector& x, Vector& y) const {
+  const Turn turn(rows_.comm());
   require_fit(rows_, columns_, y, x);
   check(MatMult(petsc(), x.petsc(), y.petsc()));
 }
 
 void Matrix::apply_transpose(const Vector& x, Vector& y) const {
+  const Turn turn(rows_.comm());
   require_fit(rows_, columns_, x, y);
   check(MatMultTranspose(petsc(), x.petsc(), y.petsc()));
 }
 
 Vector Matrix::diagonal() const {
+  const Turn turn(rows_.comm());
   Vector result(rows_);
   check(MatGetDiagonal(petsc(), result.petsc()));
   return result;
 }
 
 Matrix Matrix::copy() const {
+  const Turn turn(rows_.comm());
   OwnedMat result;
   check(MatDuplicate(petsc(), MAT_COPY_VALUES, result.out()));
   return {rows_, columns_, result.get()};
 }
 
 Matrix Matrix::transposed() const {
+  const Turn turn(rows_.comm());
   OwnedMat result;
   check(MatTranspose(petsc(), MAT_INITIAL_MATRIX, result.out()));
   return {columns_, rows_, result.get()};
 }
 
 Matrix Matrix::redistributed(const Layout& rows, const Layout& columns) const {
+  const Turn turn(rows_.comm());
   const auto slice = [](const Layout& layout) {
     Owned<IS, ISDestroy> indices;
     check(ISCreateStride(layout.comm().handle(), layout.local_size(), layout.begin(), 1,
@@ -233,12 +245,14 @@ Matrix Matrix::redistributed(const Layout& rows, const Layout& columns) const {
 }
 
 Matrix Matrix::times(const Matrix& b) const {
+  const Turn turn(rows_.comm());
   OwnedMat result;
   check(MatMatMult(petsc(), b.petsc(), MAT_INITIAL_MATRIX, PETSC_DEFAULT, result.out()));
   return {rows_, b.columns_, result.get()};
 }
 
 Matrix Matrix::plus(double factor, const Matrix& b) const {
+  const Turn turn(rows_.comm());
   Matrix result = copy();
   check(MatAXPY(result.petsc(), factor, b.petsc(), DIFFERENT_NONZERO_PATTERN));
   return result;
@@ -256,6 +270,7 @@ bool Matrix::is_symmetric() const {
 }
 
 SparseRows Matrix::local_rows() const {
+  const Turn turn;
   SparseRows result;
   result.start.reserve(rows_.local_size() + 1);
   for (Index i = rows_.begin(); i < rows_.end(); ++i) {

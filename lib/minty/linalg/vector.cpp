@@ -6,6 +6,7 @@
 #include <bit>
 #include <cmath>
 
+#include "minty/core/failure.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/linalg/huge_pages.hpp"
 
@@ -99,6 +100,7 @@ Vector Vector::redistributed(const Layout& layout) const {
                        " entries cannot be split as one of " +
                        std::to_string(layout.global_size()));
   }
+  const Turn turn(comm());
   Vector result(layout);
   Owned<IS, ISDestroy> slice;
   Owned<VecScatter, VecScatterDestroy> scatter;
@@ -112,6 +114,10 @@ Vector Vector::redistributed(const Layout& layout) const {
 }
 
 Vec Vector::petsc() const {
+  const Turn turn;
+  // The last chance before a call of PETSc, in which this rank might wait in vain.
+  if (has_unraised_failure() && comm().size() > 1)
+    throw Error(Error::Kind::internal, noted_failure());
   if (!vec_) {
     Vec created = nullptr;
     if (comm().size() == 1) {
@@ -129,7 +135,7 @@ Vec Vector::petsc() const {
   return vec_.get();
 }
 
-void Vector::Destroy::operator()(Vec vec) const { VecDestroy(&vec); }
+void Vector::Destroy::operator()(Vec vec) const { release<Vec, VecDestroy>(vec); }
 
 Vector moved(Vector x, double t, const Vector& d) {
   x.add(t, d);

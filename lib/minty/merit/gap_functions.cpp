@@ -46,8 +46,9 @@ class Evaluator {
   }
 
  private:
-  QuietPetsc quiet_;
   Problem& problem_;
+  Turn turn_{problem_.set().layout().comm()};
+  QuietPetsc quiet_;
   InnerContext context_;
   Projector projector_;
 };

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "minty/core/collective.hpp"
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/diagnosis/infeasibility.hpp"
 #include "minty/methods/method.hpp"
@@ -43,6 +44,7 @@ class Loop {
       } else {
         throw;
       }
+      require_caught_by_all(run_.context().comm);
     }
     if (generation_ != nullptr && !summary_.history.empty()) generation_->restore_best(best_.x);
     summary_.work = run_.context().work;

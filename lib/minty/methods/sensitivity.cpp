@@ -5,7 +5,7 @@
 #include <array>
 #include <cmath>
 
-#include "minty/core/petsc.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/inner/kkt/face_system.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
 #include "minty/merit/worst_entries.hpp"
@@ -70,6 +70,7 @@ class Sensitivity::State {
     }
   }
 
+  const Comm& comm() const { return y_layout_.comm(); }
   const std::string& warning() const { return warning_; }
 
   SolutionDerivative forward(const DataDerivative& change) {
@@ -208,8 +209,8 @@ Sensitivity::Sensitivity(Problem& problem, const Solution& solution, const Inner
     throw Error::input("sensitivities need a solution, and this solve ended as " +
                        to_string(solution.summary.status));
   }
-  const QuietPetsc quiet;
-  state_ = std::make_unique<State>(problem, solution, options);
+  state_ = as_entry_point(problem.set().layout().comm(),
+                          [&] { return std::make_unique<State>(problem, solution, options); });
 }
 
 Sensitivity::Sensitivity(Sensitivity&& other) noexcept = default;
@@ -219,13 +220,11 @@ Sensitivity::~Sensitivity() = default;
 const std::string& Sensitivity::warning() const { return state_->warning(); }
 
 SolutionDerivative Sensitivity::forward(const DataDerivative& change) {
-  const QuietPetsc quiet;
-  return state_->forward(change);
+  return as_entry_point(state_->comm(), [&] { return state_->forward(change); });
 }
 
 DataDerivative Sensitivity::adjoint(const Vector& gradient) {
-  const QuietPetsc quiet;
-  return state_->adjoint(gradient);
+  return as_entry_point(state_->comm(), [&] { return state_->adjoint(gradient); });
 }
 
 double DataDerivative::dot(const DataDerivative& other) const {

@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "minty/core/petsc.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/coarse.hpp"
@@ -49,6 +49,7 @@ void bound_error(Run& run, Solution& solution) {
     Projector projector(context, 1e-3 * run.options().tolerance);
     summary.distance_bound = bound_distance(run.problem(), projector, solution.x, *summary.modulus);
   } catch (const Error&) {
+    require_caught_by_all(context.comm);
     summary.distance_bound.reset();
   }
 }
@@ -184,11 +185,18 @@ Solver::~Solver() = default;
 void Solver::reset() { kept_.reset(); }
 
 Solution Solver::solve(Problem& problem) {
-  const QuietPetsc quiet;
+  // After an exception nothing is kept, on any rank.
+  std::unique_ptr<Kept> kept;
+  Solution solution =
+      as_entry_point(problem.set().layout().comm(), [&] { return solve_with(kept, problem); });
+  kept_ = std::move(kept);
+  return solution;
+}
+
+Solution Solver::solve_with(std::unique_ptr<Kept>& kept, Problem& problem) {
   const Set& set = problem.set();
   set.layout().comm().together([&] { validate(problem, options_); });
-  // After an exception, nothing is kept.
-  std::unique_ptr<Kept> kept = std::move(kept_);
+  kept = std::move(kept_);
   if (!kept || !kept->fits(set)) kept = std::make_unique<Kept>(set, options_.inner);
   if (!(kept->tools->context.options == options_.inner)) {
     kept->tools = std::make_shared<Tools>(set.layout().comm(), options_.inner);
@@ -208,15 +216,15 @@ Solution Solver::solve(Problem& problem) {
     kept->x = solution.x;
     kept->y = solution.y;
   }
-  kept_ = std::move(kept);
   return solution;
 }
 
 Solution solve_watched(Problem& problem, const Options& options, Watcher* watcher) {
-  const QuietPetsc quiet;
   const Set& set = problem.set();
-  set.layout().comm().together([&] { validate(problem, options); });
-  return SetUp(set, options.inner).solve(problem, options, watcher);
+  return as_entry_point(set.layout().comm(), [&] {
+    set.layout().comm().together([&] { validate(problem, options); });
+    return SetUp(set, options.inner).solve(problem, options, watcher);
+  });
 }
 
 Solution solve(Problem& problem, const Options& options) {

@@ -37,6 +37,8 @@ class Solver {
  private:
   struct Kept;
 
+  Solution solve_with(std::unique_ptr<Kept>& kept, Problem& problem);
+
   Options options_;
   std::unique_ptr<Kept> kept_;
 };

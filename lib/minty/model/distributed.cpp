@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "minty/core/collective.hpp"
 #include "minty/model/coloured_jacobian.hpp"
 #include "minty/model/ghosts.hpp"
 #include "minty/model/require_runtime.hpp"
@@ -204,9 +205,11 @@ class DistributedProblem final : public Problem {
 std::unique_ptr<Problem> make_problem(DistributedModel model) {
   require_runtime();
   if (!model.set) throw Error::input("the model has no `set`");
-  const QuietPetsc quiet;
-  validate_model(model);
-  return std::make_unique<DistributedProblem>(std::move(model));
+  const Comm comm = model.set->layout().comm();
+  return as_entry_point(comm, [&] {
+    validate_model(model);
+    return std::make_unique<DistributedProblem>(std::move(model));
+  });
 }
 
 }  // namespace minty

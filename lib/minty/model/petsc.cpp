@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/core/collective.hpp"
 #include "minty/model/require_runtime.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
@@ -226,9 +227,9 @@ class PetscProblem final : public Problem {
 std::unique_ptr<Problem> make_problem(const PetscModel& model, Vec x) {
   require_runtime();
   if (x == nullptr) throw Error::input("x is null");
-  const QuietPetsc quiet;
-  const Layout layout(Comm(PetscObjectComm(as_object(x))), local_length(x));
-  layout.comm().together([&] {
+  const Comm comm(PetscObjectComm(as_object(x)));
+  const Turn turn(comm);
+  comm.together([&] {
     if (!model.force) throw Error::input("the model has no `force`");
     if (model.jacobian && model.matrix == nullptr) {
       throw Error::input("the model has a `jacobian`, but no `matrix` for it to fill");
@@ -237,22 +238,26 @@ std::unique_ptr<Problem> make_problem(const PetscModel& model, Vec x) {
       throw Error::input("the model's `matrix` needs a `jacobian` to fill it, unless F is affine");
     }
   });
-  return std::make_unique<PetscProblem>(model, x, layout);
+  return as_entry_point(comm, [&] {
+    return std::make_unique<PetscProblem>(model, x, Layout(comm, local_length(x)));
+  });
 }
 
 Summary solve(const PetscModel& model, Vec x, const Options& options) {
   const std::unique_ptr<Problem> problem = make_problem(model, x);
-  const QuietPetsc quiet;
-  if (model.multipliers != nullptr) {
-    require_split(model.multipliers, problem->set().constraints()->row_lower.layout(),
-                  "multipliers");
-  }
-  Solution solution = solve(*problem, options);
-  copy_in(solution.x, x);
-  if (model.multipliers != nullptr && solution.y.local_size() == local_length(model.multipliers)) {
-    copy_in(solution.y, model.multipliers);
-  }
-  return std::move(solution.summary);
+  return as_entry_point(problem->set().layout().comm(), [&] {
+    if (model.multipliers != nullptr) {
+      require_split(model.multipliers, problem->set().constraints()->row_lower.layout(),
+                    "multipliers");
+    }
+    Solution solution = solve(*problem, options);
+    copy_in(solution.x, x);
+    if (model.multipliers != nullptr &&
+        solution.y.local_size() == local_length(model.multipliers)) {
+      copy_in(solution.y, model.multipliers);
+    }
+    return std::move(solution.summary);
+  });
 }
 
 }  // namespace minty

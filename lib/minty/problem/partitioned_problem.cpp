@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "minty/core/collective.hpp"
 #include "minty/linalg/pair_layout.hpp"
 #include "minty/linalg/partition.hpp"
 #include "minty/problem/evaluation.hpp"
@@ -56,6 +57,7 @@ std::optional<Matrix> jacobian_at_start(Problem& problem) {
     const Jacobian jacobian = checked_jacobian(problem, *x);
     if (jacobian.assembled() != nullptr) return *jacobian.assembled();
   } catch (const Error&) {
+    require_caught_by_all(layout.comm());
     return std::nullopt;
   }
   return std::nullopt;

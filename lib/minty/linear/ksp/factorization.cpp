@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include "minty/linear/ksp/set_up.hpp"
+
 namespace minty {
 namespace {
 
@@ -93,10 +95,7 @@ bool PackageSetUp::run(KSP ksp, const Matrix& a) {
   }
   check(KSPSetOperators(ksp, a.petsc(), wants_triangle_ ? upper_triangle(a.petsc()) : a.petsc()));
   if (first) give_mumps_room(pc);
-  if (KSPSetUp(ksp) != 0) return false;
-  PCFailedReason reason = PC_NOERROR;
-  check(PCGetFailedReason(pc, &reason));
-  return reason == PC_NOERROR;
+  return set_up_ksp(a.row_layout().comm(), ksp, innermost(pc));
 }
 
 // Given a whole matrix, PETSc makes this copy itself, and leaks it if the matrix is not definite.

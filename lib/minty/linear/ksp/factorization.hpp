@@ -15,7 +15,7 @@ void make_factorization(PC pc, const Factorization& chosen);
 /// Sets up a KSP for one matrix after another, whichever package its options have left it with.
 class PackageSetUp {
  public:
-  /// Collective. False on a breakdown on this rank.
+  /// Collective. False on a breakdown on any rank.
   bool run(KSP ksp, const Matrix& a);
 
  private:

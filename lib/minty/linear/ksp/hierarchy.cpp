@@ -2,8 +2,10 @@
 
 #include <petscpc.h>
 
+#include "minty/core/blas.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
+#include "minty/linear/ksp/set_up.hpp"
 
 namespace minty {
 namespace {
@@ -30,6 +32,10 @@ std::vector<Matrix> adopt_reversed(const Comm& comm, Mat* array, Index count) {
 void append_algebraic(const Matrix& a, const std::string& prefix,
                       std::vector<CoarseLevel>& levels) {
   const Comm& comm = a.row_layout().comm();
+  comm.together([&] {
+    require_grids(prefix);
+    reserve_blas_buffer();
+  });
   Owned<PC, PCDestroy> pc;
   check(PCCreate(comm.handle(), pc.out()));
   check(PCSetOptionsPrefix(pc.get(), prefix.c_str()));

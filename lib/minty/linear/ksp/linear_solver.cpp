@@ -7,7 +7,9 @@
 #include <exception>
 #include <optional>
 
+#include "minty/core/collective.hpp"
 #include "minty/linear/ksp/factorization.hpp"
+#include "minty/linear/ksp/set_up.hpp"
 
 namespace minty {
 
@@ -17,6 +19,12 @@ struct Shell {
   Vector diagonal;
   Vector in;
   Vector out;
+  std::exception_ptr failure;
+};
+
+// The caller's preconditioner, likewise.
+struct Inverse {
+  std::function<void(Vec, Vec)> apply;
   std::exception_ptr failure;
 };
 
@@ -38,14 +46,30 @@ PetscErrorCode copy_out(const Vector& from, Vec to) {
   return VecRestoreArrayWrite(to, &array);
 }
 
+void rethrow_kept(std::exception_ptr& failure) {
+  if (failure) std::rethrow_exception(std::exchange(failure, nullptr));
+}
+
+// In a catch block. False if the other ranks have no exception here, which `failure` then says.
+bool keep_if_shared(const Comm& comm, std::exception_ptr& failure) {
+  try {
+    require_caught_by_all(comm);
+  } catch (...) {
+    failure = std::current_exception();
+    return false;
+  }
+  failure = std::current_exception();
+  return true;
+}
+
 PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
   Shell& shell = shell_of(mat);
   try {
     check(VecCopy(x, shell.in.petsc()));
     shell.product(shell.in, shell.out);
   } catch (...) {
-    // Not-a-number ends the Krylov method on every rank.
-    shell.failure = std::current_exception();
+    if (!keep_if_shared(shell.in.comm(), shell.failure)) return PETSC_ERR_LIB;
+    // Not-a-number ends the Krylov method on every rank, and leaves it fit for another solve.
     shell.out.fill(std::nan(""));
   }
   return copy_out(shell.out, y);
@@ -63,14 +87,13 @@ void make_preconditioner(PC pc, Technique technique) {
   make_algebraic_multigrid(pc);
 }
 
-using Inverse = std::function<void(Vec, Vec)>;
-
 PetscErrorCode apply_inverse(PC pc, Vec b, Vec x) {
   Inverse* inverse = nullptr;
   PCShellGetContext(pc, &inverse);
   try {
-    (*inverse)(b, x);
+    inverse->apply(b, x);
   } catch (...) {
+    inverse->failure = std::current_exception();
     return PETSC_ERR_LIB;
   }
   return 0;
@@ -98,16 +121,20 @@ class StoppingTest {
 
   static PetscErrorCode run(KSP ksp, Index iteration, double norm, KSPConvergedReason* reason,
                             void* self) {
-    const auto& test = *static_cast<StoppingTest*>(self);
+    auto& test = *static_cast<StoppingTest*>(self);
     const PetscErrorCode code = KSPConvergedDefault(ksp, iteration, norm, reason, test.usual_);
-    if (*reason == KSP_CONVERGED_ITERATING && iteration % 8 == 7 && test.must_stop &&
-        test.must_stop()) {
-      *reason = KSP_DIVERGED_ITS;
+    if (code != 0 || *reason != KSP_CONVERGED_ITERATING || iteration % 8 != 7) return code;
+    try {
+      if (test.must_stop && test.must_stop()) *reason = KSP_DIVERGED_ITS;
+    } catch (...) {
+      test.failure = std::current_exception();
+      return PETSC_ERR_LIB;
     }
     return code;
   }
 
   std::function<bool()> must_stop;
+  std::exception_ptr failure;
 
  private:
   void* usual_ = nullptr;
@@ -151,7 +178,7 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   }
   constexpr double kUnset = 0.123;
   check(KSPSetTolerances(ksp, kUnset, 0, 1e30, kMostKrylovIterations));
-  check(KSPSetFromOptions(ksp));
+  take_options(comm, ksp, prefix);
   double tolerance = 0;
   check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
   if (tolerance != kUnset) s.tolerance = tolerance;
@@ -167,8 +194,8 @@ LinearSolver::LinearSolver(const InnerContext& context, const Plan& plan, Index 
 LinearSolver::~LinearSolver() = default;
 
 // Both calls do nothing if the user's options chose another preconditioner.
-void LinearSolver::precondition(Inverse inverse) {
-  state_->inverse = std::move(inverse);
+void LinearSolver::precondition(std::function<void(Vec, Vec)> inverse) {
+  state_->inverse.apply = std::move(inverse);
   check(PCShellSetContext(state_->pc, &state_->inverse));
   check(PCShellSetApply(state_->pc, apply_inverse));
 }
@@ -189,7 +216,7 @@ bool LinearSolver::set_up(const Matrix& a) {
     check(MatSetOption(a.petsc(), MAT_SYMMETRIC, PETSC_TRUE));
     check(MatSetOption(a.petsc(), MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   }
-  return a.row_layout().comm().all(s.packages.run(s.ksp.get(), a));
+  return s.packages.run(s.ksp.get(), a);
 }
 
 void LinearSolver::set_up(Product product, const Vector& diagonal) {
@@ -215,8 +242,10 @@ bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int6
   check(KSPSetTolerances(ksp, s.tolerance.value_or(tolerance), PETSC_DEFAULT, PETSC_DEFAULT,
                          PETSC_DEFAULT));
   const PetscErrorCode code = KSPSolve(ksp, b.petsc(), x.petsc());
-  if (s.shell && s.shell->failure) std::rethrow_exception(std::exchange(s.shell->failure, nullptr));
-  check(code);
+  if (s.shell) rethrow_kept(s.shell->failure);
+  rethrow_kept(s.inverse.failure);
+  rethrow_kept(s.test.failure);
+  check_solve(code, ksp, x.petsc());
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   Index count = 0;
   check(KSPGetConvergedReason(ksp, &reason));

@@ -1,0 +1,34 @@
+#include "minty/core/collective.hpp"
+
+#include "minty/core/channel.hpp"
+#include "minty/core/petsc.hpp"
+
+namespace minty {
+
+void enter_library(const Comm& comm, const std::function<void()>& work) {
+  const Turn turn(comm);
+  if (comm.size() > 1) Channel::of(comm).call({.purpose = Purpose::entering});
+  const auto quietly = [&] {
+    const QuietPetsc quiet;
+    work();
+  };
+  comm.together(std::cref(quietly));
+}
+
+void require_caught_by_all(const Comm& comm) {
+  if (comm.size() == 1) return forget_raised_failure();
+  const Turn turn(comm);
+  const Cause cause = current_cause(Error::Kind::internal);
+  Channel::of(comm).count({.purpose = Purpose::catching}, &cause);
+}
+
+bool any_gave_up(const Comm& comm, const char* cause) {
+  if (comm.size() == 1) return cause != nullptr;
+  const Turn turn(comm);
+  const Cause own = {.text = cause};
+  return Channel::of(comm)
+             .count({.purpose = Purpose::verdict}, cause != nullptr ? &own : nullptr)
+             .failed > 0;
+}
+
+}  // namespace minty
