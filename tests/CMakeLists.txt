@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(minty_tests)
-minty_add_sources(minty_tests EXCEPT compatibility fuzz package plugins sanitize)
+minty_add_sources(minty_tests EXCEPT compatibility faults fuzz package plugins sanitize)
 target_link_libraries(minty_tests
   PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
 # The work happens in the library, and optimizing the tests would only slow the build.
@@ -49,6 +49,7 @@ string(JOIN " " launcher ${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS} ${MPIEXEC_NUM
 set(minty_script_environment ${minty_test_environment} PYTHONDONTWRITEBYTECODE=1
   "MINTY_COMMAND=$<TARGET_FILE:minty_cli>" "MINTY_LAUNCHER=${launcher}")
 
+add_subdirectory(faults)
 add_subdirectory(fuzz)
 add_subdirectory(plugins)
 add_subdirectory(cli)
