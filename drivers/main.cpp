@@ -2,6 +2,7 @@
 #include <new>
 
 #include "drivers/cli/parser.hpp"
+#include "drivers/process/address_space.hpp"
 #include "drivers/process/process.hpp"
 #include "drivers/process/streams.hpp"
 #include "minty/core/collective.hpp"
@@ -66,6 +67,8 @@ ExitCode run_program(const std::vector<std::string>& words) {
       return carry_out(console, [&] { return obey(invocation, console); });
     }
     shorten_lone_start();
+  } else {
+    require_room_for_mpi();
   }
   return carry_out_on_all_ranks(invocation);
 }
@@ -76,6 +79,7 @@ ExitCode run_program(const std::vector<std::string>& words) {
 int main(int count, char** arguments) {
   using namespace minty::cli;
   try {
+    prepare_for_capped_memory(arguments);
     guard_standard_streams();
     const ExitCode code = run_program({arguments + 1, arguments + count});
     require_output_written();

@@ -1,4 +1,4 @@
-"""Linear solvers that cannot work, and a standard output that cannot be written."""
+"""Linear solvers that cannot work, a memory cap, and a standard output that cannot be written."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import subprocess
 import unittest
 from unittest import mock
 
-from support import PATIENCE, SAMPLE_PLUGIN, MintyTest, command_line, error_lines
+from support import COMMAND, LAUNCHER, PATIENCE, SAMPLE_PLUGIN, MintyTest, command_line, error_lines
 
 OBSTACLE = ["run", "obstacle", "--size", "17"]
 
@@ -33,6 +33,17 @@ class FailureTest(MintyTest):
         leaky = {"ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":detect_leaks=0"}
         with mock.patch.dict(os.environ, leaky):
             self.refused([*OBSTACLE, "--", "-minty_pc_type", "eisenstat"], "cannot solve", ranks=2)
+
+    @unittest.skipIf("ASAN_OPTIONS" in os.environ, "the sanitizer cannot start under a cap")
+    def test_a_memory_cap_on_one_rank_ends_the_job(self) -> None:
+        run = [COMMAND, "run", "market", "--size", "600000"]
+        for kilobytes in (230_000, 400_000):
+            capped = ["sh", "-c", f'ulimit -v {kilobytes}; exec "$@"', "sh", *run]
+            words = [*LAUNCHER, "1", *run, ":", LAUNCHER[-1], "1", *capped]
+            with subprocess.Popen(words, cwd=self.folder, text=True, stdin=subprocess.DEVNULL,
+                                  stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+                [line] = error_lines(self.finish(process, 2))
+            self.assertIn("out of memory", line)
 
     def lose_output(self, words: list[str], output: int | None, cause: str) -> None:
         """With no `output`, the command starts with its standard output closed."""
