@@ -24,7 +24,8 @@ function(minty_fuzz_sources folder)
 endfunction()
 
 minty_fuzz_sources(lib/minty/core
-  channel*.cpp comm.cpp departure.cpp disposal.cpp failure.cpp petsc.cpp roll.cpp turn.cpp watch.cpp)
+  channel*.cpp collective.cpp comm.cpp departure.cpp disposal.cpp failure.cpp petsc.cpp roll.cpp
+  turn.cpp watch.cpp)
 minty_fuzz_sources(lib/minty/linalg layout.cpp matrix.cpp sparse_rows.cpp vector.cpp)
 minty_fuzz_sources(lib/minty/io *.cpp)
 minty_fuzz_sources(lib/minty/sets bounds.cpp set.cpp simplices.cpp)
