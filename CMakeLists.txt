@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.23)
-project(minty VERSION 1.0.0 DESCRIPTION "Large sparse variational inequalities" LANGUAGES CXX)
+project(minty VERSION 1.1.0 DESCRIPTION "Large sparse variational inequalities" LANGUAGES CXX)
 
 option(MINTY_BUILD_COMMAND "Build the minty command" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_BUILD_TESTS "Build the tests, which need the command" ${MINTY_BUILD_COMMAND})

@@ -19,6 +19,8 @@ class Console {
     return copy;
   }
 
+  bool prints() const { return prints_; }
+
   /// Flushed at once, so that progress shows through a pipe or a launcher.
   void print(const std::string& text) const {
     if (prints_) write_output(text);

@@ -83,6 +83,9 @@ void Flags::add(const std::string& name, const std::string& placeholder, const s
 double Flags::parse_real(const std::string& name, const std::string& word, Range range) {
   const bool positive = range == Range::positive;
   const double value = parse_number<double>(word).value_or(-1);
+  if (range == Range::share && !(value > 0 && value <= 1)) {
+    throw bad_value(name, "a number above 0 and at most 1", word);
+  }
   if (!std::isfinite(value) || (positive ? value <= 0 : value < 0)) {
     throw bad_value(name, positive ? "a finite number above 0" : "a finite number, 0 or more",
                     word);

@@ -11,7 +11,7 @@
 namespace minty::cli {
 
 /// The values that a real-valued flag admits. None admits NaN or infinity.
-enum class Range { positive, nonnegative };
+enum class Range { positive, nonnegative, share };
 
 /// What a subcommand takes from the command line, stated without the parser's slow headers. Each
 /// call names a variable, which must outlive the parse. A name without dashes is a required word.

@@ -1,7 +1,5 @@
 #include "drivers/cli/solver_flags.hpp"
 
-#include <fmt/core.h>
-
 #include <limits>
 
 #include "minty/methods/solve.hpp"
@@ -37,7 +35,9 @@ void SolverFlags::declare_common(Flags& flags) {
       {{"auto", Linear::automatic}, {"direct", Linear::direct}, {"krylov", Linear::krylov}},
       "The solver of linear systems");
   flags.real("--tol", "T", options.tolerance, Range::positive,
-             fmt::format("The residual that counts as solved (default {})", options.tolerance));
+             "A residual that `solved` requires (default: aim at 1e-8; for a network, 1e-12)");
+  flags.real("--rtol", "R", options.relative_tolerance, Range::share,
+             "The relative residual that it requires (default 1e-8, or T up to 1e-3)");
   flags.whole("--max-iter", "K", options.max_iterations, std::numeric_limits<int>::max(),
               "Stop after K iterations (default: the method's own limit)");
   flags.real("--modulus", "MU", options.modulus, Range::positive,

@@ -42,8 +42,9 @@ class ProtocolJob final : public ModelJob {
 };
 
 // Each keyword, and the flag that it stands for. The last two are PATH's spellings.
-constexpr std::array<std::pair<const char*, const char*>, 9> kKeywords = {{
+constexpr std::array<std::pair<const char*, const char*>, 10> kKeywords = {{
     {"tol", "--tol"},
+    {"rtol", "--rtol"},
     {"max_iter", "--max-iter"},
     {"time_limit", "--time-limit"},
     {"method", "--method"},

@@ -8,9 +8,9 @@ namespace minty::cli {
 namespace {
 
 // An Error that is a verdict on the problem is one on any solution of it, too.
-Finding examine(Job& job, const Comm& comm) {
+Finding examine(Job& job, const Comm& comm, const Standard& standard) {
   try {
-    return job.judge(comm);
+    return job.judge(comm, standard);
   } catch (const Error& error) {
     if (!verdict_of(error, "")) throw;
     Finding finding;
@@ -38,7 +38,9 @@ class CheckCommand final : public Command {
                  "The share of all demand that a node may miss (default 1e-11)");
     });
     flags.real("--tol", "T", tolerance_, Range::positive,
-               "The residual that counts as solved (default 1e-8; for a network, 1e-12)");
+               "A residual that the solution must meet (for a network, by default 1e-12)");
+    flags.real("--rtol", "R", relative_tolerance_, Range::share,
+               "The relative residual that it must meet (default 1e-8, or T up to 1e-3)");
     flags.toggle("--derivatives", derivatives_,
                  "Check the Jacobian and monotonicity too, as is done without a solution");
     flags.noting(diagnosis_given_, [&] {
@@ -79,9 +81,8 @@ class CheckCommand final : public Command {
                     inputs);
     std::optional<Finding> finding;
     if (network || !x_.empty()) {
-      finding = examine(*job, comm);
-      finding->tolerance =
-          tolerance_.value_or(network ? TrafficFlags::kDefaultTolerance : Options().tolerance);
+      finding = examine(*job, comm, standard(network));
+      finding->standard = standard(network);
     }
     if (finding && !derivatives_) {
       files.write_text("--json", [&] { return format_json(*finding); });
@@ -98,6 +99,13 @@ class CheckCommand final : public Command {
   }
 
  private:
+  Standard standard(bool network) const {
+    Options options;
+    options.tolerance = tolerance_.value_or(options.tolerance);
+    options.relative_tolerance = relative_tolerance_;
+    return network ? Standard::single(TrafficFlags::with_tolerance(options)) : Standard(options);
+  }
+
   void require_fitting_flags(bool network) const {
     if (network && (source_.network.flows.empty() || !x_.empty() || !y_.empty())) {
       throw Error::input("give the solution of a network with --flows, and without --x or --y");
@@ -105,8 +113,10 @@ class CheckCommand final : public Command {
     if (network && (derivatives_ || !diagnosis_given_.empty())) {
       throw Error::input("the derivatives of a network cannot be checked, only its --flows");
     }
-    if (!network && x_.empty() && (!y_.empty() || tolerance_)) {
-      throw Error::input("--y and --tol apply to a solution: give it with --x");
+    if (!network && x_.empty() && (!y_.empty() || tolerance_ || relative_tolerance_)) {
+      throw Error::input(
+          std::string(relative_tolerance_ ? "--rtol applies" : "--y and --tol apply") +
+          " to a solution: give it with --x");
     }
     if (!x_.empty() && !derivatives_ && !diagnosis_given_.empty()) {
       throw Error::input(diagnosis_given_.front() + " needs --derivatives beside a solution");
@@ -155,6 +165,7 @@ class CheckCommand final : public Command {
   std::string x_;
   std::string y_;
   std::optional<double> tolerance_;
+  std::optional<double> relative_tolerance_;
   bool derivatives_ = false;
   std::vector<std::string> diagnosis_given_;
   double jacobian_tolerance_ = JacobianCheckOptions().tolerance;

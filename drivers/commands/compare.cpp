@@ -111,9 +111,7 @@ class CompareCommand final : public Command {
     AnySource source = source_;
     const AnySource::Kind kind = source.identify(comm);
     Options options = solver_.options;
-    if (kind == AnySource::Kind::network && !contains(solver_given_, "--tol")) {
-      options.tolerance = TrafficFlags::kDefaultTolerance;
-    }
+    if (kind == AnySource::Kind::network) options = TrafficFlags::with_tolerance(options);
     // Among all the methods, some are sure to be far too slow for the problem.
     if (methods_.empty() && !contains(solver_given_, "--time-limit")) options.time_limit = 10;
     return report(comm, *source.make_job(kind), options, console);

@@ -90,10 +90,10 @@ class BuiltInJob final : public Job {
     return print.value();
   }
 
-  Finding judge(const Comm& comm) override {
+  Finding judge(const Comm& comm, const Standard& standard) override {
     instance_ = catalog::make(comm, flags_.problem, flags_.request);
     const Vector x = read_point(flags_.x, instance_.problem->set().layout(), "unknown");
-    Finding finding = judge_point(*instance_.problem, x, flags_.y);
+    Finding finding = judge_point(*instance_.problem, x, flags_.y, standard);
     finding.title = title();
     if (finding.faults.empty()) finding.figures = instance_.figures(x);
     return finding;

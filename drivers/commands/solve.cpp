@@ -76,10 +76,10 @@ class FolderJob final : public Job {
     return print.value();
   }
 
-  Finding judge(const Comm& comm) override {
+  Finding judge(const Comm& comm, const Standard& standard) override {
     Problem& problem = problem_.emplace(read_folder(comm, flags_.input));
     const Vector x = read_point(flags_.x, problem.set().layout(), "unknown");
-    Finding finding = judge_point(problem, x, flags_.y);
+    Finding finding = judge_point(problem, x, flags_.y, standard);
     finding.title = title();
     return finding;
   }

@@ -17,12 +17,13 @@ namespace {
 void solve_stop(const Comm& comm, Job& job, Solver& solver, const std::string& parameter, bool cold,
                 Sweep::Stop& stop) {
   Outcome& outcome = stop.outcome;
-  outcome.tolerance = solver.options().tolerance;
+  outcome.standard = Standard(solver.options());
   outcome.ranks = comm.size();
   try {
     if (cold) solver.reset();
     const Stopwatch setup;
     Problem& problem = job.vary(comm, parameter, stop.value, cold);
+    outcome.standard = standard_for(problem, solver.options());
     stop.setup_seconds = setup.seconds();
     const Solution solution = solver.solve(problem);
     outcome.summary = solution.summary;
@@ -54,7 +55,7 @@ class SweepCommand final : public Command {
     flags.toggle("--cold", cold_, "Start each solve afresh, and not from the one before");
     flags.text("--csv", "FILE", csv_, "Write a row for each value");
     source_.declare_models(flags);
-    flags.noting(solver_given_, [&] { solver_.declare_method(flags); });
+    solver_.declare_method(flags);
   }
 
   ExitCode run(const Console& console) const override {
@@ -69,10 +70,8 @@ class SweepCommand final : public Command {
     }
     const std::unique_ptr<Job> job = source.make_job(kind);
     Solver solver(solver_.options);
-    if (kind == AnySource::Kind::network &&
-        std::count(solver_given_.begin(), solver_given_.end(), "--tol") == 0) {
-      solver.options().tolerance = TrafficFlags::kDefaultTolerance;
-    }
+    if (kind == AnySource::Kind::network)
+      solver.options() = TrafficFlags::with_tolerance(solver_.options);
     catch_stop_signals();
     solver.options().should_stop = stop_requested;
     OutputSet files(comm, {{"--json", solver_.json}, {"--csv", csv_}}, job->inputs());
@@ -127,7 +126,6 @@ class SweepCommand final : public Command {
   bool cold_ = false;
   std::string csv_;
   SolverFlags solver_;
-  std::vector<std::string> solver_given_;
 };
 
 }  // namespace

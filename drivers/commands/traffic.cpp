@@ -5,8 +5,6 @@ namespace {
 
 class TrafficCommand final : public Command {
  public:
-  TrafficCommand() { solver_.options.tolerance = TrafficFlags::kDefaultTolerance; }
-
   std::string name() const override { return "traffic"; }
   std::string purpose() const override { return "Find the equilibrium of a road network"; }
 
@@ -30,7 +28,9 @@ class TrafficCommand final : public Command {
       throw Error::input("--nodes has no effect without --report");
     TrafficFlags flags = flags_;
     flags.checkpointed = !solver_.checkpoint.empty();
-    return run_job(*make_job(flags), solver_, command_line, console);
+    SolverFlags solver = solver_;
+    solver.options = TrafficFlags::with_tolerance(solver.options);
+    return run_job(*make_job(flags), solver, command_line, console);
   }
 
  private:

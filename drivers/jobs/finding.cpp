@@ -6,7 +6,6 @@
 
 #include "drivers/jobs/job.hpp"
 #include "minty/io/line.hpp"
-#include "minty/merit/natural_residual.hpp"
 #include "minty/problem/faults.hpp"
 
 namespace minty::cli {
@@ -22,18 +21,24 @@ Vector read_multipliers(const Set& set, const std::string& path) {
 
 }  // namespace
 
-bool Finding::residual_holds() const { return std::abs(residual) <= tolerance + rounding; }
+bool Finding::residual_holds() const {
+  if (!standard.is_single()) return standard.accepts(accuracy);
+  return std::abs(accuracy.residual) <= standard.tolerance() + rounding;
+}
 
 std::string Finding::message() const {
   std::string text;
   for (const std::string& fault : faults) text += (text.empty() ? "" : "; ") + fault;
-  if (!faults.empty() && (residual_holds() || !std::isfinite(residual))) return text;
-  return fmt::format("{}{}the {} {:.2e} is {} the tolerance {:.2e}", text, text.empty() ? "" : "; ",
-                     lower_case(residual_name), residual, residual_holds() ? "within" : "beyond",
-                     tolerance);
+  if (!faults.empty() && (residual_holds() || !std::isfinite(accuracy.residual))) return text;
+  if (!text.empty()) text += "; ";
+  if (!standard.is_single()) return text + standard.explain(accuracy);
+  return fmt::format("{}the {} {:.2e} is {} the tolerance {:.2e}", text, lower_case(residual_name),
+                     accuracy.residual, residual_holds() ? "within" : "beyond",
+                     standard.tolerance());
 }
 
-Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path) {
+Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path,
+                    const Standard& standard) {
   const Vector y = read_multipliers(problem.set(), y_path);
   Vector f(x.layout());
   bool defined = false;
@@ -44,8 +49,10 @@ Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path
                                 force_fault(problem, x));
     return finding;
   }
-  finding.residual = natural_residual(problem.set(), x, f, y);
-  if (finding.residual > 0) finding.worst = describe_worst(problem, x, f, y);
+  AccuracyMeter meter(problem.set(), &problem, jacobian_to_judge_by(problem, x));
+  finding.accuracy = meter.measure(x, f, y);
+  if (finding.accuracy.residual > 0)
+    finding.worst = describe_faults(problem, standard, meter, x, f, y);
   return finding;
 }
 

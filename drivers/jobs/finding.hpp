@@ -12,11 +12,11 @@ namespace minty::cli {
 struct Finding {
   std::string title;
   std::string residual_name = "Residual";
-  /// Judged by its magnitude.
-  double residual = kInfinity;
-  /// By how much rounding may carry the residual past the tolerance.
+  /// A residual that decides alone is judged by its magnitude.
+  Accuracy accuracy;
+  /// By how much rounding may carry such a residual past the tolerance.
   double rounding = 0;
-  double tolerance = 0;
+  Standard standard = Standard(Options());
   /// The rows furthest from holding, by name.
   std::string worst;
   /// What else is wrong, whatever the residual.
@@ -32,7 +32,8 @@ struct Finding {
 };
 
 /// Collective. Judges x and the multipliers in the file `y_path`, which is empty if none was given.
-Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path);
+Finding judge_point(Problem& problem, const Vector& x, const std::string& y_path,
+                    const Standard& standard);
 
 std::string format_summary(const Finding& finding);
 /// The text of the --json file.

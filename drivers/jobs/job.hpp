@@ -66,7 +66,7 @@ class Job {
                                                  Options& options);
 
   /// Loads the problem, and judges the solution in the files that a solve would have written.
-  virtual Finding judge(const Comm& comm) = 0;
+  virtual Finding judge(const Comm& comm, const Standard& standard) = 0;
 };
 
 /// Collective. Appends to what `Job::save` wrote, for `Job::restore` to return.

@@ -4,6 +4,7 @@
 
 #include "drivers/jobs/fingerprint.hpp"
 #include "minty/io/matrix_market.hpp"
+#include "problems/ampl/model_accuracy.hpp"
 #include "problems/ampl/solve_model.hpp"
 
 namespace minty::cli {
@@ -64,16 +65,16 @@ std::uint64_t ModelJob::fingerprint() const {
   return print.value();
 }
 
-Finding ModelJob::judge(const Comm& comm) {
+Finding ModelJob::judge(const Comm& comm, const Standard& standard) {
   problem_ = std::make_unique<ampl::ModelProblem>(comm, flags_.input);
   // A model has no multipliers, but `solve` writes an empty file of them.
   if (!flags_.y.empty()) read_point(flags_.y, Layout(comm, 0), "multiplier");
-  const ampl::Misfit misfit =
-      problem_->misfit(read_point(flags_.x, problem_->column_layout(), "column"));
+  const ampl::ModelAccuracy found = ampl::measure_model(
+      *problem_, standard, read_point(flags_.x, problem_->column_layout(), "column"));
   Finding finding;
   finding.title = title();
-  finding.residual = misfit.residual;
-  finding.worst = misfit.worst;
+  finding.accuracy = found.accuracy;
+  finding.worst = found.worst;
   return finding;
 }
 

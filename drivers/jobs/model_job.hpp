@@ -23,7 +23,7 @@ class ModelJob : public Job {
   void write(const Solution& solution, OutputSet& files) const override;
   void write_certificate(const Certificate& certificate, OutputSet& files) const override;
   std::uint64_t fingerprint() const override;
-  Finding judge(const Comm& comm) override;
+  Finding judge(const Comm& comm, const Standard& standard) override;
 
  protected:
   /// Only after `load`.

@@ -2,6 +2,7 @@
 
 #include "drivers/jobs/checkpoints.hpp"
 #include "drivers/jobs/job.hpp"
+#include "drivers/output/heartbeat.hpp"
 #include "drivers/output/iteration_table.hpp"
 #include "drivers/output/report/report.hpp"
 #include "drivers/process/process.hpp"
@@ -35,6 +36,28 @@ std::vector<NamedPath> all_outputs(const Job& job, const SolverFlags& flags) {
   return outputs;
 }
 
+// Hands the inner solver's progress to the checkpoints, if any, and to the terminal.
+class Onlookers final : public Watcher {
+ public:
+  Onlookers(std::optional<Checkpoints>& checkpoints, Heartbeat& heartbeat)
+      : checkpoints_(checkpoints), heartbeat_(heartbeat) {}
+
+  void see(const InnerView& view) override {
+    if (checkpoints_) checkpoints_->see(view);
+  }
+  void pulse(const InnerContext& context) override { heartbeat_.note(context); }
+  void cut_short() override {
+    if (checkpoints_) checkpoints_->cut_short();
+  }
+  std::optional<InteriorIterate> take_earlier() override {
+    return checkpoints_ ? checkpoints_->take_earlier() : std::nullopt;
+  }
+
+ private:
+  std::optional<Checkpoints>& checkpoints_;
+  Heartbeat& heartbeat_;
+};
+
 // One solve, from loading to the last output.
 class JobRun {
  public:
@@ -50,6 +73,7 @@ class JobRun {
 
   ExitCode run(const std::vector<std::string>& command_line) {
     details_.words = command_line;
+    outcome_.standard = Standard(options_);
     try {
       Problem& problem = load();
       take(problem, solve(problem));
@@ -70,6 +94,7 @@ class JobRun {
  private:
   Problem& load() {
     Problem& problem = job_.load(comm_, options_);
+    outcome_.standard = standard_for(problem, options_);
     details_.title = job_.title();
     outcome_.warnings = job_.warnings();
     progress_.print(fmt::format("{}\nMethod {} on {}\n", details_.title, options_.method,
@@ -85,15 +110,18 @@ class JobRun {
     comm_.together([] {});
     const MessageMeter meter;
     Messages messages;
+    Heartbeat heartbeat(progress_);
+    Onlookers onlookers(checkpoints_, heartbeat);
     Options options = std::exchange(options_, flags_.options);
     options.listener = [&](const Iteration& iteration) {
       // Read here and not after the solve, which goes on to bound the error.
       messages = meter.read();
+      heartbeat.end_iteration();
       table.add(iteration);
       return true;
     };
     options.should_stop = stop_requested;
-    Solution solution = job_.solve(problem, options, checkpoints_ ? &*checkpoints_ : nullptr);
+    Solution solution = job_.solve(problem, options, &onlookers);
     account_ = account_of(solution, messages);
     table.finish();
     return solution;
@@ -130,7 +158,6 @@ class JobRun {
   }
 
   void write_account() {
-    outcome_.tolerance = options_.tolerance;
     outcome_.residual_name = job_.residual_name();
     outcome_.ranks = comm_.size();
     outcome_.peak_memory_mb = comm_.max(peak_memory_mb());

@@ -45,7 +45,12 @@ inline bool names_model(const std::string& input) { return input.ends_with(".nl"
 enum class CostModel { bpr, priority };
 
 struct TrafficFlags {
-  static constexpr double kDefaultTolerance = 1e-12;
+  /// The options, with a network's own default where they have no tolerance of either kind.
+  static Options with_tolerance(Options options) {
+    if (options.tolerance == Options::kDefaultTolerance && !options.relative_tolerance)
+      options.tolerance = 1e-12;
+    return options;
+  }
 
   void declare_model(Flags& flags);
   /// Sets the option --NAME, which must be a real number of the model.

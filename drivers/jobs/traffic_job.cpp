@@ -136,7 +136,7 @@ class TrafficJob final : public Job {
     return std::nullopt;
   }
 
-  Finding judge(const Comm& comm) override {
+  Finding judge(const Comm& comm, const Standard& /*standard*/) override {
     const TrafficInput input = read_traffic_input(comm, flags_);
     const traffic::Network& network = input.network;
     const std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);

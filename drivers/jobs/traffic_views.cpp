@@ -37,7 +37,7 @@ Worst worst_pairs(traffic::TrafficProblem& problem) {
 
 Finding to_finding(const traffic::FlowCheck& check, double balance_tolerance) {
   Finding finding;
-  finding.residual = check.relative_gap;
+  finding.accuracy = {check.relative_gap, check.relative_gap};
   // The gap is the difference of two sums, which a solver may have taken in another order.
   finding.rounding = 1e-14;
   if (check.detour.size > finding.rounding) finding.worst = check.detour.where;

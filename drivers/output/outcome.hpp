@@ -6,6 +6,7 @@
 
 #include "drivers/process/rank_account.hpp"
 #include "minty/merit/natural_residual.hpp"
+#include "minty/merit/relative/standard.hpp"
 #include "minty/problem/summary.hpp"
 #include "problems/catalog.hpp"
 
@@ -16,7 +17,7 @@ using catalog::Figure;
 /// All that a run reports, to people or to programs.
 struct Outcome {
   Summary summary;
-  double tolerance = 0;
+  Standard standard = Standard(Options());
   /// What the problem calls its residual.
   std::string residual_name;
   std::int64_t unknowns = 0;

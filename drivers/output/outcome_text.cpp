@@ -40,10 +40,19 @@ std::string describe_work(const Summary& summary) {
 
 std::vector<Row> point_rows(const Outcome& outcome) {
   const Summary& summary = outcome.summary;
-  const char* side = summary.residual <= outcome.tolerance ? "within" : "above";
-  std::vector<Row> rows = {
-      {outcome.residual_name,
-       fmt::format("{:.3e}, {} the tolerance of {}", summary.residual, side, outcome.tolerance)}};
+  const Standard& standard = outcome.standard;
+  const auto beside = [](double residual, double tolerance) {
+    return fmt::format("{:.3e}, {} the tolerance of {}", residual,
+                       residual <= tolerance ? "within" : "above", tolerance);
+  };
+  std::vector<Row> rows = {{outcome.residual_name, beside(summary.residual, standard.tolerance())}};
+  if (summary.solved() && summary.residual > standard.tolerance()) {
+    rows.front().value = fmt::format("{:.3e}", summary.residual);
+  }
+  if (!standard.is_single()) {
+    rows.push_back(
+        {"Relative residual", beside(summary.relative_residual, standard.relative_tolerance())});
+  }
   if (summary.distance_bound) {
     std::string bound = fmt::format("at most {:.3e} from the solution", *summary.distance_bound);
     if (summary.modulus) bound += fmt::format(", by the modulus {:.4g}", *summary.modulus);
@@ -53,6 +62,7 @@ std::vector<Row> point_rows(const Outcome& outcome) {
   if (outcome.resumed_after)
     rows.push_back({"Resumed after", counted(*outcome.resumed_after, "iteration")});
   rows.push_back({"Work", describe_work(summary)});
+  if (!summary.linear_solver.empty()) rows.push_back({"Linear solver", summary.linear_solver});
   rows.push_back(
       {"Time", fmt::format("{:.3f} s on {}", summary.seconds, counted(outcome.ranks, "rank"))});
   rows.push_back({"Peak memory", fmt::format("{:.0f} MB{}", outcome.peak_memory_mb,
@@ -96,7 +106,10 @@ std::string format_summary(const Outcome& outcome, const std::vector<std::string
 }
 
 std::string format_summary(const Finding& finding) {
-  std::vector<Row> rows = {{finding.residual_name, fmt::format("{:.3e}", finding.residual)}};
+  std::vector<Row> rows = {
+      {finding.residual_name, fmt::format("{:.3e}", finding.accuracy.residual)}};
+  if (!finding.standard.is_single())
+    rows.push_back({"Relative residual", fmt::format("{:.3e}", finding.accuracy.relative)});
   if (!finding.worst.empty()) rows.push_back({"Worst", finding.worst});
   for (const Figure& figure : finding.figures) rows.push_back({figure.label, format_value(figure)});
   return aligned(rows);

@@ -11,7 +11,7 @@ namespace {
 std::optional<Vector> try_method(Job& job, Problem& problem, Options options, Trial& trial) {
   options.should_stop = stop_requested;
   Outcome& outcome = trial.outcome;
-  outcome.tolerance = options.tolerance;
+  outcome.standard = standard_for(problem, options);
   outcome.ranks = problem.set().layout().comm().size();
   outcome.unknowns = problem.set().layout().global_size();
   try {
@@ -75,7 +75,7 @@ Comparison compare(const Comm& comm, Job& job, const std::vector<Options>& conte
     if (answers.empty()) {
       comparison.title = job.title();
       progress.print(fmt::format("{}\nTolerance {} on {}\nRunning", comparison.title,
-                                 options.tolerance, counted(comm.size(), "rank")));
+                                 Standard(options).tolerance(), counted(comm.size(), "rank")));
     }
     progress.print(" " + options.method);
     answers.push_back(try_method(job, problem, options, comparison.trials.emplace_back()));

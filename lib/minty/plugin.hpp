@@ -78,7 +78,7 @@ struct Entry {
   }
 
 /// Rises whenever code compiled against the earlier headers must be compiled again.
-#define MINTY_INTERFACE_VERSION 1
+#define MINTY_INTERFACE_VERSION 2
 
 // The rest spells out what a plug-in and the command must agree on.
 

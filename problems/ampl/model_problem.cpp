@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/sets/bounds.hpp"
 #include "problems/ampl/nearby_derivatives.hpp"
 
 namespace minty::ampl {
@@ -73,6 +74,21 @@ const Set& ModelProblem::set() const {
       *std::find_if(model().columns.begin(), model().columns.end(), admits_no_value);
   throw Error::infeasible(fmt::format("the bounds {} and {} of {} admit no value", column.lower,
                                       column.upper, column.name));
+}
+
+Box ModelProblem::declared_box() const {
+  return {gather_field(&Column::lower), gather_field(&Column::upper)};
+}
+
+Box ModelProblem::box_without_excuses() const {
+  Vector lower = gather_field(&Column::lower);
+  Vector upper = gather_field(&Column::upper);
+  for (Index i = 0; i < lower.local_size(); ++i) {
+    const Row& row = model().rows[pairing_.weights.columns_of(unknowns_.begin() + i).front()];
+    if (row.upper < kInfinity) lower[i] = -kInfinity;
+    if (row.lower > -kInfinity) upper[i] = kInfinity;
+  }
+  return {std::move(lower), std::move(upper)};
 }
 
 bool ModelProblem::release_bounds() {
@@ -197,23 +213,29 @@ Misfit ModelProblem::misfit(const Vector& columns) {
   if (columns.max_norm() == kInfinity) return {kInfinity, "a value is not finite"};
   const std::vector<double> point = columns.gather();
   const std::optional<std::vector<double>> r = errors(point);
-  if (!r) return {kInfinity, "the model is undefined at this point"};
+  if (!r) return {kInfinity, "the model is undefined at this point: " + file_->body_fault(point)};
   std::vector<std::pair<double, const std::string*>> sizes;
+  double of_fixed = 0;
   for (std::size_t i = 0; i < r->size(); ++i) {
     const Row& row = model().rows[i];
     if (row.is_equation()) sizes.emplace_back(std::abs((*r)[i]), &row.name);
     if (row.complement == kNone) continue;
     const Column& column = model().columns[row.complement];
     const double x = point[row.complement];
-    sizes.emplace_back(std::abs(std::min(std::max((*r)[i], x - column.upper), x - column.lower)),
-                       &row.name);
+    const double body = (*r)[i];
+    const double size = std::max({std::abs(bound_residual(x, body, column.lower, column.upper)),
+                                  row.lower - body, body - row.upper});
+    sizes.emplace_back(size, &row.name);
+    if (column.lower == column.upper) of_fixed = std::max(of_fixed, size);
   }
   for (std::size_t j = 0; j < point.size(); ++j) {
     const Column& column = model().columns[j];
     sizes.emplace_back(std::max({0.0, column.lower - point[j], point[j] - column.upper}),
                        &column.name);
   }
-  return worst_of(std::move(sizes), 3);
+  Misfit misfit = worst_of(std::move(sizes), 3);
+  misfit.of_fixed = of_fixed;
+  return misfit;
 }
 
 }  // namespace minty::ampl

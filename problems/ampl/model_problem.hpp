@@ -13,10 +13,12 @@ namespace minty::ampl {
 /// How far a point is from solving a model as its file states it.
 struct Misfit {
   /// The largest of the complementarity rows' natural residuals, the equations' errors and the
-  /// excesses over bounds. Infinite where a row is undefined.
+  /// excesses over the bounds of rows and columns. Infinite where a row is undefined.
   double residual = kInfinity;
   /// The worst of them, by name.
   std::string worst;
+  /// The largest that belongs to a row whose variable is fixed.
+  double of_fixed = 0;
 };
 
 /// An .nl model as a complementarity problem on a box. Its unknowns are the model's columns, less
@@ -39,6 +41,11 @@ class ModelProblem final : public Problem, public ExplainsRefusals {
   /// Puts 0 in them instead.
   Vector padded(const Vector& unknowns) const;
   Misfit misfit(const Vector& columns);
+
+  /// Collective. The unknowns' bounds in the file, and those less the ones that would excuse a row
+  /// beyond a bound of its own.
+  Box declared_box() const;
+  Box box_without_excuses() const;
 
   /// Collective. Drops the bounds of the unknowns that are paired with equations, and returns
   /// whether there were any.

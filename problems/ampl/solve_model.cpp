@@ -1,32 +1,32 @@
 #include "problems/ampl/solve_model.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <cmath>
 
 #include "minty/methods/watched_solve.hpp"
 #include "problems/ampl/linear_equations.hpp"
+#include "problems/ampl/model_accuracy.hpp"
 
 namespace minty::ampl {
 namespace {
 
 // Returns false if the pairs hold but the model does not.
-bool judge_on_model(ModelProblem& problem, double tolerance, Solution& solution) {
+bool judge_on_model(ModelProblem& problem, const Standard& standard, Solution& solution) {
   Summary& summary = solution.summary;
   if (summary.status == Status::infeasible || summary.history.empty()) return true;
-  const Misfit misfit = problem.misfit(problem.to_columns(solution.x));
-  summary.residual = misfit.residual;
-  if (misfit.residual <= tolerance) {
+  const auto [accuracy, worst] = measure_model(problem, standard, problem.to_columns(solution.x));
+  summary.residual = accuracy.residual;
+  summary.relative_residual = accuracy.relative;
+  if (standard.accepts(accuracy)) {
     summary.status = Status::solved;
-    summary.message = fmt::format("the residual {:.2e} is within the tolerance {:.2e}",
-                                  misfit.residual, tolerance);
+    summary.message = standard.explain(accuracy);
     return true;
   }
   if (!summary.solved()) return true;
   summary.status = Status::stalled;
   summary.message =
       "the point found does not satisfy all of the model's equations and bounds; it misses " +
-      misfit.worst;
+      worst;
   return false;
 }
 
@@ -50,12 +50,13 @@ std::optional<Options> remaining(Options options, const Summary& earlier, const 
 }
 
 // Keeps the new point if it is a solution, and the account of both solves.
-void solve_again(ModelProblem& problem, const Options& options, double tolerance, Solution& best) {
+void solve_again(ModelProblem& problem, const Options& options, const Standard& standard,
+                 Solution& best) {
   Summary& total = best.summary;
   const std::optional<Options> rest = remaining(options, total, best.x.comm());
   if (!rest) return;
   Solution next = solve(problem, *rest);
-  judge_on_model(problem, tolerance, next);
+  judge_on_model(problem, standard, next);
   for (const Iteration& iteration : next.summary.history) {
     total.history.push_back(following(total, iteration));
   }
@@ -67,6 +68,7 @@ void solve_again(ModelProblem& problem, const Options& options, double tolerance
   total.status = next.summary.status;
   total.message = next.summary.message;
   total.residual = next.summary.residual;
+  total.relative_residual = next.summary.relative_residual;
   total.distance_bound.reset();
 }
 
@@ -74,18 +76,20 @@ void solve_again(ModelProblem& problem, const Options& options, double tolerance
 // bounds may avoid that, and without the bounds it cannot happen.
 void leave_bounds(ModelProblem& problem, const Options& options, Solution& solution) {
   Options again = options;
+  const Vector first = problem.start();
   for (const double depth : {1.0, 30.0}) {
     const Constraints& c = *problem.set().constraints();
     Vector x = solution.x;
     for (Index i = 0; i < x.local_size(); ++i) {
-      const double margin = std::min(depth, (c.upper[i] - c.lower[i]) / 3);
+      const double size = first[i] != 0 ? std::abs(first[i]) : 1;
+      const double margin = std::min(depth * size, (c.upper[i] - c.lower[i]) / 3);
       x[i] = std::clamp(x[i], c.lower[i] + margin, c.upper[i] - margin);
     }
     again.start = std::move(x);
-    solve_again(problem, again, options.tolerance, solution);
+    solve_again(problem, again, Standard(options), solution);
     if (solution.summary.solved()) return;
   }
-  if (problem.release_bounds()) solve_again(problem, options, options.tolerance, solution);
+  if (problem.release_bounds()) solve_again(problem, options, Standard(options), solution);
 }
 
 }  // namespace
@@ -93,15 +97,17 @@ void leave_bounds(ModelProblem& problem, const Options& options, Solution& solut
 Solution solve_model(ModelProblem& problem, const Options& options, Watcher* watcher) {
   Solution solution = solve_watched(problem, options, watcher);
   Summary& summary = solution.summary;
-  if (!judge_on_model(problem, options.tolerance, solution)) {
-    if (summary.residual > 10 * options.tolerance) {
+  const Standard standard(options);
+  if (!judge_on_model(problem, standard, solution)) {
+    if (summary.residual > 10 * standard.tolerance() ||
+        summary.relative_residual > standard.relative_tolerance()) {
       leave_bounds(problem, options, solution);
     } else {
       // So near a miss comes from the rounding of the auxiliary variables.
       Options again = options;
       again.start = solution.x;
       again.tolerance /= 10;
-      solve_again(problem, again, options.tolerance, solution);
+      solve_again(problem, again, Standard(options), solution);
     }
   }
   if (summary.status != Status::stalled) return solution;

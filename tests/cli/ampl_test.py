@@ -211,7 +211,8 @@ class ProtocolTest(MintyTest):
     def test_the_command_line_overrides_the_variable(self):
         with mock.patch.dict(os.environ, minty_options="max_iter 0 inner=semismooth"):
             self.assertEqual(self.exchange(MIXED)[0], 400)
-            self.assertEqual(self.exchange(MIXED, "convergence_tolerance=100"), (0, [0, 0, 0]))
+            self.assertEqual(self.exchange(MIXED, "convergence_tolerance=100", "rtol=1"),
+                             (0, [0, 0, 0]))
             self.assertEqual(self.exchange(MIXED, "max_iter=50", "method=newton")[0], 0)
 
     def test_bad_options(self):

@@ -51,7 +51,8 @@ class CheckTest(MintyTest):
             result = self.check(*FOLDER, ranks=ranks, expect=1)
             self.assertEqual(result["residual"], 0.5)
             self.assertTrue(result["worst"].startswith("variable 2 "), result["worst"])
-        self.check(*FOLDER, "--tol", 0.5)
+        self.check(*FOLDER, "--tol", 0.5, expect=1)
+        self.check(*FOLDER, "--tol", 0.5, "--rtol", 0.1)
 
     def test_bad_input(self):
         self.write_folder(X, [3])

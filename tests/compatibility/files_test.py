@@ -9,8 +9,8 @@ from roads import Roads, numeric_rows, read_routes
 from support import matrix_market
 
 RESUME = ["--checkpoint", "saved", "--resume"]
-# Takes the start as it is.
-STAY = ["--max-iter", 0, "--tol", 1e-6]
+# Takes the start as it is, by the natural residual alone as that release did.
+STAY = ["--max-iter", 0, "--tol", 1e-6, "--rtol", 1]
 QP_X = [0.2500000000043433, 0.75000000001303]
 
 
@@ -101,7 +101,8 @@ class StoredFiles(ReleaseTest):
         result = self.result("check", "qp", "--x", "solutions/x.mtx", "--y", "solutions/y.mtx")
         self.assertAlmostEqual(result["residual"], 1.737e-11, delta=1e-14)
         # A start has no multipliers, so only a very loose tolerance leaves it as it is.
-        self.minty("solve", "qp", "--start", "solutions/x.mtx", "--tol", 1e6, "--x", "x.mtx")
+        self.minty("solve", "qp", "--start", "solutions/x.mtx", "--tol", 1e6, "--rtol", 1,
+                   "--x", "x.mtx")
         self.assertEqual(self.read_vector("x.mtx"), QP_X)
 
     def test_a_run_of_a_scale_study(self):

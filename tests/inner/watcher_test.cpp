@@ -43,11 +43,12 @@ TEST(Watcher, AnInteriorPointSolveGoesOnWhereItWas) {
     Recorder first;
     const std::int64_t cold =
         solve_watched(problem, by_interior_point(), &first).summary.work.inner_iterations;
+    // The error bound takes projections.
+    std::erase_if(first.sights, [](const Recorder::Sight& sight) { return !sight.whole; });
     ASSERT_EQ(std::ssize(first.sights), cold - 1);
     for (std::int64_t done = 1; done < cold - 1; ++done) {
       const Recorder::Sight& sight = first.sights[done - 1];
       const auto& [x, y] = sight.best;
-      EXPECT_TRUE(sight.whole);
       EXPECT_NEAR(natural_residual(problem.set(), x, problem.force(x), y) / sight.residual, 1,
                   1e-4);
       const Summary rest = resumed(problem, by_interior_point(), sight);

@@ -20,6 +20,7 @@ struct Traced {
 inline void expect_rate(const Traced& run, double near, double factor, double order) {
   int measured = 0;
   for (std::size_t k = 1; k < run.found.summary.history.size(); ++k) {
+    if (run.found.summary.history[k].step == "round-off") break;
     const double before = run.distances.at(k - 1);
     if (before > near) continue;
     const double bound = factor * std::pow(before, order);
@@ -34,6 +35,7 @@ inline void expect_rate(const Traced& run, double near, double factor, double or
 
 inline void expect_falling_merit(const Summary& summary) {
   for (std::size_t k = 2; k < summary.history.size(); ++k) {
+    if (summary.history[k].step == "round-off") break;
     EXPECT_LT(summary.history[k].merit.value(), summary.history[k - 1].merit.value()) << k;
   }
 }

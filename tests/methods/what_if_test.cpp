@@ -244,7 +244,8 @@ TEST(Callbacks, AStopIsHeardWithinAKrylovSolve) {
   const Options options = {.inner = {Inner::semismooth},
                            .should_stop = [&] { return problem.products > 30; }};
   EXPECT_EQ(solve(problem, options).summary.status, Status::interrupted);
-  EXPECT_LT(problem.products, 60);
+  // Judging the point returned takes a few of these.
+  EXPECT_LT(problem.products, 90);
 }
 
 }  // namespace

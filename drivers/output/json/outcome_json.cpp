@@ -141,7 +141,10 @@ void add_outcome(const Outcome& outcome, Json& json) {
   json["newton_steps"] = summary.work.newton_steps;
   json["residual"] = summary.residual;
   add_bound(summary, json);
-  json["tolerance"] = outcome.tolerance;
+  json["tolerance"] = outcome.standard.tolerance();
+  json["relative_residual"] = summary.relative_residual;
+  json["relative_tolerance"] = outcome.standard.relative_tolerance();
+  json["linear_solver"] = summary.linear_solver;
   json["seconds"] = summary.seconds;
   json["peak_memory_mb"] = outcome.peak_memory_mb;
   add_figures(outcome.figures, json);
@@ -162,8 +165,10 @@ Json describe(const Trial& trial) {
 void add_finding(const Finding& finding, Json& json) {
   json["holds"] = finding.holds();
   json["message"] = finding.message();
-  json["residual"] = finding.residual;
-  json["tolerance"] = finding.tolerance;
+  json["residual"] = finding.accuracy.residual;
+  json["tolerance"] = finding.standard.tolerance();
+  json["relative_residual"] = finding.accuracy.relative;
+  json["relative_tolerance"] = finding.standard.relative_tolerance();
   json["worst"] = finding.worst;
   add_figures(finding.figures, json);
 }

@@ -51,7 +51,7 @@ std::string convergence(const Outcome& outcome) {
   const std::vector<Iteration>& history = outcome.summary.history;
   if (history.empty()) return "";
   // A residual of zero has no place on the axis, and is drawn hollow at its foot.
-  double foot = outcome.tolerance;
+  double foot = outcome.standard.tolerance();
   for (const Iteration& iteration : history) {
     if (iteration.residual > 0) foot = std::min(foot, iteration.residual);
   }
@@ -67,7 +67,7 @@ std::string convergence(const Outcome& outcome) {
   if (legs.back().end.hollow)
     caption.notes.emplace_back("A hollow dot is a residual of exactly 0.");
   return plot::path_chart(caption, "iteration", {outcome.residual_name, true}, legs,
-                          {"tolerance", outcome.tolerance});
+                          {"tolerance", outcome.standard.tolerance()});
 }
 
 std::string time_split(const Outcome& outcome) {
@@ -121,7 +121,9 @@ std::vector<Row> option_rows(const Options& options) {
       {"--method", options.method},
       {"--inner", kInner.at(static_cast<int>(options.inner.solver))},
       {"--linear", kLinear.at(static_cast<int>(options.inner.linear))},
-      {"--tol", fmt::format("{}", options.tolerance)},
+      {"--tol", Standard(options).is_binding() ? fmt::format("{}", options.tolerance) : "none"},
+      {"--rtol",
+       options.relative_tolerance ? fmt::format("{}", *options.relative_tolerance) : "the default"},
       {"--max-iter",
        options.max_iterations ? std::to_string(*options.max_iterations) : "the method's own"},
       {"--time-limit",

@@ -30,12 +30,12 @@ class InnerSolver {
 
  private:
   /// Goes on with the solve that had reached the point of `here` and the `earlier` iterate.
-  InnerSolution resume(const LinearizedVi& here, InteriorIterate earlier, double tolerance);
+  InnerSolution resume(const LinearizedVi& here, InteriorIterate earlier);
   InnerSolution solve_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
                           int most_iterations);
   /// Tries in turn the solvers that come after `done`.
-  InnerSolution finish_kkt(const LinearizedVi& vi, Inner wanted, double tolerance,
-                           int most_iterations, std::optional<Start> done);
+  InnerSolution finish_kkt(const LinearizedVi& vi, Inner wanted, int most_iterations,
+                           std::optional<Start> done);
 
   InnerContext& context_;
   KktProblem kkt_;

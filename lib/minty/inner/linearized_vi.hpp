@@ -6,10 +6,38 @@
 #include <memory>
 
 #include "minty/linear/context.hpp"
+#include "minty/linear/scaling/units.hpp"
 #include "minty/problem/jacobian.hpp"
 #include "minty/sets/set.hpp"
 
 namespace minty {
+
+/// How a solver weighs the entries of the natural residual. By default it takes them as they are.
+struct Gauge {
+  /// For a box or a polyhedron. Null for none.
+  std::shared_ptr<const Units> units = nullptr;
+  /// Without `units`: the force that counts as much as a distance of 1.
+  double stiffness = 1;
+};
+
+/// What the user's own standard makes of a point.
+struct Standing {
+  /// The factor by which its errors should still fall.
+  double shortfall = kInfinity;
+  /// Whether its relative residual will do, so that only digits are missing.
+  bool accurate = false;
+  /// Whether a new step from it would do better than another inner solver.
+  bool settled = false;
+};
+
+/// The standard that a step must meet where it is the user's whole problem.
+struct Goal {
+  /// Collective, and dearer than a residual. Given a step and its multipliers.
+  std::function<Standing(const Vector& step, const Vector& y)> judge;
+  /// A point is worth judging below this natural residual, or below this share of its own size.
+  double residual = 0;
+  double share = 0;
+};
 
 /// Find the step d for which x + d solves the VI of d ↦ f + (J + diag(shift)) d on the set.
 struct LinearizedVi {
@@ -24,18 +52,22 @@ struct LinearizedVi {
   const Vector* shift = nullptr;
   /// Whether d = 0 and y are close enough to the answer to start from.
   bool warm = false;
-  /// Whether this is the user's whole problem, on a box or a polyhedron.
-  bool whole = false;
+  /// Set if this is the user's whole problem, on a box or a polyhedron. It replaces the tolerance.
+  const Goal* goal = nullptr;
   /// Optional and collective. Told the residual at which the interior-point method gave up, before
   /// the slow last resort begins. It may throw.
   std::function<void(double)> on_setback = {};
+  /// For the tolerance and for every residual.
+  Gauge gauge = {};
+  /// Whether x would do already, so that only a cheap gain is wanted.
+  bool brief = false;
 };
 
 /// The best step found. x + step keeps to the set's bounds even where the solver fell short.
 struct InnerSolution {
   Vector step;
   Vector y;
-  /// The natural residual of the linearized problem.
+  /// The natural residual of the linearized problem, by its gauge.
   double residual = kInfinity;
   /// Whether this finishes a solve that an earlier run began.
   bool resumed = false;

@@ -25,9 +25,10 @@ const std::shared_ptr<const Jacobian>& Projector::as_matrix(const Vector& metric
 
 std::optional<InnerSolution> Projector::program(const LinearizedVi& vi, double error) {
   ++context_.work.projections;
-  const double size = 1 + vi.x.max_norm() + vi.f.max_norm();
+  const double size = vi.x.max_norm() + vi.f.max_norm();
   InnerSolution result = solver_.solve(vi, std::max(error, 1e-15 * size));
-  if (!(result.residual <= std::max(error, 1e-6 * size))) return std::nullopt;
+  if (!(result.residual <= std::max(error, 1e-6 * (size + result.step.max_norm()))))
+    return std::nullopt;
   return result;
 }
 

@@ -2,6 +2,8 @@
 
 // Internal.
 
+#include <algorithm>
+
 #include "minty/core/stall.hpp"
 #include "minty/inner/inner_solver.hpp"
 
@@ -13,6 +15,9 @@ class Projector {
  public:
   Projector(InnerContext& context, double tolerance)
       : context_(context), solver_(context), tolerance_(tolerance) {}
+
+  /// For a problem whose numbers turn out to be small.
+  void tighten(double tolerance) { tolerance_ = std::min(tolerance_, tolerance); }
 
   /// Collective. `Set::projection_step`, with its multipliers and its error. Throws a Stall if no
   /// point of the set is found.

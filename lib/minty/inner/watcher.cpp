@@ -12,7 +12,8 @@ void show(const KktProblem& problem, std::function<InteriorIterate()> iterate, b
     problem.vi().set.keep_bounds(point.variables);
     return point;
   };
-  watcher->see({problem.vi().whole, last, best, problem.best_residual(), std::move(iterate)});
+  watcher->see({problem.vi().goal != nullptr, last, best, problem.best_natural_residual(),
+                std::move(iterate)});
 }
 
 }  // namespace minty

@@ -11,6 +11,7 @@
 namespace minty {
 
 class KktProblem;
+struct InnerContext;
 
 /// An inner solve between two iterations. The functions are collective, and cost nothing unless
 /// they are called.
@@ -19,7 +20,7 @@ struct InnerView {
   bool whole = false;
   /// Whether a stop is about to end it.
   bool last = false;
-  /// The x and y of least residual so far, and that residual.
+  /// The x and y that are best so far, and their natural residual.
   std::function<PerPair()> best;
   double residual = kInfinity;
   /// Empty unless the interior-point method is at work.
@@ -32,6 +33,8 @@ class Watcher {
   virtual ~Watcher() = default;
 
   virtual void see(const InnerView& view) = 0;
+  /// Not collective, and called far more often: within linear solves, and on coarser grids too.
+  virtual void pulse(const InnerContext& /*context*/) {}
   /// A stop has ended the solve of the whole problem, so the last iterate seen is still of use.
   virtual void cut_short() {}
   /// Gives away an iterate seen in an earlier run, from which the solve of the whole problem goes

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "minty/core/petsc.hpp"
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/character.hpp"
 #include "minty/sets/simplices.hpp"
 
@@ -24,7 +25,7 @@ bool wants_krylov(const InnerContext& context, const KktMatrix& matrix) {
   return matrix.layout().global_size() > always_direct;
 }
 
-Plan factored(Form form, Symmetry symmetry) {
+Plan factored(SystemForm form, Symmetry symmetry) {
   return {form, symmetry == Symmetry::none ? Technique::pivoted : Technique::cholesky, symmetry};
 }
 
@@ -33,7 +34,7 @@ std::optional<Plan> iterative_plan(const InnerContext& context, const KktMatrix&
   if (j == nullptr || matrix.rows() != nullptr || !wants_krylov(context, matrix)) return {};
   const std::optional<Character> character = characterize(*j);
   if (!character || !character->tame) return {};
-  return Plan{Form::iterative, character->elliptic ? Technique::custom : Technique::diagonal,
+  return Plan{SystemForm::iterative, character->elliptic ? Technique::custom : Technique::diagonal,
               character->symmetric ? Symmetry::definite : Symmetry::none, kIterativePatience};
 }
 
@@ -43,15 +44,15 @@ Plan assembled_plan(const InnerContext& context, const KktMatrix& matrix) {
   if (j.is_symmetric()) {
     symmetry = matrix.rows() == nullptr ? Symmetry::definite : Symmetry::indefinite;
   }
-  if (!wants_krylov(context, matrix)) return factored(Form::assembled, symmetry);
+  if (!wants_krylov(context, matrix)) return factored(SystemForm::assembled, symmetry);
   // The preconditioners want a positive diagonal, and a row's is zero.
   const std::optional<Character> character =
       matrix.tail_layout().global_size() == 0 ? characterize(j) : std::nullopt;
   const Technique technique =
       character && character->elliptic ? Technique::multigrid : Technique::incomplete;
-  if (context.options.linear == Linear::krylov) return {Form::assembled, technique, symmetry};
-  if (!character) return factored(Form::assembled, symmetry);
-  return {Form::assembled, technique, symmetry, kAssembledPatience};
+  if (context.options.linear == Linear::krylov) return {SystemForm::assembled, technique, symmetry};
+  if (!character) return factored(SystemForm::assembled, symmetry);
+  return {SystemForm::assembled, technique, symmetry, kAssembledPatience};
 }
 
 bool available(MatSolverType package, MatType type, MatFactorType kind) {
@@ -65,22 +66,35 @@ bool available(MatSolverType package, MatType type, MatFactorType kind) {
 
 }  // namespace
 
+bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units) {
+  const Matrix* j = matrix.jacobian()->assembled();
+  // The problem's own interpolations hold in its own units.
+  if (j == nullptr || !context.interpolations.empty()) return false;
+  if (matrix.rows() != nullptr) return true;
+  const auto spread = [](const Vector& v) { return v.max_norm() * inverted(v).max_norm(); };
+  constexpr double kHarmless = 100;
+  if (spread(units.unknown) <= kHarmless && spread(units.image) <= kHarmless) return false;
+  // Multigrid needs the constants to stay smooth, however the coefficients jump.
+  const std::optional<Character> character = characterize(*j);
+  return !(character && character->tame && character->elliptic);
+}
+
 Plan choose_plan(const InnerContext& context, const Set& set, const KktMatrix& matrix,
-                 std::optional<Form> last) {
+                 std::optional<SystemForm> last) {
   const Jacobian& jacobian = *matrix.jacobian();
   const bool direct = context.options.linear == Linear::direct;
   if (jacobian.factored() != nullptr &&
       (matrix.rows() == nullptr || dynamic_cast<const Simplices*>(&set) != nullptr)) {
-    return {Form::aggregate};
+    return {SystemForm::aggregate};
   }
   // Once the iterative form has been given up, it stays so.
-  if (last != Form::assembled) {
+  if (last != SystemForm::assembled) {
     if (const std::optional<Plan> plan = iterative_plan(context, matrix)) return *plan;
   }
   if (jacobian.assembled() != nullptr || (direct && jacobian.factored() != nullptr)) {
     return assembled_plan(context, matrix);
   }
-  if (!direct) return {Form::matrix_free};
+  if (!direct) return {SystemForm::matrix_free};
   throw Error::input(
       "a direct linear solver needs the Jacobian's entries, and this problem's is matrix-free: use "
       "the Krylov solver");
@@ -89,17 +103,18 @@ Plan choose_plan(const InnerContext& context, const Set& set, const KktMatrix& m
 std::optional<Plan> choose_sturdier(const InnerContext& context, const KktMatrix& matrix,
                                     const Plan& failed) {
   const Linear wanted = context.options.linear;
-  if (failed.form == Form::iterative) return assembled_plan(context, matrix);
-  if (failed.form == Form::assembled && failed.technique == Technique::cholesky) {
-    return Plan{Form::assembled, Technique::pivoted, failed.symmetry};
+  if (failed.form == SystemForm::iterative) return assembled_plan(context, matrix);
+  if (failed.form == SystemForm::assembled && failed.technique == Technique::cholesky) {
+    return Plan{SystemForm::assembled, Technique::pivoted, failed.symmetry};
   }
-  if (failed.is_direct() || failed.form == Form::matrix_free || wanted == Linear::direct) return {};
-  if (failed.form == Form::assembled && wanted == Linear::automatic) {
-    return factored(Form::assembled, failed.symmetry);
+  if (failed.is_direct() || failed.form == SystemForm::matrix_free || wanted == Linear::direct)
+    return {};
+  if (failed.form == SystemForm::assembled && wanted == Linear::automatic) {
+    return factored(SystemForm::assembled, failed.symmetry);
   }
   // An incomplete factorization and the elimination of variables both divide by J's diagonal,
   // which may be zero. GMRES on the whole system does not.
-  return Plan{Form::matrix_free};
+  return Plan{SystemForm::matrix_free};
 }
 
 Plan choose_for_aggregates(const InnerContext& context, Index size, double products,
@@ -109,9 +124,10 @@ Plan choose_for_aggregates(const InnerContext& context, Index size, double produ
   const Linear wanted = context.options.linear;
   const bool affordable = wanted == Linear::automatic &&
                           context.comm.sum(products) <= kMostProducts && size <= kMostUnknowns;
-  if (wanted == Linear::direct || (affordable && slow)) return factored(Form::aggregate, symmetry);
+  if (wanted == Linear::direct || (affordable && slow))
+    return factored(SystemForm::aggregate, symmetry);
   // A diagonal preconditioner would scatter the many eigenvalues at 1.
-  return {Form::aggregate, Technique::plain, symmetry,
+  return {SystemForm::aggregate, Technique::plain, symmetry,
           affordable ? std::optional(kAggregatePatience) : std::nullopt};
 }
 

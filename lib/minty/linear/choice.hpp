@@ -7,12 +7,16 @@
 #include "minty/linear/context.hpp"
 #include "minty/linear/kkt_matrix.hpp"
 #include "minty/linear/plan.hpp"
+#include "minty/linear/scaling/units.hpp"
 
 namespace minty {
 
+/// Whether the backend should work on N in these units, and not as the user gave it.
+bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units);
+
 /// The plan for a new matrix. `last` is the form that served the one before, if any.
 Plan choose_plan(const InnerContext& context, const Set& set, const KktMatrix& matrix,
-                 std::optional<Form> last);
+                 std::optional<SystemForm> last);
 
 /// What to try once `failed` has broken down or proved slow. Nothing if no plan is left.
 std::optional<Plan> choose_sturdier(const InnerContext& context, const KktMatrix& matrix,

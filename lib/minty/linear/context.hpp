@@ -29,9 +29,15 @@ struct InnerContext {
   mutable bool stopped = false;
   /// Null on all ranks or on none.
   Watcher* watcher = nullptr;
+  /// Optional, and not collective. Told often of the work, for a display.
+  std::function<void(const InnerContext&)> pulse = {};
+  /// The least natural residual of the inner solve that is under way, and its linear solver.
+  double inner_residual = kInfinity;
+  std::string linear_solver = {};
 
   /// Collective. Whether the time is up, or the caller wants to stop.
   bool out_of_time() const {
+    if (pulse) pulse(*this);
     if (stopped || (time_limit == kInfinity && !should_stop)) return stopped;
     const double reason =
         comm.max(should_stop && should_stop() ? 2 : clock.seconds() >= time_limit);

@@ -2,10 +2,12 @@
 
 namespace minty {
 
-KktMatrix::KktMatrix(const Set& set, std::shared_ptr<const Jacobian> jacobian)
-    : PairLayout(set.layout(), set.constraints()->row_lower.layout()),
-      jacobian_(std::move(jacobian)),
-      rows_(set.constraints()->rows) {}
+KktMatrix::KktMatrix(const Constraints& c, std::shared_ptr<const Jacobian> jacobian)
+    : KktMatrix({c.lower.layout(), c.row_lower.layout()}, std::move(jacobian), c.rows) {}
+
+KktMatrix::KktMatrix(const PairLayout& pairs, std::shared_ptr<const Jacobian> jacobian,
+                     std::optional<Matrix> rows)
+    : PairLayout(pairs), jacobian_(std::move(jacobian)), rows_(std::move(rows)) {}
 
 Matrix KktMatrix::assembled_jacobian() const {
   const Matrix* given = jacobian_->assembled();

@@ -12,7 +12,9 @@ namespace minty {
 /// monotone when J is.
 class KktMatrix : public PairLayout {
  public:
-  KktMatrix(const Set& set, std::shared_ptr<const Jacobian> jacobian);
+  KktMatrix(const Constraints& c, std::shared_ptr<const Jacobian> jacobian);
+  KktMatrix(const PairLayout& pairs, std::shared_ptr<const Jacobian> jacobian,
+            std::optional<Matrix> rows);
 
   /// The number of this rank's entries that belong to d.
   Index variables() const { return head_layout().local_size(); }

@@ -9,7 +9,7 @@
 namespace minty {
 
 /// The form in which the system is held. Each has a backend.
-enum class Form {
+enum class SystemForm {
   aggregate,    ///< Reduced to the aggregates of a factored Jacobian.
   iterative,    ///< J alone, on a box, where a new θ costs only a pass over the diagonal.
   assembled,    ///< All of N, as one sparse matrix.
@@ -31,7 +31,7 @@ enum class Technique {
 enum class Symmetry { none, indefinite, definite };
 
 struct Plan {
-  Form form = Form::matrix_free;
+  SystemForm form = SystemForm::matrix_free;
   Technique technique = Technique::jacobi;
   Symmetry symmetry = Symmetry::none;
   /// The Krylov iterations after which a sturdier plan should take over.

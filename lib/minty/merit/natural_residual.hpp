@@ -12,6 +12,12 @@ namespace minty {
 ///     max |x − clip(x − (f − Aᵀy), lower, upper)|    max |Ax − clip(Ax − y, row_lower, row_upper)|
 double natural_residual(const Set& set, const Vector& x, const Vector& f, const Vector& y);
 
+/// Collective. The error of the same point beside the sizes of the terms in each force and each
+/// row, from 0 to 1. No change of units alters it. `jacobian` is F's at x; docs/verdict.md has the
+/// formula.
+double relative_residual(const Set& set, const Jacobian& jacobian, const Vector& x, const Vector& f,
+                         const Vector& y);
+
 /// A variable or a row, as in "variable 3" or "row supply", and a number that belongs to it.
 struct WorstEntry {
   std::string name;

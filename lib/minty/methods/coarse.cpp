@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "minty/merit/natural_residual.hpp"
+#include "minty/problem/evaluation.hpp"
+
 namespace minty {
 namespace {
 
@@ -37,11 +40,12 @@ std::vector<Coarser> coarser_versions(const Problem& problem) {
 }
 
 // Zero where it is not known.
-double residual_at(Run& run, Vector x) {
-  if (!run.set().has_projection()) return 0;
-  run.set().keep_bounds(x);
-  std::optional<Vector> f = run.evaluate(x);
-  return f ? run.residual({std::move(x), std::move(*f), no_multipliers(run.set())}) : 0;
+double residual_at(Problem& problem, Vector x) {
+  const Set& set = problem.set();
+  if (!set.has_projection() || !(x.layout() == set.layout())) return 0;
+  set.keep_bounds(x);
+  const std::optional<Vector> f = checked_force(problem, x);
+  return f ? natural_residual(set, x, *f, no_multipliers(set)) : 0;
 }
 
 // The version's solution on the next finer level. A version that is not solved gives nothing, so
@@ -55,11 +59,14 @@ std::optional<Vector> solve_version(Run& run, const Coarser& version, std::span<
   Options options;
   options.inner = context.options;
   options.tolerance = run.options().tolerance;
+  options.relative_tolerance = start ? std::nullopt : run.options().relative_tolerance;
   options.max_iterations = kMostIterations;
   options.time_limit = context.time_limit;
   options.should_stop = context.should_stop;
-  Run coarse(*version.problem, options);
-  if (start) options.tolerance = std::max(options.tolerance, kGain * residual_at(coarse, *start));
+  const double first = start ? residual_at(*version.problem, *start) : 0;
+  if (first > 0) options.tolerance = kGain * first;
+  Run coarse(*version.problem, options, nullptr, first > 0);
+  coarse.context().pulse = context.pulse;
   coarse.context().clock = context.clock;
   coarse.context().interpolations.assign(below.begin(), below.end());
   const Solution solution = run_loop(coarse, [&] { return Beginning{std::move(start)}; });

@@ -6,6 +6,7 @@
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/diagnosis/infeasibility.hpp"
 #include "minty/methods/method.hpp"
+#include "minty/methods/record_keeper.hpp"
 #include "minty/methods/start.hpp"
 #include "minty/problem/evaluation.hpp"
 
@@ -21,7 +22,9 @@ class Loop {
         method_(entry.make(run_, Parameters(entry.info, options_.parameters))),
         max_iterations_(options_.max_iterations.value_or(entry.info.max_iterations)),
         best_{Vector(run.set().layout()), no_multipliers(run.set()), {}},
-        summary_(best_.summary) {
+        summary_(best_.summary),
+        standard_(run.judge().standard()),
+        keeper_(run) {
     if (options_.regularizer && !Parameters(entry.info, {}).has("metric")) {
       throw Error::input(fmt::format("the method {} takes no regularizer", entry.info.name));
     }
@@ -31,7 +34,7 @@ class Loop {
   Solution solve(const std::function<Beginning()>& begin) && {
     try {
       iterate(begin);
-      if (!summary_.solved()) name_worst();
+      conclude();
     } catch (const Infeasible& proof) {
       end(Status::infeasible, proof.what());
       best_.certificate = proof.certificate();
@@ -46,7 +49,8 @@ class Loop {
       }
       require_caught_by_all(run_.context().comm);
     }
-    if (generation_ != nullptr && !summary_.history.empty()) generation_->restore_best(best_.x);
+    if (!summary_.history.empty()) take_best();
+    summary_.linear_solver = run_.context().linear_solver;
     summary_.work = run_.context().work;
     summary_.seconds = run_.context().clock.seconds();
     return std::move(best_);
@@ -54,20 +58,51 @@ class Loop {
 
  private:
   void iterate(const std::function<Beginning()>& begin) {
+    std::optional<Point> at;
     try {
       Step step = {"start", 0};
-      Point at = start(begin(), step);
-      while (record(at, step)) step = advance_from(at);
+      at = start(begin(), step);
+      while (record(*at, step)) step = advance_from(*at);
     } catch (const Stall& stall) {
       if (!out_of_time()) end(Status::stalled, stall.what());
     }
-    if (summary_.status != Status::stalled) return;
-    if (run_.refusals() > 0) {
-      summary_.message +=
-          fmt::format(". F was undefined or not finite at {} of the {} points tried",
-                      run_.refusals(), run_.context().work.evaluations);
+    if (!summary_.history.empty()) keeper_.reconsider(*at);
+  }
+
+  // However the iterations ended, the best point is judged alike.
+  void conclude() {
+    if (!summary_.history.empty()) {
+      const Accuracy accuracy = keeper_.best_accuracy();
+      summary_.relative_residual = accuracy.relative;
+      if (standard_.accepts(accuracy)) {
+        end(Status::solved, standard_.explain(accuracy));
+        return;
+      }
+      if (accuracy.residual <= standard_.tolerance() ||
+          accuracy.relative <= standard_.relative_tolerance()) {
+        summary_.message += ". At the best point, " + standard_.explain(accuracy);
+      }
     }
-    run_.rule_out_infeasibility();
+    if (summary_.status == Status::stalled) {
+      if (run_.refusals() > 0) {
+        summary_.message +=
+            fmt::format(". F was undefined or not finite at {} of the {} points tried",
+                        run_.refusals(), run_.context().work.evaluations);
+      }
+      // Rounding in the data may contradict a point that is right to many digits.
+      if (summary_.history.empty() || !standard_.is_accurate(keeper_.best_accuracy()))
+        run_.rule_out_infeasibility();
+    }
+    if (generation_ != nullptr || summary_.history.empty()) return;
+    summary_.message +=
+        ". The largest residuals are at " + run_.judge().describe_faults(keeper_.best());
+  }
+
+  void take_best() {
+    summary_.residual = keeper_.best_residual();
+    best_.x = keeper_.best().x;
+    best_.y = keeper_.best().y;
+    if (generation_ != nullptr) generation_->restore_best(best_.x);
   }
 
   Point start(const Beginning& beginning, Step& step) {
@@ -85,17 +120,13 @@ class Loop {
     return at;
   }
 
-  void name_worst() {
-    if (generation_ != nullptr || summary_.history.empty()) return;
-    if (const std::optional<Vector> f = run_.evaluate(best_.x)) {
-      summary_.message +=
-          ". The largest residuals are at " + describe_worst(run_.problem(), best_.x, *f, best_.y);
-    }
-  }
-
   // A method that moves only x stalls where x is right and its multipliers are not. Those of the
   // projection of x − F(x) then finish the job.
   Step advance_from(Point& at) {
+    if (std::optional<Point> rounded = keeper_.round_off(at)) {
+      at = std::move(*rounded);
+      return {"round-off", 0};
+    }
     try {
       return method_->step(at);
     } catch (const Stall&) {
@@ -108,7 +139,7 @@ class Loop {
   }
 
   double measure(Point& at) {
-    if (generation_ == nullptr) return run_.residual(at);
+    if (generation_ == nullptr) return natural_residual(run_.set(), at.x, at.f, at.y);
     const double residual = run_.regenerate(at.x);
     std::optional<Vector> f = run_.evaluate(at.x);
     if (!f) throw Undefined("F is undefined or not finite on the new variables");
@@ -128,12 +159,7 @@ class Loop {
                                 work.linear_iterations - counted_.linear_iterations,
                                 at.x.layout().global_size(), run_.context().clock.seconds()});
     counted_ = work;
-    if (residual < summary_.residual) {
-      summary_.residual = residual;
-      best_.x = at.x;
-      best_.y = at.y;
-      last_progress_ = summary_.iterations;
-    }
+    if (keeper_.add(at, residual, step.partial)) last_progress_ = summary_.iterations;
     if (step.merit && *step.merit < least_merit_) {
       least_merit_ = *step.merit;
       last_progress_ = summary_.iterations;
@@ -149,10 +175,7 @@ class Loop {
 
   bool stops(bool wanted) {
     const int patience = std::max(50, last_progress_);
-    if (summary_.residual <= options_.tolerance) {
-      return end(Status::solved, fmt::format("the residual {:.2e} is within the tolerance {:.2e}",
-                                             summary_.residual, options_.tolerance));
-    }
+    if (keeper_.is_finished()) return true;
     if (!wanted) return end(Status::interrupted, "the solve was asked to stop");
     if (summary_.iterations >= max_iterations_) {
       return end(Status::iteration_limit,
@@ -162,7 +185,7 @@ class Loop {
       return end(Status::stalled,
                  fmt::format("the residual has not fallen below {:.2e} in {} iterations: the "
                              "tolerance may be below rounding, or {}",
-                             summary_.residual, patience, method_->suspicion()));
+                             keeper_.best_residual(), patience, method_->suspicion()));
     }
     return out_of_time();
   }
@@ -187,6 +210,8 @@ class Loop {
   int max_iterations_;
   Solution best_;
   Summary& summary_;
+  const Standard& standard_;
+  RecordKeeper keeper_;
   Work counted_;
   double least_merit_ = kInfinity;
   int last_progress_ = 0;

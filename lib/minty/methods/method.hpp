@@ -13,6 +13,8 @@ struct Step {
   std::string kind;
   double length = 1;
   std::optional<double> merit = std::nullopt;
+  /// Whether a stop cut its inner solve short.
+  bool partial = false;
 };
 
 /// One iteration of an algorithm. The loop around it, with the stopping test, is `solve`.

@@ -3,16 +3,10 @@
 // Internal.
 
 #include "minty/inner/projector.hpp"
+#include "minty/methods/judge.hpp"
 #include "minty/problem/problem.hpp"
 
 namespace minty {
-
-/// An iterate: x, F(x), and the multipliers of a Polyhedron's rows.
-struct Point {
-  Vector x;
-  Vector f;
-  Vector y;
-};
 
 /// The solvers of a solve, with what they have set up. They may serve one solve after another.
 struct Tools {
@@ -30,10 +24,13 @@ struct Tools {
 /// failures reach all ranks and its work is counted. Calls are collective but the accessors.
 class Run {
  public:
-  /// With no `tools`, it makes its own.
-  Run(Problem& problem, const Options& options, std::shared_ptr<Tools> tools = nullptr);
+  /// With no `tools`, it makes its own. A `rough` solve only prepares another.
+  Run(Problem& problem, const Options& options, std::shared_ptr<Tools> tools = nullptr,
+      bool rough = false);
   /// For a subproblem on the same set. It shares the parent's solvers, limits and counts.
   Run(Problem& subproblem, Run& parent);
+  Run(const Run&) = delete;
+  Run& operator=(const Run&) = delete;
 
   Problem& problem() const { return problem_; }
   const Set& set() const { return problem_.set(); }
@@ -41,9 +38,11 @@ class Run {
   const Traits& traits() const { return traits_; }
   InnerContext& context() { return tools_->context; }
   Projector& projector() { return *tools_->projector; }
+  Judge& judge() { return judge_; }
 
   /// Says that the start is near the solution.
   void start_warm() { warm_ = true; }
+  bool is_warm() const { return warm_; }
 
   /// F's modulus of strong monotonicity: the user's, or one proven for an affine F.
   std::optional<double> modulus();
@@ -56,7 +55,14 @@ class Run {
   /// The point x + t d, with the multipliers of `from`. Nothing if the problem refuses it.
   std::optional<Point> move(const Point& from, double t, const Vector& d);
 
+  /// The last one is kept, so that a step and the judge can share it.
   std::shared_ptr<const Jacobian> jacobian(const Vector& x);
+
+  /// From here on, `residual` and the Newton steps work in the units of the linearization at `at`.
+  void take_units_from(const Point& at);
+  const Gauge& gauge() const { return gauge_; }
+  /// Null unless the gauge has them.
+  std::shared_ptr<const Units> units_of(const std::shared_ptr<const Jacobian>& jacobian) const;
 
   /// The Josephy-Newton step from `at` for the Jacobian J + diag(shift), where `shift` may be null.
   InnerSolution newton_step(const Point& at, const std::shared_ptr<const Jacobian>& jacobian,
@@ -68,7 +74,7 @@ class Run {
   /// Throws an Infeasible if there is a proof that the problem has no solution. It searches once.
   void rule_out_infeasibility();
 
-  /// The natural residual.
+  /// The natural residual, by the gauge.
   double residual(const Point& at) const;
 
   /// How well to solve the linearized problem at `at`: to `forcing` times the residual, and tighter
@@ -79,6 +85,9 @@ class Run {
   double regenerate(Vector& x);
 
  private:
+  Goal goal_from(const Point& at);
+  void drop_jacobian();
+
   Problem& problem_;
   const Options& options_;
   Traits traits_;
@@ -88,7 +97,13 @@ class Run {
   bool warm_ = false;
   bool stepped_ = false;
   std::int64_t refusals_ = 0;
-  std::shared_ptr<const Jacobian> constant_jacobian_;
+  std::shared_ptr<const Jacobian> jacobian_;
+  /// Where that was taken, unless it is constant.
+  std::optional<Vector> jacobian_at_;
+  Gauge gauge_;
+  bool gauge_is_current_ = false;
+  Judge judge_;
+  Run* parent_ = nullptr;
   double largest_residual_ = 0;
 };
 

@@ -7,7 +7,9 @@
 
 #include "minty/core/collective.hpp"
 #include "minty/inner/kkt/face_system.hpp"
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
+#include "minty/linear/scaling/units.hpp"
 #include "minty/merit/worst_entries.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/sets/bounds.hpp"
@@ -131,10 +133,17 @@ class Sensitivity::State {
       c.rows->apply_transpose(y, pull);
       c.rows->apply(solution.x, activity);
     }
-    const Vector value = pairs.join(solution.x, activity);
-    const Vector force = pairs.join(set_.reduced(f_) - pull, y);
-    const Vector lower = pairs.join(c.lower, c.row_lower);
-    const Vector upper = pairs.join(c.upper, c.row_upper);
+    Vector value = pairs.join(solution.x, activity);
+    Vector force = pairs.join(set_.reduced(f_) - pull, y);
+    Vector lower = pairs.join(c.lower, c.row_lower);
+    Vector upper = pairs.join(c.upper, c.row_upper);
+    // Distances and forces can be compared only in the problem's own units.
+    const Units units = find_units(c, KktMatrix(c, jacobian_), solution.x, f_);
+    for (Index i = 0; i < value.local_size(); ++i) {
+      for (Vector* part : {&value, &lower, &upper}) (*part)[i] /= units.of_value(i);
+      force[i] /= units.of_force(i);
+    }
+    const double size = over(f_, pairs.head(units.image)).max_norm();
     Vector error(pairs.layout());
     for (Index i = 0; i < value.local_size(); ++i) {
       error[i] = bound_residual(value[i], force[i], lower[i], upper[i]);
@@ -143,7 +152,7 @@ class Sensitivity::State {
                        : wanted >= upper[i] ? Side::upper
                                             : Side::none);
     }
-    const double doubt = std::max(30 * error.max_norm(), 1e-13 * f_.max_norm());
+    const double doubt = std::max(30 * error.max_norm(), 1e-13 * size);
     Vector weak(pairs.layout());
     for (Index i = 0; i < value.local_size(); ++i) {
       const double room = std::min(value[i] - lower[i], upper[i] - value[i]);
@@ -151,9 +160,8 @@ class Sensitivity::State {
     }
     if (weak.max_norm() == 0) return;
     warning_ = fmt::format(
-        "the solution is degenerate, so derivatives may hold for one sign of a change only: to "
-        "within {:.1e}, a bound holds with no force at {}",
-        doubt,
+        "the solution is degenerate, so derivatives may hold for one sign of a change only: as "
+        "far as its residual can tell, a bound holds with no force at {}",
         list_largest(problem, pairs.head(weak), pairs.tail(weak),
                      {.count_rest = true, .with_values = false}));
   }

@@ -19,6 +19,10 @@ void validate(const Problem& problem, const Options& options) {
   if (!(options.tolerance > 0 && options.tolerance < kInfinity)) {
     throw Error::input(fmt::format("the tolerance must be positive, not {}", options.tolerance));
   }
+  if (const double given = options.relative_tolerance.value_or(0.5); !(given > 0 && given <= 1)) {
+    throw Error::input(
+        fmt::format("the relative tolerance must be above 0 and at most 1, not {}", given));
+  }
   if (options.max_iterations.value_or(0) < 0) {
     throw Error::input("the iteration limit must not be negative");
   }
@@ -58,6 +62,8 @@ Solution solve_as_given(Problem& problem, const Options& options, std::shared_pt
                         Watcher* watcher) {
   Run run(problem, options, std::move(tools));
   run.context().watcher = watcher;
+  run.context().pulse = nullptr;
+  if (watcher != nullptr) run.context().pulse = std::bind_front(&Watcher::pulse, watcher);
   Solution solution = run_loop(run, [&] { return begin_from_coarser(run); });
   bound_error(run, solution);
   return solution;
@@ -85,6 +91,7 @@ class PlacedWatcher final : public Watcher {
     given_.see(restored);
   }
 
+  void pulse(const InnerContext& context) override { given_.pulse(context); }
   void cut_short() override { given_.cut_short(); }
 
   std::optional<InteriorIterate> take_earlier() override {
@@ -122,13 +129,18 @@ Solution solve_placed(Problem& problem, const Placement& placement, Options opti
   if (!summary.solved()) return solution;
   // The rows' sums run in another order here, which can matter at the level of rounding.
   const std::optional<Vector> f = checked_force(problem, solution.x);
-  summary.residual = f ? natural_residual(problem.set(), solution.x, *f, solution.y) : kInfinity;
-  if (summary.residual > options.tolerance) {
+  const Accuracy accuracy =
+      f ? AccuracyMeter(problem.set(), &problem, jacobian_to_judge_by(problem, solution.x))
+              .measure(solution.x, *f, solution.y)
+        : Accuracy();
+  const Standard standard(options);
+  summary.residual = accuracy.residual;
+  summary.relative_residual = accuracy.relative;
+  summary.message = standard.explain(accuracy);
+  if (!standard.accepts(accuracy)) {
     summary.status = Status::stalled;
-    summary.message = fmt::format(
-        "rounding keeps the residual at {:.2e} in the problem's own order: the tolerance is too "
-        "tight for the size of its numbers",
-        summary.residual);
+    summary.message =
+        "the tolerance is too tight for rounding: in the problem's own order, " + summary.message;
   }
   return solution;
 }

@@ -28,6 +28,9 @@ struct InnerOptions {
 
 /// The same on every rank, but for `listener` and `should_stop`.
 struct Options {
+  /// Stands for no tolerance given. It is the number just below 1e-8, so that 1e-8 can be given.
+  static constexpr double kDefaultTolerance = 9.999999999999999e-9;
+
   /// One of `methods()`.
   std::string method = "auto";
   /// The method's own parameters, by the names that `methods()` lists.
@@ -41,8 +44,9 @@ struct Options {
   /// problems whose order ignores their couplings. Any rank may then be asked for any name.
   bool partition = false;
 
-  /// The residual at or below which the problem counts as solved.
-  double tolerance = 1e-8;
+  /// A natural residual that `solved` requires. Left alone, the solve goes on towards 1e-8 while
+  /// its steps pay, and the relative residual decides.
+  double tolerance = kDefaultTolerance;
   /// By default, the method's own limit.
   std::optional<int> max_iterations = {};
   /// In seconds.
@@ -60,6 +64,10 @@ struct Options {
   std::function<void(const Iteration&, const Vector& x, const Vector& y)> monitor = {};
   /// Asked often, within inner solves too. True on any rank stops the solve as `interrupted`.
   std::function<bool()> should_stop = {};
+
+  /// The relative residual that `solved` requires. By default it is `tolerance`, but at least 1e-8
+  /// and at most 1e-3.
+  std::optional<double> relative_tolerance = {};
 };
 
 }  // namespace minty

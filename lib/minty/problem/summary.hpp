@@ -10,7 +10,7 @@
 namespace minty {
 
 enum class Status {
-  solved,            ///< The residual on the caller's own problem is within the tolerance.
+  solved,            ///< The residuals on the caller's own problem meet the tolerances.
   iteration_limit,   ///< `Options::max_iterations` was reached.
   time_limit,        ///< `Options::time_limit` was reached.
   stalled,           ///< The method can make no more progress; the message says why.
@@ -76,6 +76,10 @@ struct Summary {
   double seconds = 0;
   Work work;
   std::vector<Iteration> history;
+  /// Of the point returned: its error beside the sizes of the problem's own terms, in any units.
+  double relative_residual = kInfinity;
+  /// What last solved a Newton system, in words. Empty if none was solved.
+  std::string linear_solver = {};
 
   bool solved() const { return status == Status::solved; }
 };
@@ -89,7 +93,7 @@ struct Certificate {
   Vector multipliers;
 };
 
-/// The point of least residual, solved or not, and its account.
+/// The best point found, solved or not, and its account.
 struct Solution {
   Vector x;
   /// The multipliers of a Polyhedron's rows: positive at a lower bound, negative at an upper one.

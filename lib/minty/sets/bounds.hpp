@@ -6,13 +6,18 @@
 #include <cmath>
 #include <string>
 
-#include "minty/linalg/vector.hpp"
+#include "minty/sets/set.hpp"
 
 namespace minty {
 
 /// value − clip(value − force, lower, upper), in a form that a large value cannot round to zero.
 inline double bound_residual(double value, double force, double lower, double upper) {
   return std::min(std::max(force, value - upper), value - lower);
+}
+
+/// Whether the set is given by bounds and by rows whose multipliers the iterate carries.
+inline bool has_conditions(const Set& set) {
+  return set.constraints() != nullptr && !(set.has_projection() && set.constraints()->rows);
 }
 
 /// Moves each entry of x to the nearest value within its bounds.

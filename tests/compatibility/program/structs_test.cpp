@@ -66,7 +66,7 @@ TEST(Structs, Options) {
   EXPECT_EQ(defaults.inner, (InnerOptions{Inner::automatic, Linear::automatic, "minty_"}));
   double& tolerance = defaults.tolerance;
   tolerance *= 2;
-  EXPECT_EQ(std::min(defaults.tolerance, 1.0), 2e-8);
+  EXPECT_DOUBLE_EQ(std::min(defaults.tolerance, 1.0), 2e-8);
 }
 
 TEST(Structs, Results) {

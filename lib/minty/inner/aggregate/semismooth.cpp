@@ -30,11 +30,13 @@ class AggregateSemismooth {
   double residual() const {
     Vector force = moved(factors_.spread(change_), 1, vi_.f);
     for (Index j = 0; j < d_.local_size(); ++j) force[j] += own_metric_[j] * d_[j];
-    return vi_.set.projection_step(moved(vi_.x, 1, d_), force, Vector(d_.layout(), 1.0)).max_norm();
+    return vi_.set
+        .projection_step(moved(vi_.x, 1, d_), force, Vector(d_.layout(), vi_.gauge.stiffness))
+        .max_norm();
   }
 
   // The force by which the current step misses the proximal subproblem's answer.
-  double error() const { return factors_.spread(mismatch()).max_norm(); }
+  double error() const { return factors_.spread(mismatch()).max_norm() / vi_.gauge.stiffness; }
 
   // Starts a proximal subproblem around `centre`, in which moving a variable by its own size takes
   // a force of at least `stiffness`. Returns whether that added anything.
@@ -116,7 +118,8 @@ class AggregateSemismooth {
   Vector sizes() const {
     Vector size(d_.layout());
     if (simplices_ == nullptr) {
-      size.fill(std::max(vi_.x.max_norm(), 1.0));
+      const double own = vi_.x.max_norm();
+      size.fill(own > 0 ? own : vi_.f.max_norm() / vi_.gauge.stiffness);
       return size;
     }
     for (Index b = 0; b < simplices_->local_blocks(); ++b) {
@@ -168,7 +171,7 @@ InnerSolution aggregate_semismooth(const LinearizedVi& vi, double tolerance, int
   constexpr int kMostIdleRounds = 4;
   AggregateSemismooth method(vi, system);
   InnerSolution best = {method.step(), vi.y, method.residual()};
-  double stiffness = 1e-2 * best.residual;
+  double stiffness = 1e-2 * best.residual * vi.gauge.stiffness;
   int k = 0;
   for (int idle = 0; idle < kMostIdleRounds && best.residual > tolerance; ++idle) {
     const double before = best.residual;

@@ -19,14 +19,12 @@ constexpr int kMostIterations = 200;
 // One run of the method, from a start or from an earlier iterate.
 class Path {
  public:
-  Path(KktProblem& problem, double tolerance, Start start)
-      : problem_(problem),
-        tolerance_(tolerance),
-        start_(start),
-        method_(problem, start == Start::damped ? 1e-9 : 0) {}
+  Path(KktProblem& problem, Start start)
+      : problem_(problem), start_(start), method_(problem, start == Start::damped ? 1e-9 : 0) {}
 
   void begin() {
-    if (problem_.offer(method_.point()) <= tolerance_) return;
+    problem_.offer(method_.point());
+    if (problem_.is_done()) return;
     problem_.reset_regularization();
     start_ == Start::warm ? method_.start_warm() : method_.start_cold();
     progress_ = PathProgress(method_.complementarity(0));
@@ -40,6 +38,8 @@ class Path {
           static_cast<Number>(std::is_integral_v<Number> ? std::clamp(value, 0.0, 1e6) : value);
     });
     method_.start_from(std::exchange(saved.parts, {}));
+    // Release 1.0.0 saved its thresholds in other units.
+    if (!saved.numbers.contains("own_units")) progress_ = PathProgress(method_.complementarity(0));
     follow();
   }
 
@@ -48,26 +48,26 @@ class Path {
     for (; iteration_ < kMostIterations; ++iteration_) {
       if (must_stop()) return;
       ++problem_.context().work.inner_iterations;
-      const bool was_within = problem_.best_residual() <= tolerance_;
+      const bool was_within = problem_.is_done();
       const double length = method_.iterate();
       const double residual = problem_.offer(method_.point());
       // Every value is still off its bound by about the residual, and those errors add up. Where
       // the margin is thin, one more step buys two digits.
-      if (was_within || residual <= tolerance_ / 10) return;
-      if (residual <= tolerance_) continue;
-      if (!std::isfinite(residual)) return polish(problem_, method_.point(), tolerance_);
+      if (was_within || problem_.shortfall() <= 0.1) return;
+      if (problem_.shortfall() <= 1) continue;
+      if (!std::isfinite(residual)) return polish(problem_, method_.point());
       if (length < 1e-10) break;
       if (finish_early(length, residual)) return;
       if (progress_.crawls() && method_.enlarge()) {
         progress_ = PathProgress(method_.complementarity(0));
       }
-      if (progress_.is_over(problem_.at_rounding(residual))) break;
+      if (progress_.is_over(problem_.at_rounding(residual) || problem_.is_settled())) break;
     }
     // A stop within a Krylov solve looks like a breakdown.
     if (must_stop()) return;
     iteration_ = kMostIterations;
-    polish(problem_, method_.point(), tolerance_);
-    if (problem_.best_residual() > tolerance_) must_stop();
+    polish(problem_, method_.point());
+    if (!problem_.is_done()) must_stop();
   }
 
   bool finish_early(double length, double residual) {
@@ -77,12 +77,12 @@ class Path {
     // sooner.
     if (const double share = problem_.is_iterative_box() ? method_.unsettled_share() : 1;
         share < settled_) {
-      active_set(problem_, method_.point(), tolerance_);
-      if (problem_.best_residual() <= tolerance_) return true;
+      active_set(problem_, method_.point());
+      if (problem_.is_done()) return true;
       settled_ = share / 10;
     }
-    if (progress_.wants_polish(mu)) polish(problem_, method_.point(), tolerance_);
-    return problem_.best_residual() <= tolerance_;
+    if (progress_.wants_polish(mu)) polish(problem_, method_.point());
+    return problem_.is_done();
   }
 
   // Shows the iterate too, after some progress or at the last chance.
@@ -95,9 +95,10 @@ class Path {
   }
 
   InteriorIterate iterate() {
-    InteriorIterate result = {
-        {{"start", static_cast<int>(start_)}, {"warm", problem_.vi().warm ? 1 : 0}},
-        method_.parts()};
+    InteriorIterate result = {{{"start", static_cast<int>(start_)},
+                               {"warm", problem_.vi().warm ? 1 : 0},
+                               {"own_units", 1}},
+                              method_.parts()};
     for_each_number([&](const char* name, double number) { result.numbers[name] = number; });
     return result;
   }
@@ -112,7 +113,6 @@ class Path {
   }
 
   KktProblem& problem_;
-  double tolerance_;
   Start start_;
   Mehrotra method_;
   PathProgress progress_{0};
@@ -122,14 +122,12 @@ class Path {
 
 }  // namespace
 
-void interior_point(KktProblem& problem, double tolerance, Start start) {
-  Path(problem, tolerance, start).begin();
-}
+void interior_point(KktProblem& problem, Start start) { Path(problem, start).begin(); }
 
-Start resume_interior_point(KktProblem& problem, double tolerance, InteriorIterate saved) {
+Start resume_interior_point(KktProblem& problem, InteriorIterate saved) {
   const auto start =
       static_cast<Start>(static_cast<int>(std::clamp(saved.numbers["start"], 0.0, 2.0)));
-  Path(problem, tolerance, start).resume(std::move(saved));
+  Path(problem, start).resume(std::move(saved));
   return start;
 }
 

@@ -18,9 +18,9 @@ enum class Start {
 };
 
 /// Mehrotra's predictor-corrector method, from an infeasible start. It offers its iterates to the
-/// problem until the best residual is within `tolerance`, or no progress is left. Collective.
-void interior_point(KktProblem& problem, double tolerance, Start start);
+/// problem until it is done, or no progress is left. Collective.
+void interior_point(KktProblem& problem, Start start);
 /// The same, going on from an iterate of an earlier run. Returns how that run had started.
-Start resume_interior_point(KktProblem& problem, double tolerance, InteriorIterate saved);
+Start resume_interior_point(KktProblem& problem, InteriorIterate saved);
 
 }  // namespace minty

@@ -48,8 +48,8 @@ std::vector<PerPair> export_iterate(const KktProblem& problem, const Vector& w,
   parts[InteriorIterate::kOrigin] = problem.to_point(problem.start());
   parts[InteriorIterate::kPoint] = problem.to_point(w);
   for (const PairBound& b : bounds) {
-    entry_of(parts[slack_part(b)], b.pair) = b.slack * problem.unit(b.pair);
-    entry_of(parts[dual_part(b)], b.pair) = b.dual / problem.unit(b.pair);
+    entry_of(parts[slack_part(b)], b.pair) = b.slack * problem.units()->of_value(b.pair);
+    entry_of(parts[dual_part(b)], b.pair) = b.dual * problem.units()->of_force(b.pair);
   }
   return parts;
 }
@@ -57,8 +57,8 @@ std::vector<PerPair> export_iterate(const KktProblem& problem, const Vector& w,
 Vector import_iterate(const KktProblem& problem, std::span<const PerPair> parts,
                       std::span<PairBound> bounds) {
   for (PairBound& b : bounds) {
-    b.slack = entry_of(parts[slack_part(b)], b.pair) / problem.unit(b.pair);
-    b.dual = entry_of(parts[dual_part(b)], b.pair) * problem.unit(b.pair);
+    b.slack = entry_of(parts[slack_part(b)], b.pair) / problem.units()->of_value(b.pair);
+    b.dual = entry_of(parts[dual_part(b)], b.pair) / problem.units()->of_force(b.pair);
   }
   return problem.from_point(parts[InteriorIterate::kPoint]);
 }

@@ -9,7 +9,6 @@
 
 #include "minty/inner/interior/interior_state.hpp"
 #include "minty/sets/bounds.hpp"
-
 namespace minty {
 
 /// An interior point, its starts, and Mehrotra's predictor-corrector step from it.
@@ -130,14 +129,16 @@ class Mehrotra {
 
   void evaluate() {
     pairs_ = problem_.evaluate(w_);
-    for (Index i = 0; damping_ > 0 && i < w_.local_size(); ++i) {
+    // Near the end the pull would only bias the answer. It stays in the matrix, as a proximal term.
+    if (damping_ == 0 || std::sqrt(complementarity(0)) < 100 * damping_ * w_.max_norm()) return;
+    for (Index i = 0; i < w_.local_size(); ++i) {
       (problem_.is_variable(i) ? pairs_.force : pairs_.value)[i] += damping_ * w_[i];
     }
   }
 
   // Puts every bound on the central path at μ = size², changing the smaller of slack and dual most.
   void centre(double size) {
-    size = size_ = std::max(size, 1e-14);
+    size = size_ = std::max({size, 1e-14 * w_.max_norm(), 1e-100});
     for (PairBound& b : bounds_) {
       const double excess = distance(b) - b.sign * pairs_.force[b.pair];
       const double larger = (std::abs(excess) + std::hypot(excess, 2 * size)) / 2;

@@ -6,7 +6,7 @@ FaceSystem::FaceSystem(const Set& set, std::shared_ptr<const Jacobian> jacobian,
                        const std::vector<Side>& sides, const InnerOptions& options)
     : sides_(sides),
       context_{set.layout().comm(), options, kInfinity, {}, {}},
-      matrix_(set, jacobian),
+      matrix_(*set.constraints(), jacobian),
       zero_(set.layout()),
       no_multipliers_(no_multipliers(set)),
       vi_{set, std::move(jacobian), zero_, zero_, no_multipliers_},
@@ -23,7 +23,7 @@ Vector FaceSystem::residual(const Vector& wanted, const Vector& w) const {
   Vector r = wanted - matrix_.apply(w);
   for (Index i = 0; i < r.local_size(); ++i) {
     // A held variable and a free row's multiplier are set outright.
-    r[i] *= is_held(i) == kkt_.is_variable(i) ? 0 : kkt_.scale()[i];
+    r[i] = is_held(i) == kkt_.is_variable(i) ? 0 : r[i] / kkt_.units()->image[i];
   }
   return r;
 }
@@ -45,7 +45,7 @@ std::optional<Vector> FaceSystem::solve(const Vector& wanted) {
     if (!step) break;
     Vector next = w;
     for (Index i = 0; i < w.local_size(); ++i) {
-      if (is_held(i) != kkt_.is_variable(i)) next[i] += kkt_.scale()[i] * (*step)[i];
+      if (is_held(i) != kkt_.is_variable(i)) next[i] += kkt_.units()->unknown[i] * (*step)[i];
     }
     r = residual(wanted, next);
     const double reached = r.max_norm();

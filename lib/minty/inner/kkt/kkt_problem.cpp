@@ -1,11 +1,12 @@
 #include "minty/inner/kkt/kkt_problem.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/sets/bounds.hpp"
-
 namespace minty {
 namespace {
 
@@ -21,39 +22,37 @@ constexpr int kMostRefinements = 6;
 }  // namespace
 
 void KktProblem::set_jacobian(const LinearizedVi& vi) {
-  matrix_ = std::make_unique<KktMatrix>(vi.set, vi.jacobian);
-  system_.set_matrix(vi.set, *matrix_);
-  scale_ = system_.equilibration();
+  const Constraints& c = *vi.set.constraints();
+  matrix_ = std::make_unique<KktMatrix>(c, vi.jacobian);
+  units_ = std::make_shared<const Units>(find_units(c, *matrix_, vi.x, vi.f));
+  system_.set_matrix(vi.set, *matrix_, *units_);
 }
 
-Vector KktProblem::scaled(Vector w) const {
-  for (Index i = 0; i < w.local_size(); ++i) w[i] /= (*scale_)[i];
-  return w;
-}
+Vector KktProblem::scaled(Vector w) const { return over(std::move(w), units_->unknown); }
+Vector KktProblem::unscaled(Vector w) const { return times(std::move(w), units_->unknown); }
 
-Vector KktProblem::unscaled(Vector w) const {
-  for (Index i = 0; i < w.local_size(); ++i) w[i] *= (*scale_)[i];
-  return w;
-}
-
-void KktProblem::set(const LinearizedVi& vi) {
+void KktProblem::set(const LinearizedVi& vi, double tolerance) {
   vi_ = &vi;
+  tolerance_ = tolerance;
   if (!matrix_ || matrix_->jacobian() != vi.jacobian) set_jacobian(vi);
   const Constraints& c = *vi.set.constraints();
   Vector activity(c.row_lower.layout());
-  if (c.rows) c.rows->apply(vi.x, activity);
-  constant_ = matrix_->join(vi.f, Vector(activity.layout()));
+  // The multipliers of simplices are not kept: with reduced forces, zero is the right guess.
+  first_y_ = vi.y.layout() == activity.layout() ? vi.y : activity;
+  Vector pull(vi.x.layout());
+  if (c.rows) {
+    c.rows->apply(vi.x, activity);
+    c.rows->apply_transpose(*first_y_, pull);
+  }
+  constant_ = over(matrix_->join(vi.f - pull, Vector(activity.layout())), units_->image);
   lower_ = matrix_->join(c.lower - vi.x, c.row_lower - activity);
   upper_ = matrix_->join(c.upper - vi.x, c.row_upper - activity);
   for (Index i = 0; i < layout().local_size(); ++i) {
-    const double s = (*scale_)[i];
-    (*constant_)[i] *= s;
-    for (Vector* bound : {&*lower_, &*upper_}) (*bound)[i] *= is_variable(i) ? 1 / s : s;
+    for (Vector* bound : {&*lower_, &*upper_}) (*bound)[i] /= units_->of_value(i);
   }
   reset_regularization();
-  best_.reset();
-  best_residual_ = kInfinity;
-  best_size_ = 0;
+  best_point_.reset();
+  best_ = last_ = {};
 }
 
 void KktProblem::release_jacobian() {
@@ -63,25 +62,20 @@ void KktProblem::release_jacobian() {
 
 void KktProblem::reset_regularization() { next_regularization_ = kFirstRegularization; }
 
-Vector KktProblem::start() const {
-  // The multipliers of simplices are not kept: with reduced forces, zero is the right guess.
-  return scaled(matrix_->join(Vector(vi_->x.layout()), vi_->y));
-}
-
 Vector KktProblem::apply(const Vector& w) const {
   const Vector own = unscaled(w);
   Vector result = matrix_->apply(own);
   for (Index i = 0; vi_->shift != nullptr && is_variable(i); ++i) {
     result[i] += (*vi_->shift)[i] * own[i];
   }
-  for (Index i = 0; i < w.local_size(); ++i) result[i] *= (*scale_)[i];
-  return result;
+  return over(std::move(result), units_->image);
 }
 
 Pairs KktProblem::evaluate(const Vector& w) const {
   Pairs pairs = {w, force(w)};
   for (Index i = matrix_->variables(); i < w.local_size(); ++i) {
     std::swap(pairs.value[i], pairs.force[i]);
+    pairs.force[i] += (*first_y_)[i - matrix_->variables()] / units_->unknown[i];
   }
   return pairs;
 }
@@ -100,14 +94,15 @@ bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
 }
 
 bool KktProblem::factor_system() {
-  Vector theta(layout());
   do {
+    Vector theta(layout());
     for (Index i = 0; i < theta.local_size(); ++i) {
-      const double s = (*scale_)[i];
-      theta[i] = ((*p_)[i] / (*q_)[i] + regularization_) / (s * s);
-      if (vi_->shift != nullptr && is_variable(i)) theta[i] += (*vi_->shift)[i];
+      theta[i] = (*p_)[i] / (*q_)[i] + regularization_;
+      if (vi_->shift != nullptr && is_variable(i)) {
+        theta[i] += (*vi_->shift)[i] * units_->unknown[i] / units_->image[i];
+      }
     }
-    if (system_.factor(theta)) return true;
+    if (system_.factor(std::move(theta))) return true;
   } while (stabilize());
   return false;
 }
@@ -125,8 +120,8 @@ KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
   double solver_error = 0;
   Vector residual = r;
   for (int pass = 0; pass < kMostRefinements && error > accuracy; ++pass) {
-    for (Index i = 0; i < r.local_size(); ++i) residual[i] /= (*q_)[i] * (*scale_)[i];
-    Vector trial = scaled(system_.solve(residual, std::min(0.1, 0.3 * accuracy / error)));
+    Vector trial =
+        system_.solve(over(std::move(residual), *q_), std::min(0.1, 0.3 * accuracy / error));
     if (step) trial.add(1, *step);
     residual = apply(trial);
     for (Index i = 0; i < r.local_size(); ++i) {
@@ -171,47 +166,87 @@ std::optional<Vector> KktProblem::solve(Vector r, double accuracy) {
   }
 }
 
+KktProblem::Mark KktProblem::mark(const Vector& point) const {
+  const Pairs pairs = evaluate(point);
+  const Gauge& gauge = vi_->gauge;
+  std::array<double, 3> largest = {};
+  const auto raise = [](double& top, double value) {
+    top = std::isnan(value) ? kInfinity : std::max(top, std::abs(value));
+  };
+  for (Index i = 0; i < point.local_size(); ++i) {
+    // The factors from these units to the user's, and then to the gauge's.
+    double of_value = units_->of_value(i);
+    double of_force = units_->of_force(i);
+    const auto residual = [&] {
+      return of_value * bound_residual(pairs.value[i], pairs.force[i] * of_force / of_value,
+                                       lower()[i], upper()[i]);
+    };
+    raise(largest[1], residual());
+    of_value /= gauge.units ? gauge.units->of_value(i) : 1;
+    of_force /= gauge.units ? gauge.units->of_force(i) : gauge.stiffness;
+    raise(largest[0], residual());
+    raise(largest[2], is_variable(i) ? point[i] * of_value : pairs.force[i] * of_force);
+  }
+  point.comm().max(largest);
+  Mark found = {largest[0], largest[1], largest[2]};
+  const Goal* goal = vi_->goal;
+  if (goal == nullptr) {
+    found.standing.shortfall = found.residual > 0 ? found.residual / tolerance_ : 0;
+  } else if (found.natural <= goal->residual || found.residual <= goal->share * found.size) {
+    const InnerSolution step = solution_at(point, found.residual);
+    found.standing = goal->judge(step.step, step.y);
+  } else {
+    found.standing.shortfall = 10 * found.natural / goal->residual;
+  }
+  return found;
+}
+
 double KktProblem::offer(const Vector& w) {
   Vector point = w;
   const Index variables = matrix_->variables();
   for (Index i = 0; i < variables; ++i) point[i] = std::min(std::max(w[i], lower()[i]), upper()[i]);
-  const Pairs pairs = evaluate(point);
-  Vector residual(layout());
-  for (Index i = 0; i < w.local_size(); ++i) {
-    const double u = unit(i);
-    residual[i] =
-        u * bound_residual(pairs.value[i], pairs.force[i] / (u * u), lower()[i], upper()[i]);
+  last_ = mark(point);
+  // Near the end, the goal knows better than the gauge what is missing.
+  const auto rank = [](const Mark& m) {
+    return std::pair(!m.standing.accurate, m.standing.accurate ? m.standing.shortfall : m.residual);
+  };
+  if (!best_point_ || rank(last_) < rank(best_)) {
+    best_point_ = std::move(point);
+    best_ = last_;
+    context_.inner_residual = best_.natural;
   }
-  const double size = residual.max_norm();
-  if (size < best_residual_ || !best_) {
-    best_size_ = unscaled(point).max_norm();
-    best_ = std::move(point);
-    best_residual_ = size;
-  }
-  return size;
+  return last_.residual;
 }
 
-InnerSolution KktProblem::best() const {
-  const Vector w = unscaled(*best_);
+InnerSolution KktProblem::solution_at(const Vector& point, double residual) const {
+  const Vector w = unscaled(point);
   Vector d = matrix_->head(w);
   // A variable at a bound lands on it exactly, whatever the scaling rounded.
   const Constraints& c = *vi_->set.constraints();
   for (Index i = 0; is_variable(i); ++i) {
-    if ((*best_)[i] == lower()[i]) d[i] = c.lower[i] - vi_->x[i];
-    if ((*best_)[i] == upper()[i]) d[i] = c.upper[i] - vi_->x[i];
+    if (point[i] == lower()[i]) d[i] = c.lower[i] - vi_->x[i];
+    if (point[i] == upper()[i]) d[i] = c.upper[i] - vi_->x[i];
   }
-  if (!vi_->set.has_projection()) return {std::move(d), matrix_->tail(w), best_residual_};
+  if (!vi_->set.has_projection())
+    return {std::move(d), moved(matrix_->tail(w), 1, *first_y_), residual};
+  // The rows' rounding goes to the entries that are off their bounds, where it costs no force.
+  const bool can_weigh = c.rows && vi_->set.projects_in_any_metric();
+  const double negligible = can_weigh ? 1e-12 * vi_->x.max_norm() : 0;
+  Vector metric(d.layout(), 1.0);
+  for (Index i = 0; can_weigh && is_variable(i); ++i) {
+    if (vi_->x[i] + d[i] - c.lower[i] <= negligible) metric[i] = 1e6;
+  }
   d.scale(-1);
-  return {vi_->set.projection_step(vi_->x, d, Vector(d.layout(), 1.0)), vi_->y, best_residual_};
+  return {vi_->set.projection_step(vi_->x, times(std::move(d), metric), metric), vi_->y, residual};
 }
 
 PerPair KktProblem::to_point(const Vector& w) const {
   const Vector own = unscaled(w);
-  return {moved(matrix_->head(own), 1, vi_->x), matrix_->tail(own)};
+  return {moved(matrix_->head(own), 1, vi_->x), moved(matrix_->tail(own), 1, *first_y_)};
 }
 
 Vector KktProblem::from_point(const PerPair& point) const {
-  return scaled(matrix_->join(point.variables - vi_->x, point.rows));
+  return scaled(matrix_->join(point.variables - vi_->x, point.rows - *first_y_));
 }
 
 }  // namespace minty

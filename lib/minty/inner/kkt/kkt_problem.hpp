@@ -14,7 +14,7 @@ struct Pairs {
   Vector force;
 };
 
-/// A linearized VI on a polyhedron, as an equilibrated complementarity problem in w = (d, y): each
+/// A linearized VI on a polyhedron, as an equilibrated complementarity problem in w = (d, Δy): each
 /// value lies within its bounds, and its force is positive only at the lower bound and negative
 /// only at the upper one.
 ///
@@ -25,7 +25,7 @@ class KktProblem {
   explicit KktProblem(InnerContext& context) : context_(context), system_(context) {}
 
   /// `vi` must outlive its use here. Factorizations are kept where its Jacobian allows.
-  void set(const LinearizedVi& vi);
+  void set(const LinearizedVi& vi, double tolerance = 0);
 
   /// Frees the last Jacobian, which makes room for the next.
   void release_jacobian();
@@ -40,8 +40,8 @@ class KktProblem {
            matrix_->jacobian()->assembled() != nullptr;
   }
   bool is_local() const { return system_.is_local(); }
-  /// The unscaled w is scale · w.
-  const Vector& scale() const { return *scale_; }
+  /// All vectors here are in these.
+  const std::shared_ptr<const Units>& units() const { return units_; }
   const Vector& lower() const { return *lower_; }
   const Vector& upper() const { return *upper_; }
 
@@ -49,8 +49,8 @@ class KktProblem {
   void reset_regularization();
   double& next_regularization() { return next_regularization_; }
 
-  /// d = 0 with the given multipliers.
-  Vector start() const;
+  /// The given x and y.
+  Vector start() const { return Vector(layout()); }
   Pairs evaluate(const Vector& w) const;
   /// N w plus its constant: where there are no rows, the forces.
   Vector force(const Vector& w) const { return moved(apply(w), 1, *constant_); }
@@ -60,24 +60,37 @@ class KktProblem {
   /// Δw, to a relative residual of `accuracy` or better. Nothing if the system cannot be solved.
   std::optional<Vector> solve(Vector r, double accuracy);
 
-  /// Returns the unscaled natural residual of w once its variables are within their bounds, and
-  /// keeps the best such point since `set`.
+  /// Returns the residual of w, by the gauge, once its variables are within their bounds. Keeps the
+  /// best such point since `set`.
   double offer(const Vector& w);
-  const Vector& best_point() const { return *best_; }
-  double best_residual() const { return best_residual_; }
+  /// The factor by which the last point offered, and the best one, miss the tolerance or the goal.
+  double shortfall() const { return last_.standing.shortfall; }
+  bool is_done() const { return best_.standing.shortfall <= 1; }
+  bool is_settled() const { return best_.standing.settled; }
+  const Vector& best_point() const { return *best_point_; }
+  double best_residual() const { return best_.residual; }
+  double best_natural_residual() const { return best_.natural; }
   /// Whether a residual is within rounding of the best point's size. A new step from there does
   /// better than another solver.
-  bool at_rounding(double residual) const { return residual <= 1e-13 * best_size_; }
-  InnerSolution best() const;
+  bool at_rounding(double residual) const { return residual <= 1e-13 * best_.size; }
+  InnerSolution best() const { return solution_at(*best_point_, best_.residual); }
 
   /// w as an x and a y of the problem, and back.
   PerPair to_point(const Vector& w) const;
   Vector from_point(const PerPair& point) const;
   const PairLayout& pair_layout() const { return *matrix_; }
-  /// What a pair's value is multiplied by, and its force divided by, to unscale them.
-  double unit(Index i) const { return is_variable(i) ? (*scale_)[i] : 1 / (*scale_)[i]; }
 
  private:
+  /// What an offer found. `size` is that of the point, by the gauge.
+  struct Mark {
+    double residual = kInfinity;
+    double natural = kInfinity;
+    double size = 0;
+    Standing standing = {};
+  };
+
+  Mark mark(const Vector& point) const;
+  InnerSolution solution_at(const Vector& point, double residual) const;
   void set_jacobian(const LinearizedVi& vi);
   Vector scaled(Vector w) const;
   Vector unscaled(Vector w) const;
@@ -99,7 +112,10 @@ class KktProblem {
   std::unique_ptr<KktMatrix> matrix_;
   NewtonSystem system_;
 
-  std::optional<Vector> scale_;
+  double tolerance_ = 0;
+  std::shared_ptr<const Units> units_;
+  /// Counting from this y, and not from zero, lets a step mend the last digits of a large one.
+  std::optional<Vector> first_y_;
   std::optional<Vector> constant_;
   std::optional<Vector> lower_;
   std::optional<Vector> upper_;
@@ -112,9 +128,9 @@ class KktProblem {
   double regularization_ = 0;
   double next_regularization_ = 0;
 
-  std::optional<Vector> best_;
-  double best_size_ = 0;
-  double best_residual_ = kInfinity;
+  std::optional<Vector> best_point_;
+  Mark best_;
+  Mark last_;
 };
 
 }  // namespace minty

@@ -32,13 +32,13 @@ bool factor_free(KktProblem& problem, const std::vector<char>& held) {
 
 }  // namespace
 
-void active_set(KktProblem& problem, Vector w, double tolerance) {
+void active_set(KktProblem& problem, Vector w) {
   constexpr int kPatience = 4;
   std::vector<char> held(w.local_size());
   double residual = problem.offer(w);
   double least_residual = kInfinity;
   double fewest_changes = kInfinity;
-  for (int k = 0, idle = 0; idle < kPatience && residual > tolerance; ++k) {
+  for (int k = 0, idle = 0; idle < kPatience && problem.shortfall() > 1; ++k) {
     if (problem.context().out_of_time()) return;
     show(problem);
     ++problem.context().work.inner_iterations;
@@ -46,7 +46,7 @@ void active_set(KktProblem& problem, Vector w, double tolerance) {
     if ((k == 0 || changes > 0) && !factor_free(problem, held)) return;
     Vector force = problem.force(w);
     for (Index i = 0; i < w.local_size(); ++i) force[i] *= 1 - held[i];
-    const double needed = 0.5 * tolerance / residual;
+    const double needed = 0.5 / problem.shortfall();
     const std::optional<Vector> step = problem.solve(
         std::move(force), std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
     if (!step) return;

@@ -10,6 +10,6 @@ namespace minty {
 /// force holds them at a bound on it, and solves for the others: roughly while that set changes.
 ///
 /// It has no safeguard, and gives up once it stops gaining. Collective.
-void active_set(KktProblem& problem, Vector w, double tolerance);
+void active_set(KktProblem& problem, Vector w);
 
 }  // namespace minty

@@ -4,20 +4,12 @@
 #include <cmath>
 #include <utility>
 
-#include "minty/core/scramble.hpp"
 #include "minty/inner/semismooth/proximal_newton.hpp"
+#include "minty/linalg/magnitudes.hpp"
+#include "minty/linear/scaling/diagonal_sizes.hpp"
 
 namespace minty {
 namespace {
-
-// Entries of ±1 that look random, and do not depend on the split over ranks.
-Vector random_signs(const Layout& layout, int seed) {
-  Vector signs(layout);
-  for (Index i = 0; i < signs.local_size(); ++i) {
-    signs[i] = (scramble(scramble(layout.begin() + i) + seed) >> 63) == 0 ? 1 : -1;
-  }
-  return signs;
-}
 
 // Estimates the norm of each row of M, whose square is the mean of (Mz)² over random signs z.
 Vector probed_row_norms(const LinearMap& m, const Layout& layout) {
@@ -52,8 +44,7 @@ double force_per_step(const LinearizedVi& vi) {
     length = v.norm();
     largest = std::max(largest, length);
   }
-  largest = std::max(largest, 1e-2 * vi.f.max_norm() / (1 + vi.x.max_norm()));
-  return largest > 0 ? largest : 1;
+  return std::max(largest, typical_stiffness(vi.set, *vi.jacobian, vi.x, vi.f));
 }
 
 // The mean of Korpelevich's extragradient iterates from the step d, for `unit` ≈ ‖A‖. If A is
@@ -149,7 +140,9 @@ class NaturalMap final : public ProximalNewton {
   // Keeps z by its natural residual, and returns the norm of its unbalanced force, which unlike
   // that residual still shows progress when the force is far larger than the set.
   double keep_if_best(const Vector& force_at_z) {
-    const Vector next = vi_.set.projection_step(vi_.x, force_at_z - z_, Vector(z_.layout(), 1.0));
+    const double g = vi_.gauge.stiffness;
+    const Vector next =
+        vi_.set.projection_step(vi_.x, moved(force_at_z, -g, z_), Vector(z_.layout(), g));
     const double residual = (next - z_).max_norm();
     const double error = unbalanced(force_at_z).norm();
     const double noise = kRounding * (unit_ * (vi_.x.norm() + z_.norm()) + vi_.f.norm());
@@ -234,7 +227,7 @@ InnerSolution NaturalNewton::solve(const LinearizedVi& vi, double tolerance, int
         "the Krylov solver");
   }
   if (!gmres_) {
-    gmres_.emplace(context_.comm, context_.options.petsc_prefix, Technique::jacobi, Symmetry::none);
+    gmres_.emplace(context_, Plan{SystemForm::matrix_free}, 0);
   }
   NaturalMap method(vi, tolerance, *gmres_, context_);
   method.run(context_, most_iterations);

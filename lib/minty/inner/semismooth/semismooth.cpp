@@ -13,10 +13,9 @@ constexpr double kAccuracy = 1e-3;
 // The Fischer-Burmeister equations, with σ (w − centre) added to N w.
 class Semismooth final : public ProximalNewton {
  public:
-  Semismooth(KktProblem& problem, double tolerance)
+  Semismooth(KktProblem& problem)
       : ProximalNewton(problem.start()),
         problem_(problem),
-        tolerance_(tolerance),
         residual_(problem.layout()),
         by_value_(problem.layout()),
         by_force_(problem.layout()) {}
@@ -46,7 +45,7 @@ class Semismooth final : public ProximalNewton {
     return residual;
   }
 
-  bool finished() const override { return problem_.best_residual() <= tolerance_; }
+  bool finished() const override { return problem_.is_done(); }
 
   std::optional<Vector> next_centre(double share) override {
     return share <= 0.1 ? std::optional(point()) : std::nullopt;
@@ -55,7 +54,6 @@ class Semismooth final : public ProximalNewton {
   Vector retreat() override { return point(); }
 
   KktProblem& problem_;
-  double tolerance_;
   Vector residual_;
   Vector by_value_;
   Vector by_force_;
@@ -63,14 +61,14 @@ class Semismooth final : public ProximalNewton {
 
 }  // namespace
 
-void semismooth(KktProblem& problem, double tolerance, int most_iterations) {
-  Semismooth(problem, tolerance).run(problem.context(), most_iterations);
+void semismooth(KktProblem& problem, int most_iterations) {
+  Semismooth(problem).run(problem.context(), most_iterations);
 }
 
-void polish(KktProblem& problem, Vector w, double tolerance) {
+void polish(KktProblem& problem, Vector w) {
   constexpr int kMostSteps = 5;
   double previous = kInfinity;
-  for (int k = 0; k < kMostSteps && problem.best_residual() > tolerance; ++k) {
+  for (int k = 0; k < kMostSteps && !problem.is_done(); ++k) {
     ++problem.context().work.inner_iterations;
     const Pairs pairs = problem.evaluate(w);
     Vector residual(w.layout());

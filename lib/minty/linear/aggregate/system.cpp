@@ -49,7 +49,7 @@ void AggregateSystem::prepare_solver(bool slow) {
     solver_.emplace(context_, plan_, size);
     if (solver_->set_up(system)) return;
   }
-  solver_.emplace(context_, Plan{Form::aggregate, Technique::plain, symmetry, plan_.patience},
+  solver_.emplace(context_, Plan{SystemForm::aggregate, Technique::plain, symmetry, plan_.patience},
                   size);
   const auto product = [this](const Vector& p, Vector& result) {
     std::vector<double> force = p.gather();

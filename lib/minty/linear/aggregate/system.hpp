@@ -34,7 +34,7 @@ class AggregateSystem {
   Vector response(std::vector<double> force);
 
   InnerContext& context_;
-  Plan plan_ = {Form::aggregate, Technique::plain};
+  Plan plan_ = {SystemForm::aggregate, Technique::plain};
   const SparseRows* k_ = nullptr;
   std::optional<AggregateDirections> directions_;
 

@@ -19,8 +19,6 @@ class AggregateBackend final : public Backend {
 
   Plan plan() const override { return system_.plan(); }
 
-  Vector equilibration() const override { return diagonal_equilibration(*matrix_); }
-
   bool factor(const Vector& theta) override {
     weight_ = moved(matrix_->head(theta), 1, factors_->diagonal);
     for (double& w : weight_->local()) w = 1 / w;

@@ -1,7 +1,6 @@
 #include <petscmat.h>
 
 #include "minty/core/petsc.hpp"
-#include "minty/linalg/equilibration.hpp"
 #include "minty/linear/backends/backend.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
 
@@ -26,7 +25,6 @@ class AssembledBackend final : public Backend {
       change_plan(plan);
     }
     diagonal_ = system_->diagonal();
-    equilibration_ = equilibrate(*system_);
     rows.value = {};
     pattern_ = std::move(rows);
   }
@@ -37,8 +35,6 @@ class AssembledBackend final : public Backend {
   }
 
   Plan plan() const override { return plan_; }
-
-  Vector equilibration() const override { return *equilibration_; }
 
   bool factor(const Vector& theta) override {
     check(MatDiagonalSet(system_->petsc(), moved(*diagonal_, 1, negate_rows(theta)).petsc(),
@@ -77,11 +73,10 @@ class AssembledBackend final : public Backend {
 
   InnerContext& context_;
   Index variables_ = 0;
-  Plan plan_ = {Form::assembled};
+  Plan plan_ = {SystemForm::assembled};
   SparseRows pattern_;
   std::optional<Matrix> system_;
   std::optional<Vector> diagonal_;
-  std::optional<Vector> equilibration_;
   std::optional<LinearSolver> solver_;
 };
 

@@ -8,7 +8,7 @@
 
 namespace minty {
 
-/// Carries out the plans of one Form for a NewtonSystem, which describes the calls.
+/// Carries out the plans of one SystemForm for a NewtonSystem, which describes the calls.
 class Backend {
  public:
   virtual ~Backend() = default;
@@ -20,7 +20,6 @@ class Backend {
   virtual Plan plan() const = 0;
 
   virtual void release() {}
-  virtual Vector equilibration() const = 0;
   virtual bool factor(const Vector& theta) = 0;
   virtual Vector solve(const Vector& b, double tolerance) = 0;
 };
@@ -29,8 +28,5 @@ std::unique_ptr<Backend> aggregate_backend(InnerContext& context);
 std::unique_ptr<Backend> iterative_backend(InnerContext& context);
 std::unique_ptr<Backend> assembled_backend(InnerContext& context);
 std::unique_ptr<Backend> matrix_free_backend(InnerContext& context);
-
-/// An equilibration from the Jacobian's diagonal and the rows alone.
-Vector diagonal_equilibration(const KktMatrix& matrix);
 
 }  // namespace minty

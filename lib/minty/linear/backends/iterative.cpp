@@ -1,7 +1,5 @@
 #include <petscmat.h>
 
-#include <cmath>
-
 #include "minty/core/petsc.hpp"
 #include "minty/linear/backends/backend.hpp"
 #include "minty/linear/ksp/multigrid.hpp"
@@ -34,12 +32,6 @@ class IterativeBackend final : public Backend {
     system_.reset();
   }
 
-  Vector equilibration() const override {
-    Vector scale = *diagonal_;
-    for (double& entry : scale.local()) entry = 1 / std::sqrt(entry);
-    return scale;
-  }
-
   bool factor(const Vector& theta) override {
     check(MatDiagonalSet(system_->petsc(), moved(theta, 1, *diagonal_).petsc(), INSERT_VALUES));
     return (!multigrid_ || multigrid_->set_up(*system_, *diagonal_, theta)) &&
@@ -68,7 +60,7 @@ class IterativeBackend final : public Backend {
   }
 
   InnerContext& context_;
-  Plan plan_ = {Form::iterative};
+  Plan plan_ = {SystemForm::iterative};
   std::optional<Vector> diagonal_;
   std::optional<Matrix> system_;
   std::vector<Matrix> interpolations_;

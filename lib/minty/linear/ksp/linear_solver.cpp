@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "minty/core/collective.hpp"
+#include "minty/linear/ksp/description.hpp"
 #include "minty/linear/ksp/factorization.hpp"
 #include "minty/linear/ksp/set_up.hpp"
 
@@ -184,11 +185,13 @@ LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Techniqu
   if (tolerance != kUnset) s.tolerance = tolerance;
 }
 
-LinearSolver::LinearSolver(const InnerContext& context, const Plan& plan, Index size)
+LinearSolver::LinearSolver(InnerContext& context, const Plan& plan, Index size)
     : LinearSolver(context.comm, context.options.petsc_prefix, plan.technique,
                    // An incomplete factorization need not be definite, as CG requires.
                    plan.technique == Technique::incomplete ? Symmetry::none : plan.symmetry, size) {
   if (plan.patience) limit_iterations(*plan.patience);
+  context.linear_solver = describe_solver(state_->ksp.get());
+  if (context.pulse) context.pulse(context);
 }
 
 LinearSolver::~LinearSolver() = default;

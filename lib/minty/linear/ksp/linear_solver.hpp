@@ -24,7 +24,8 @@ class LinearSolver {
   /// A direct solver uses the `size` of A, where given, to choose how to share out its work.
   LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry,
                std::optional<Index> size = std::nullopt);
-  LinearSolver(const InnerContext& context, const Plan& plan, Index size);
+  /// Also tells the context what it is.
+  LinearSolver(InnerContext& context, const Plan& plan, Index size);
   ~LinearSolver();
 
   /// For `Technique::custom`: x ≈ A⁻¹b, as a map of (b, x).

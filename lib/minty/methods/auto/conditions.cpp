@@ -1,5 +1,6 @@
 #include "minty/methods/auto/conditions.hpp"
 
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/sets/fischer_burmeister.hpp"
 
 namespace minty {
@@ -31,24 +32,22 @@ Conditions::Conditions(Run& run, const Point& at, Treatment treatment)
       pairs_(at.x.layout(), at.y.layout()),
       lower_(pairs_.join(constraints_.lower, constraints_.row_lower)),
       upper_(pairs_.join(constraints_.upper, constraints_.row_upper)),
-      scale_(pairs_.layout(), 1.0),
       centre_(pairs_.layout()) {
   if (treatment.equilibrate) {
     const LinearizedVi vi = {run.set(), run.jacobian(at.x), at.x, at.f, at.y};
-    scale_ = run.kkt(vi).scale();
+    units_ = run.kkt(vi).units();
+  } else {
+    units_ = std::make_shared<const Units>(plain_units(pairs_));
   }
   recentre(at);
 }
 
 Vector Conditions::scaled(const Point& at) const {
-  Vector w = pairs_.join(at.x, at.y);
-  for (Index i = 0; i < w.local_size(); ++i) w[i] /= scale_[i];
-  return w;
+  return over(pairs_.join(at.x, at.y), units_->unknown);
 }
 
 std::optional<Point> Conditions::move(const Point& from, double t, const Vector& step) const {
-  Vector unscaled = step;
-  for (Index i = 0; i < step.local_size(); ++i) unscaled[i] *= scale_[i];
+  const Vector unscaled = times(step, units_->unknown);
   std::optional<Point> to = run_.move(from, t, pairs_.head(unscaled));
   if (to) to->y.add(t, pairs_.tail(unscaled));
   return to;
@@ -73,15 +72,14 @@ Conditions::Linearization Conditions::linearize(const Point& at, const Perturbat
     const double weight = spared ? 0 : by.weight;
     // Dividing by this keeps a heavily perturbed force as large as its value.
     const double damping = 1 + weight;
-    const double unit = is_variable ? scale_[i] : 1 / scale_[i];
-    const double per_value = is_variable ? 1 / unit : 1 / (unit * damping);
-    const double per_force = is_variable ? unit / damping : unit;
+    const double per_value = 1 / (units_->of_value(i) * (is_variable ? 1 : damping));
+    const double per_force = 1 / (units_->of_force(i) * (is_variable ? damping : 1));
     const double spring = weight / damping * offset[i];
     const Complementarity c =
         fischer_burmeister(value[i] * per_value + (is_variable ? 0 : spring),
                            force[i] * per_force + (is_variable ? spring : 0), lower_[i] * per_value,
                            upper_[i] * per_value, by.smoothing);
-    const double stiffness = weight / damping / scale_[i];
+    const double stiffness = weight / damping / units_->unknown[i];
     result.residual[i] = c.residual;
     result.by_value[i] = c.by_value * per_value + (is_variable ? c.by_force * stiffness : 0);
     result.by_force[i] = c.by_force * per_force + (is_variable ? 0 : c.by_value * stiffness);
@@ -100,18 +98,17 @@ std::vector<Vector> Conditions::solve(const Point& at, const Perturbation& by,
   ++run_.context().work.inner_iterations;
   KktProblem& kkt = run_.kkt(vi);
   Linearization l = linearize(at, by);
-  for (Index i = 0; i < scale_.local_size(); ++i) {
-    const double unit = kkt.is_variable(i) ? kkt.scale()[i] : 1 / kkt.scale()[i];
-    l.by_value[i] *= unit;
-    l.by_force[i] /= unit;
+  const Units& own = *kkt.units();
+  for (Index i = 0; i < l.by_value.local_size(); ++i) {
+    l.by_value[i] *= own.of_value(i);
+    l.by_force[i] *= own.of_force(i);
   }
   if (!kkt.factor(l.by_value, l.by_force, 0)) return {};
   std::vector<Vector> steps;
   for (const Vector& change : r) {
     std::optional<Vector> step = kkt.solve(change, 1e-6);
     if (!step) return {};
-    for (Index i = 0; i < scale_.local_size(); ++i) (*step)[i] *= kkt.scale()[i] / scale_[i];
-    steps.push_back(std::move(*step));
+    steps.push_back(over(times(std::move(*step), own.unknown), units_->unknown));
   }
   return steps;
 }

@@ -4,13 +4,9 @@
 
 #include "minty/linalg/pair_layout.hpp"
 #include "minty/methods/run.hpp"
+#include "minty/sets/bounds.hpp"
 
 namespace minty {
-
-/// Whether the set is given by bounds and by rows whose multipliers the iterate carries.
-inline bool has_conditions(const Set& set) {
-  return set.constraints() != nullptr && !(set.has_projection() && set.constraints()->rows);
-}
 
 /// Collective. Whether there are both equations and bounds among the conditions.
 bool mixes_equations_and_bounds(const Constraints& c);
@@ -36,7 +32,7 @@ struct Perturbation {
 /// from one point to the next. Calls are collective.
 class Conditions {
  public:
-  /// The scale equilibrates the Jacobian at `at`, or is 1. The centre starts at `at`.
+  /// The units are those of the linearization at `at`, or the user's. The centre starts at `at`.
   Conditions(Run& run, const Point& at, Treatment treatment = {});
 
   Vector scaled(const Point& at) const;
@@ -65,7 +61,7 @@ class Conditions {
   PairLayout pairs_;
   Vector lower_;
   Vector upper_;
-  Vector scale_;
+  std::shared_ptr<const Units> units_;
   Vector centre_;
 };
 

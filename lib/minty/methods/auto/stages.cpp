@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "minty/core/scramble.hpp"
+#include "minty/merit/natural_residual.hpp"
 #include "minty/methods/auto/auto.hpp"
 #include "minty/methods/auto/conditions.hpp"
 #include "minty/problem/evaluation.hpp"
@@ -26,8 +27,9 @@ constexpr std::array<Stage, 5> kStages = {{{homotopy, {true, false}},
                                            {perturbed_semismooth, {true, true}},
                                            {perturbed_semismooth, {false, true}}}};
 
-// The further starts lie this far inside the bounds. The first few treat all variables alike, so
-// that independent copies of a model all fare as one does. The rest are scattered at random.
+// The further starts lie so many typical lengths inside the bounds. The first few treat all
+// variables alike, so that independent copies of a model all fare as one does. The rest are
+// scattered at random.
 constexpr std::array<double, 4> kDepths = {1, 0.03, 30, 1000};
 constexpr int kRestarts = 12;
 
@@ -40,13 +42,19 @@ class StagedNewton final : public Method {
   void forget() override { method_->forget(); }
 
   Step step(Point& at) override {
-    least_ = std::min(least_, run_.residual(at));
+    const double residual = natural_residual(run_.set(), at.x, at.f, at.y);
+    least_ = std::min(least_, residual);
+
     if (!start_) {
       start_ = at;
       noise_ = 1e-13 * least_;
     }
+    vanished_steps_ = residual < 1e-7 * noise_ ? vanished_steps_ + 1 : 0;
+    bool vanished = vanished_steps_ % 10 == 9;
     do {
       try {
+        // A residual that falls for ever, and gives no solution, leads to one that is not there.
+        if (std::exchange(vanished, false)) throw Stall("the residual has vanished");
         return method_->step(at);
       } catch (const Stall&) {
         stop_if_hopeless(at);
@@ -65,13 +73,17 @@ class StagedNewton final : public Method {
 
   void stop_if_hopeless(const Point& at) {
     if (run_.context().out_of_time()) throw Stall("out of time");
-    if (run_.residual(at) <= 10 * least_ && least_ <= noise_ + rounding(at)) {
+    const Accuracy here = run_.judge().measure(at);
+    const Standard& standard = run_.judge().standard();
+    const bool accurate = standard.is_accurate(here) || standard.is_single();
+    const bool at_rounding = here.residual <= 10 * least_ && least_ <= noise_ + rounding(at);
+    if (standard.accepts(here) || (accurate && (at_rounding || here.relative <= 1e-14))) {
       throw Stall(
           fmt::format("rounding keeps the residual at {:.2e}: the tolerance is too tight "
                       "for the size of the problem's numbers",
                       least_));
     }
-    run_.rule_out_infeasibility();
+    if (!accurate || standard.is_single()) run_.rule_out_infeasibility();
     if (!has_stages()) {
       throw Stall(
           "no Newton or proximal step lowers the residual: F may not be monotone, or there "
@@ -88,8 +100,10 @@ class StagedNewton final : public Method {
       }
     }
     const std::optional<Point> there = run_.move(shaken, 0, at.x);
-    return there ? std::abs(run_.residual(*there) - run_.residual(at)) + 1e-15 * at.f.max_norm()
-                 : 0;
+    const auto residual = [&](const Point& p) {
+      return natural_residual(run_.set(), p.x, p.f, p.y);
+    };
+    return there ? std::abs(residual(*there) - residual(at)) + 1e-15 * at.f.max_norm() : 0;
   }
 
   // A stage that ends below the residual at its start hands over to Josephy-Newton, to finish.
@@ -110,24 +124,44 @@ class StagedNewton final : public Method {
 
   Vector restart_point(int number) const {
     const Constraints& c = *run_.set().constraints();
+    const Vector& lengths = *lengths_;
     Vector x(c.lower.layout());
     for (Index i = 0; i < x.local_size(); ++i) {
       const std::uint64_t key = scramble(number) + 2 * (x.layout().begin() + i);
       const bool even = number < static_cast<int>(kDepths.size());
       const double depth = even ? kDepths[number] : std::pow(10, 4 * uniform_hash(key) - 2);
+      const double length = depth * lengths[i];
       const double sign = (even ? number % 2 == 0 : uniform_hash(key + 1) < 0.5) ? 1 : -1;
       if (std::isfinite(c.upper[i] - c.lower[i])) {
         x[i] = c.lower[i] + (c.upper[i] - c.lower[i]) * depth / (1 + depth);
       } else if (std::isfinite(c.lower[i]) || std::isfinite(c.upper[i])) {
-        x[i] = std::isfinite(c.lower[i]) ? c.lower[i] + depth : c.upper[i] - depth;
+        x[i] = std::isfinite(c.lower[i]) ? c.lower[i] + length : c.upper[i] - length;
       } else {
-        x[i] = sign * depth;
+        x[i] = sign * length;
       }
     }
     return x;
   }
 
+  // A typical size for each variable: that of its start, or else what the forces there suggest.
+  Vector typical_lengths() {
+    Vector lengths(start_->x.layout(), 1.0);
+    try {
+      run_.take_units_from(*start_);
+    } catch (const Undefined&) {
+      return lengths;
+    }
+    const Gauge& gauge = run_.gauge();
+    const double size = run_.residual(*start_);
+    for (Index i = 0; i < lengths.local_size(); ++i) {
+      const double own = std::abs(start_->x[i]);
+      lengths[i] = own > 0 ? own : size * (gauge.units ? gauge.units->unknown[i] : 1);
+    }
+    return lengths;
+  }
+
   Step restart(Point& at) {
+    if (!lengths_) lengths_ = typical_lengths();
     while (restarts_ < kRestarts) {
       Vector x = restart_point(restarts_++);
       std::optional<Vector> f = run_.evaluate(x);
@@ -149,8 +183,10 @@ class StagedNewton final : public Method {
   std::size_t next_ = 0;
   bool may_finish_ = false;
   std::optional<Point> start_;
+  std::optional<Vector> lengths_;
   int restarts_ = 0;
   double least_ = kInfinity;
+  int vanished_steps_ = 0;
   // Rounding within F, judged by the size of the residual at the start.
   double noise_ = 0;
   std::exception_ptr undefined_;

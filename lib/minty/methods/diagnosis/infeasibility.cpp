@@ -1,8 +1,11 @@
 #include "minty/methods/diagnosis/infeasibility.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
+#include "minty/linalg/magnitudes.hpp"
+#include "minty/linear/scaling/units.hpp"
 #include "minty/merit/worst_entries.hpp"
 #include "minty/sets/polyhedron.hpp"
 
@@ -14,12 +17,9 @@ constexpr const char* kEmpty =
     "with these weights: ";
 
 // Σ_i |a_ij y_i| for each j: the size of the terms that cancel in Aᵀy.
-Vector term_sizes(const Matrix& a, Vector y) {
-  SparseRows entries = a.local_rows();
-  for (double& value : entries.value) value = std::abs(value);
-  for (double& value : y.local()) value = std::abs(value);
+Vector term_sizes(const Matrix& a, const Vector& y) {
   Vector sizes(a.column_layout());
-  Matrix(a.row_layout(), a.column_layout(), entries).apply_transpose(y, sizes);
+  magnitudes(a).apply_transpose(magnitudes(y), sizes);
   return sizes;
 }
 
@@ -27,6 +27,8 @@ Vector term_sizes(const Matrix& a, Vector y) {
 // variables' bounds give, so the set is empty if the first exceeds the second. Where a bound is
 // absent, Aᵀy must vanish, up to the rounding of its own terms. A small entry of A is no such
 // rounding: it may admit a very large x.
+//
+// The bounds are about 1 and the weights at most 1. A margin far below that is noise in the data.
 bool is_certificate(const Constraints& c, const Vector& y) {
   constexpr double kRounding = 1e-14;
   Vector g(c.lower.layout());
@@ -49,7 +51,7 @@ bool is_certificate(const Constraints& c, const Vector& y) {
     }
   }
   y.comm().sum(sums);
-  return margin > 100 * kRounding * magnitude;
+  return margin > std::max(100 * kRounding * magnitude, 1e-11);
 }
 
 // y with its largest entry 1, less the entries that are negligible or name an absent bound.
@@ -91,7 +93,7 @@ Vector sharpened(InnerContext& context, const Constraints& c, const Vector& y) {
 
 // Minimizes ½‖r‖² with Ax + r within the row bounds. If the least r is not zero, it is a
 // certificate.
-std::optional<Vector> find_certificate(InnerContext& context, const Constraints& c) {
+std::optional<Vector> find_in_own_units(InnerContext& context, const Constraints& c) {
   const Layout& rows = c.row_lower.layout();
   const PairLayout unknowns(c.lower.layout(), rows);
   const SparseRows a = c.rows->local_rows();
@@ -119,6 +121,19 @@ std::optional<Vector> find_certificate(InnerContext& context, const Constraints&
     if (is_certificate(c, y)) return y;
   }
   return std::nullopt;
+}
+
+std::optional<Vector> find_certificate(InnerContext& context, const Constraints& c) {
+  const Vector zero(c.lower.layout());
+  const KktMatrix n(c, std::make_shared<const Jacobian>(Matrix::from_diagonal(zero)));
+  const Units units = find_units(c, n, zero, zero);
+  const Vector of_x = n.head(units.unknown);
+  const Vector of_rows = n.tail(units.image);
+  std::optional<Vector> y =
+      find_in_own_units(context, {over(c.lower, of_x), over(c.upper, of_x),
+                                  rescaled(*c.rows, inverted(of_rows), of_x),
+                                  over(c.row_lower, of_rows), over(c.row_upper, of_rows)});
+  return y ? std::optional(pruned(c, over(std::move(*y), of_rows), 0)) : std::nullopt;
 }
 
 // The (x, y) that meet every condition of a solution but complementarity, for F(x) = Mx + q. Its
@@ -153,7 +168,7 @@ void prove_infeasible(Run& run) {
   const std::shared_ptr<const Jacobian> jacobian = run.jacobian(origin);
   const std::optional<Vector> q = run.evaluate(origin);
   if (jacobian->assembled() == nullptr || !q) return;
-  const KktMatrix n(run.set(), jacobian);
+  const KktMatrix n(*c, jacobian);
   if (const std::optional<Vector> weights =
           find_certificate(context, sign_conditions(*c, n, *jacobian->assembled(), *q))) {
     const Vector y = n.tail(*weights);

@@ -13,7 +13,7 @@ InnerSolution solve_linearized(Run& run, const Point& at,
   double tolerance = run.inner_tolerance(at, 1e-3);
   if (!run.set().has_projection()) {
     const double residual = run.residual(at);
-    const double size = 1 + at.x.max_norm() + at.f.max_norm();
+    const double size = at.x.max_norm() + at.f.max_norm();
     tolerance = std::min(tolerance, std::max(1e-4 * residual * residual / size, 1e-15 * size));
   }
   return run.newton_step(at, jacobian, nullptr, tolerance);

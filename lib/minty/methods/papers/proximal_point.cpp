@@ -28,12 +28,13 @@ class ProximalPoint final : public Method {
     ++count_;
     const double share = accuracy_ / (count_ * count_);
     const double residual = run_.residual(at);
+    const double shortfall = run_.judge().shortfall(at);
     Point z = at;
     for (int k = 0; k < kMostNewtonSteps && !run_.context().out_of_time(); ++k) {
       const std::optional<double> value = newton(inner, gap, z, k > 0);
       if (!value || std::sqrt(2 * *value / modulus) <= share * (z.x - at.x).norm()) break;
       // The bound is loose for a small modulus, and digits beyond the tolerance help nobody.
-      if (inner.residual(z) <= 1e-3 * std::min(residual, run_.options().tolerance)) break;
+      if (inner.residual(z) <= 1e-3 * residual / std::max(1.0, shortfall)) break;
     }
     std::optional<Vector> f = run_.evaluate(z.x);
     if (!f) throw Stall("F refused a point that it had accepted before");

@@ -1,0 +1,14 @@
+#pragma once
+
+// Internal.
+
+#include <petscksp.h>
+
+#include <string>
+
+namespace minty {
+
+/// What a KSP does once all options are applied, as in "LU by umfpack" or "cg with multigrid".
+std::string describe_solver(KSP ksp);
+
+}  // namespace minty

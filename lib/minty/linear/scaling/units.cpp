@@ -1,0 +1,100 @@
+#include "minty/linear/scaling/units.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "minty/linalg/magnitudes.hpp"
+#include "minty/linear/character.hpp"
+#include "minty/linear/scaling/diagonal_sizes.hpp"
+#include "minty/linear/scaling/log_fit.hpp"
+#include "minty/sets/bounds.hpp"
+namespace minty {
+namespace {
+
+Units reciprocal_units(Vector unknown, Index variables) {
+  Vector image = inverted(unknown);
+  return {std::move(unknown), std::move(image), variables};
+}
+
+// The smaller of the bounds that are neither zero nor absent, since a huge one may stand for none.
+Vector bound_sizes(const Vector& lower, const Vector& upper) {
+  Vector sizes(lower.layout());
+  for (Index i = 0; i < sizes.local_size(); ++i) {
+    double least = kInfinity;
+    for (const double bound : {lower[i], upper[i]}) {
+      if (bound != 0) least = std::min(least, std::abs(bound));
+    }
+    sizes[i] = least < kInfinity ? least : 0;
+  }
+  return sizes;
+}
+
+RowsAndColumns hints_from_data(const Constraints& c, const KktMatrix& n, const Vector& x,
+                               const Vector& f) {
+  Vector terms(x.layout());
+  magnitudes(*n.jacobian()->assembled()).apply(magnitudes(x), terms);
+  return {n.join(magnitudes(constant_terms(*n.jacobian(), x, f, terms)),
+                 bound_sizes(c.row_lower, c.row_upper)),
+          n.join(bound_sizes(c.lower, c.upper), Vector(n.tail_layout()))};
+}
+
+}  // namespace
+
+Units find_units(const Constraints& c, const KktMatrix& n, const Vector& x, const Vector& f) {
+  const Matrix* j = n.jacobian()->assembled();
+  if (j == nullptr) return reciprocal_units(diagonal_equilibration(n), n.variables());
+  // Where the diagonal already governs each row, the units are in order and it says all.
+  if (n.rows() == nullptr) {
+    if (const std::optional<Character> character = characterize(*j); character && character->tame) {
+      Vector unknown = j->diagonal();
+      for (double& entry : unknown.local()) entry = 1 / std::sqrt(entry);
+      return reciprocal_units(std::move(unknown), n.variables());
+    }
+  }
+  RowsAndColumns fit = fit_logarithms(n.layout(), n.symmetric_form(*j), hints_from_data(c, n, x, f),
+                                      n.rows() != nullptr || j->is_symmetric());
+  // A force is held against its own variable, so a diagonal entry that stands out sets both units.
+  const Vector diagonal = j->diagonal();
+  for (Index i = 0; n.rows() == nullptr && i < diagonal.local_size(); ++i) {
+    const double root = std::sqrt(std::max(1.0, diagonal[i] * fit.columns[i] / fit.rows[i]));
+    fit.columns[i] /= root;
+    fit.rows[i] *= root;
+  }
+  return {std::move(fit.columns), std::move(fit.rows), n.variables()};
+}
+
+Units plain_units(const PairLayout& pairs) {
+  return reciprocal_units(Vector(pairs.layout(), 1.0), pairs.head_layout().local_size());
+}
+
+Vector constant_terms(const Jacobian& jacobian, const Vector& x, const Vector& f,
+                      const Vector& terms) {
+  Vector constants = f - jacobian.apply(x);
+  for (Index i = 0; i < x.local_size(); ++i) {
+    if (std::abs(constants[i]) <= 1e-13 * terms[i]) constants[i] = 0;
+  }
+  return constants;
+}
+
+double scaled_residual(const Constraints& c, const Units& units, const Vector& x, const Vector& f,
+                       const Vector& y) {
+  Vector residual(units.unknown.layout());
+  const auto put = [&](Index i, double value, double force, double lower, double upper) {
+    const double unit = units.of_value(i);
+    residual[i] = bound_residual(value, force / units.of_force(i) * unit, lower, upper) / unit;
+  };
+  Vector pull(x.layout());
+  Vector activity(y.layout());
+  if (c.rows) {
+    c.rows->apply_transpose(y, pull);
+    c.rows->apply(x, activity);
+  }
+  const Index n = x.local_size();
+  for (Index i = 0; i < n; ++i) put(i, x[i], f[i] - pull[i], c.lower[i], c.upper[i]);
+  for (Index k = 0; k < y.local_size(); ++k) {
+    put(n + k, activity[k], y[k], c.row_lower[k], c.row_upper[k]);
+  }
+  return residual.max_norm();
+}
+
+}  // namespace minty

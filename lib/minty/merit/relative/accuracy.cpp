@@ -1,0 +1,190 @@
+#include "minty/merit/relative/accuracy.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "minty/core/collective.hpp"
+#include "minty/linalg/magnitudes.hpp"
+#include "minty/linear/scaling/diagonal_sizes.hpp"
+#include "minty/merit/natural_residual.hpp"
+#include "minty/problem/evaluation.hpp"
+#include "minty/problem/options.hpp"
+#include "minty/sets/bounds.hpp"
+
+namespace minty {
+namespace {
+
+// A small part of the error that rounding may hide in any sum.
+constexpr double kUnseen = 1e-19;
+
+// The size of the numbers behind an entry of the natural residual, if that is still too large.
+double size_at_fault(double error, double size) {
+  return std::abs(error) > Options::kDefaultTolerance ? size : 0;
+}
+
+// Nothing where the problem has no usable start of its own.
+std::optional<std::pair<Vector, Vector>> forces_at_start(Problem& problem, const Set& set) {
+  const Comm& comm = set.layout().comm();
+  try {
+    std::optional<Vector> x;
+    comm.together([&] { x = problem.start(); }, Error::Kind::evaluation);
+    if (!(x->layout() == set.layout()) || x->max_norm() == kInfinity) return std::nullopt;
+    problem.set().keep_bounds(*x);
+    if (std::optional<Vector> f = checked_force(problem, *x))
+      return std::pair(std::move(*x), std::move(*f));
+  } catch (const Error& error) {
+    require_caught_by_all(comm);
+    if (error.kind() != Error::Kind::evaluation) throw;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+AccuracyMeter::AccuracyMeter(const Set& set, Problem* problem,
+                             std::shared_ptr<const Jacobian> jacobian,
+                             std::shared_ptr<const Units> units)
+    : set_(set),
+      problem_(problem),
+      jacobian_(jacobian),
+      sizes_(set.layout(), has_conditions(set) ? set.constraints() : nullptr, std::move(jacobian),
+             std::move(units)) {}
+
+Accuracy AccuracyMeter::measure(const Vector& x, const Vector& f, const Vector& y,
+                                std::optional<PerPair>* errors) {
+  const double residual = natural_residual(set_, x, f, y);
+  if (residual == kInfinity) return {};
+  const PairLayout& pairs = sizes_.pairs();
+  Vector each(pairs.layout());
+  Accuracy accuracy = has_conditions(set_) ? by_pairs(x, f, y, each) : by_blocks(x, f, each);
+  accuracy.residual = residual;
+  if (errors != nullptr) *errors = {pairs.head(each), pairs.tail(each)};
+  return accuracy;
+}
+
+double AccuracyMeter::imbalance(const Vector& off, Sizes& sizes) {
+  const auto largest_share = [&](double without_datum) {
+    double largest = 0;
+    for (Index i = 0; i < off.local_size(); ++i) {
+      if (off[i] < std::numeric_limits<double>::min()) continue;
+      largest = std::max(largest, sizes.datum[i] > 0 ? off[i] / sizes.datum[i] : without_datum);
+    }
+    return off.comm().max(largest);
+  };
+  if (const double share = largest_share(kInfinity); share <= 1e-6) return share;
+  if (Problem* problem = std::exchange(problem_, nullptr)) start_ = forces_at_start(*problem, set_);
+  if (start_) sizes_.add_forces_at(start_->first, start_->second, sizes);
+  return largest_share(0);
+}
+
+Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector& y,
+                                 Vector& errors) {
+  const Constraints& c = *set_.constraints();
+  const Index n = x.local_size();
+  Vector pull(x.layout());
+  Vector activity(c.row_lower.layout());
+  const Vector& multipliers = c.rows ? y : activity;
+  if (c.rows) {
+    c.rows->apply_transpose(y, pull);
+    c.rows->apply(x, activity);
+  }
+  Sizes sizes = sizes_.at(x, f, multipliers, activity);
+  std::array<double, 2> largest = {};
+  auto& [relative, largest_at_fault] = largest;
+  Vector off(errors.layout());
+  std::array<double, 2> sums = {};
+  auto& [all_errors, all_loads] = sums;
+  for (Index i = 0; i < errors.local_size(); ++i) {
+    const bool is_x = i < n;
+    const double value = is_x ? x[i] : activity[i - n];
+    const double force = is_x ? f[i] - pull[i] : y[i - n];
+    const double lower = is_x ? c.lower[i] : c.row_lower[i - n];
+    const double upper = is_x ? c.upper[i] : c.row_upper[i - n];
+    const double terms = sizes.terms[i];
+    const double value_size = is_x ? sizes.reach[i] : terms;
+    const double force_size = is_x ? terms : sizes.reach[i];
+    const double share = force / force_size;
+    errors[i] = std::clamp(share, (value - upper) / value_size, (value - lower) / value_size);
+    const double error = std::min(1.0, std::abs(errors[i]));
+    const double plain = bound_residual(value, force, lower, upper);
+    relative = std::max(relative, error);
+    largest_at_fault = std::max(largest_at_fault, size_at_fault(plain, plain == force ? force_size
+                                                                       : is_x ? std::abs(value)
+                                                                              : terms));
+    // The loads are the constant terms, and what the bounds that hold bear.
+    const bool held = errors[i] != share;
+    double load = is_x || held ? sizes.constant[i] : 0;
+    if (is_x) load += std::abs(pull[i]) + (held ? std::abs(force) : 0);
+    all_errors += error;
+    all_loads += std::min(1.0, load / terms);
+    if (held != is_x) off[i] = (error + kUnseen) * terms;
+  }
+  x.comm().max(largest);
+  x.comm().sum(sums);
+  // On a fine grid every smooth x has a small error in each force. Their sum tells it from a
+  // solution.
+  const double least_loads = 1e-8 * errors.layout().global_size();
+  const double in_all =
+      all_errors > 0 ? std::min(1.0, all_errors / std::max(all_loads, least_loads)) : 0;
+  return {.relative = std::max(relative, in_all * in_all),
+          .size_at_fault = largest_at_fault,
+          .imbalance = imbalance(off, sizes)};
+}
+
+// The variables of one block share a unit, and the forces on them do. In those units, this is the
+// natural residual.
+Accuracy AccuracyMeter::by_blocks(const Vector& x, const Vector& f, Vector& errors) {
+  const std::vector<Index> blocks = set_.blocks();
+  const Vector none(sizes_.pairs().tail_layout());
+  Sizes sizes = sizes_.at(x, f, none, none);
+  const Vector ones(x.layout(), 1.0);
+  // How far x can go under such forces, which gives a length to a block whose x vanishes.
+  Vector push(x.layout());
+  const double stiffness = typical_stiffness(set_, *jacobian_, x, f);
+  for (Index j = 0; j < x.local_size(); ++j) {
+    push[j] = sizes.reach[j] > 1e-100 ? sizes.reach[j] : sizes.terms[j] / stiffness;
+  }
+  push = times(std::move(push), random_signs(x.layout(), 0));
+  const Vector ahead = set_.projection_step(x, push, ones);
+  push.scale(-1);
+  const Vector behind = set_.projection_step(x, push, ones);
+  Vector length(x.layout());
+  for (Index j = 0; j < x.local_size(); ++j) {
+    length[j] = std::max({std::abs(x[j]), kLeastShare * std::abs(ahead[j] - behind[j]), 1e-150});
+  }
+  // An entry that is not in use may be dear by any amount, and must not set the size.
+  const Vector block_length = largest_by_label(blocks, length);
+  const Vector block_terms =
+      largest_by_label(blocks, times(over(std::move(length), block_length), sizes.terms));
+  errors =
+      over(set_.projection_step(x, times(over(f, block_terms), block_length), ones), block_length);
+  errors.scale(-1);
+  const Vector plain = set_.projection_step(x, f, ones);
+  double largest_at_fault = 0;
+  for (Index j = 0; j < x.local_size(); ++j) {
+    largest_at_fault = std::max(largest_at_fault,
+                                size_at_fault(plain[j], std::max(block_length[j], block_terms[j])));
+  }
+  // Only where the set lets x double can it have run off.
+  const Vector onward = set_.projection_step(x, Vector(x.layout()) - x, ones);
+  Vector off(x.layout());
+  for (Index j = 0; j < x.local_size(); ++j) {
+    if (std::abs(onward[j]) > block_length[j] / 2)
+      off[j] = (std::abs(errors[j]) + kUnseen) * block_terms[j];
+  }
+  return {.relative = std::min(1.0, errors.max_norm()),
+          .size_at_fault = x.comm().max(largest_at_fault),
+          .imbalance = imbalance(off, sizes)};
+}
+
+double relative_residual(const Set& set, const Jacobian& jacobian, const Vector& x, const Vector& f,
+                         const Vector& y) {
+  jacobian.validate(set.layout());
+  return AccuracyMeter(set, nullptr, std::make_shared<const Jacobian>(jacobian))
+      .measure(x, f, y)
+      .relative;
+}
+
+}  // namespace minty

@@ -1,0 +1,48 @@
+#pragma once
+
+// Internal. docs/verdict.md gives the reasons for each measure.
+
+#include "minty/merit/relative/term_sizes.hpp"
+#include "minty/problem/problem.hpp"
+
+namespace minty {
+
+/// How well a point solves a problem.
+struct Accuracy {
+  /// The natural residual.
+  double residual = kInfinity;
+  double relative = kInfinity;
+  /// The size of the largest terms behind any entry of it that is above the default tolerance.
+  double size_at_fault = 0;
+  /// The largest error in a force or a row, as a share of the largest constant or bound nearby.
+  double imbalance = kInfinity;
+};
+
+/// Measures points at which one Jacobian holds. Calls are collective.
+class AccuracyMeter {
+ public:
+  /// The set and any problem must outlive this. The problem's start helps to find the `imbalance`.
+  /// `units` spare the meter the work of finding them.
+  AccuracyMeter(const Set& set, Problem* problem, std::shared_ptr<const Jacobian> jacobian,
+                std::shared_ptr<const Units> units = nullptr);
+
+  /// Also gives the relative error of each variable and row to `errors`, unless that is null.
+  Accuracy measure(const Vector& x, const Vector& f, const Vector& y,
+                   std::optional<PerPair>* errors = nullptr);
+
+ private:
+  Accuracy by_pairs(const Vector& x, const Vector& f, const Vector& y, Vector& errors);
+  Accuracy by_blocks(const Vector& x, const Vector& f, Vector& errors);
+  /// `off` is each error in the unit of its terms, and zero where it is not one of a force or a
+  /// row.
+  double imbalance(const Vector& off, Sizes& sizes);
+
+  const Set& set_;
+  Problem* problem_;
+  std::shared_ptr<const Jacobian> jacobian_;
+  TermSizes sizes_;
+  /// The start and F there, once they have been needed.
+  std::optional<std::pair<Vector, Vector>> start_;
+};
+
+}  // namespace minty

@@ -1,0 +1,63 @@
+#pragma once
+
+// Internal.
+
+#include "minty/linear/scaling/units.hpp"
+#include "minty/merit/relative/clusters.hpp"
+
+namespace minty {
+
+/// The share of the largest unknown nearby, in the problem's own Units, that every unknown counts
+/// as. Without it, an equation whose terms all vanish would be judged against rounding noise.
+inline constexpr double kLeastShare = 1e-4;
+
+/// The sizes against which the errors at a point are judged, for each variable and then each row.
+struct Sizes {
+  /// Of a force: Σ|J_ij x_j| + |F_i − (Jx)_i| + Σ|A_ki y_k|. Of a row: Σ|A_kj x_j| + |its bound|.
+  Vector terms;
+  /// The change of x_j or y_k that would matter as much as all of the terms that it is among.
+  Vector reach;
+  /// |F_i − (Jx)_i|, or the row's nearer bound.
+  Vector constant;
+  /// The largest constant or bound nearby, in the unit of `terms`. Unlike those, it cannot run off
+  /// to infinity with x or y. Zero if there is none.
+  Vector datum;
+};
+
+/// Finds the Sizes at any point where one Jacobian holds. Calls are collective.
+class TermSizes {
+ public:
+  /// With no `constraints`, rows are left out. They and the `units` may be null.
+  TermSizes(const Layout& layout, const Constraints* constraints,
+            std::shared_ptr<const Jacobian> jacobian, std::shared_ptr<const Units> units);
+
+  const PairLayout& pairs() const { return n_; }
+  /// `activity` is Ax.
+  Sizes at(const Vector& x, const Vector& f, const Vector& y, const Vector& activity);
+  /// Raises `datum` to the forces at a point that has not run off. Far from there, F − Jx has lost
+  /// the constants to rounding.
+  void add_forces_at(const Vector& x, const Vector& f, Sizes& sizes);
+
+ private:
+  /// |N| w, for w ≥ 0. Without J's entries, an estimate from below.
+  Vector sum_terms(const Vector& w) const;
+  /// |N|ᵀ v, for v ≥ 0.
+  Vector sum_columns(const Vector& v);
+  /// Both return the floor under `terms`, and set `datum`. `bounds` are those nearest to x.
+  Vector least_terms(const Vector& w, const Vector& bounds, Sizes& sizes);
+  Vector least_terms_unassembled(const Vector& w, const Vector& bounds, Sizes& sizes);
+  const Vector& row_norms();
+  Clusters find_clusters() const;
+
+  Constraints unbounded_;
+  const Constraints& constraints_;
+  KktMatrix n_;
+  /// |J| and |A|.
+  std::optional<Matrix> j_;
+  std::optional<Matrix> a_;
+  std::shared_ptr<const Units> units_;
+  std::optional<Clusters> clusters_;
+  std::optional<Vector> row_norms_;
+};
+
+}  // namespace minty
