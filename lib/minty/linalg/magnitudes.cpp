@@ -10,37 +10,69 @@
 namespace minty {
 namespace {
 
-void drop_signs(Mat block) {
-  MatInfo info = {};
-  check(MatGetInfo(block, MAT_LOCAL, &info));
-  double* values = nullptr;
-  check(MatSeqAIJGetArray(block, &values));
-  for (double& value : std::span(values, static_cast<std::size_t>(info.nz_used))) {
-    value = std::abs(value);
+// Calls visit(row, column, magnitude) for this rank's entries, with global numbers.
+template <class Visit>
+void for_each_entry(const Matrix& m, const Visit& visit) {
+  Mat mat = m.petsc();
+  for (Index i = m.row_layout().begin(), end = m.row_layout().end(); i < end; ++i) {
+    Index count = 0;
+    const Index* columns = nullptr;
+    const double* values = nullptr;
+    check(MatGetRow(mat, i, &count, &columns, &values));
+    for (Index k = 0; k < count; ++k) visit(i, columns[k], std::abs(values[k]));
+    check(MatRestoreRow(mat, i, &count, &columns, &values));
   }
-  check(MatSeqAIJRestoreArray(block, &values));
 }
 
-bool has_type(Mat mat, MatType type) {
-  PetscBool same = PETSC_FALSE;
-  check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(mat), type, &same));
-  return same == PETSC_TRUE;
+// The same for those in this rank's own columns, with local numbers.
+template <class Visit>
+void for_each_own_entry(const Matrix& m, const Visit& visit) {
+  const Index first_row = m.row_layout().begin();
+  const Index begin = m.column_layout().begin();
+  const Index end = m.column_layout().end();
+  for_each_entry(m, [&](Index i, Index j, double size) {
+    if (begin <= j && j < end) visit(i - first_row, j - begin, size);
+  });
 }
 
 }  // namespace
 
-Matrix magnitudes(const Matrix& a) {
-  const bool serial = has_type(a.petsc(), MATSEQAIJ);
-  // Only the plain types are known to keep their values in these arrays.
-  Matrix result = serial || has_type(a.petsc(), MATMPIAIJ)
-                      ? a.copy()
-                      : Matrix(a.row_layout(), a.column_layout(), a.local_rows());
-  Mat own = result.petsc();
-  Mat others = nullptr;
-  if (!has_type(own, MATSEQAIJ)) check(MatMPIAIJGetSeqAIJ(result.petsc(), &own, &others, nullptr));
-  drop_signs(own);
-  if (others != nullptr) drop_signs(others);
-  return result;
+Magnitudes::Magnitudes(const Matrix& a) : a_(a) {
+  const Layout& rows = a.row_layout();
+  const Layout& columns = a.column_layout();
+  if (rows.comm().size() == 1) return;
+  std::vector<Entry> entries;
+  for_each_entry(a, [&](Index i, Index j, double size) {
+    if (!columns.owns(j)) entries.push_back({i - rows.begin(), j, size});
+  });
+  across_.emplace(rows, columns, SparseRows::from_entries(rows.local_size(), entries));
+}
+
+Vector Magnitudes::apply(const Vector& x) const {
+  Vector y(a_.row_layout());
+  if (across_) across_->apply(x, y);
+  for_each_own_entry(a_, [&](Index i, Index j, double size) { y[i] += size * x[j]; });
+  return y;
+}
+
+Vector Magnitudes::apply_transpose(const Vector& x) const {
+  Vector y(a_.column_layout());
+  if (across_) across_->apply_transpose(x, y);
+  for_each_own_entry(a_, [&](Index i, Index j, double size) { y[j] += size * x[i]; });
+  return y;
+}
+
+void Magnitudes::for_each_above(double share, const Vector& rows, const Vector& columns,
+                                const std::function<void(Index, Index)>& visit) const {
+  const Index first_row = a_.row_layout().begin();
+  const Index first_column = a_.column_layout().begin();
+  for_each_own_entry(a_, [&](Index i, Index j, double size) {
+    if (size * columns[j] >= share * rows[i]) visit(first_row + i, first_column + j);
+  });
+  if (!across_) return;
+  for_each_entry(rescaled(*across_, inverted(rows), columns), [&](Index i, Index j, double size) {
+    if (size >= share) visit(i, j);
+  });
 }
 
 Vector magnitudes(Vector v) {

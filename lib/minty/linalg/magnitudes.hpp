@@ -2,12 +2,31 @@
 
 // Internal. Calls are collective.
 
+#include <functional>
+#include <optional>
+
 #include "minty/linalg/matrix.hpp"
 
 namespace minty {
 
-/// |A|, entry by entry.
-Matrix magnitudes(const Matrix& a);
+/// |A|, entry by entry. It copies only the entries that join different ranks.
+class Magnitudes {
+ public:
+  explicit Magnitudes(const Matrix& a);
+
+  /// |A| x and |A|ᵀ x
+  Vector apply(const Vector& x) const;
+  Vector apply_transpose(const Vector& x) const;
+  /// Calls `visit` with the global row and column of each of this rank's entries for which
+  /// |a_ij| columns_j ≥ share · rows_i.
+  void for_each_above(double share, const Vector& rows, const Vector& columns,
+                      const std::function<void(Index, Index)>& visit) const;
+
+ private:
+  Matrix a_;
+  std::optional<Matrix> across_;
+};
+
 Vector magnitudes(Vector v);
 
 /// diag(left) A diag(right)

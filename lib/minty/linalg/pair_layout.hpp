@@ -3,6 +3,7 @@
 // Internal.
 
 #include <algorithm>
+#include <utility>
 
 #include "minty/linalg/vector.hpp"
 
@@ -29,13 +30,17 @@ class PairLayout {
   Index place_of_head(Index i) const { return i + tail_.begin_of(head_.owner(i)); }
   Index place_of_tail(Index i) const { return i + head_.begin_of(tail_.owner(i) + 1); }
 
-  Vector join(const Vector& head, const Vector& tail) const {
+  Vector join(Vector head, const Vector& tail) const {
+    if (tail_.global_size() == 0) return head;
     Vector whole(layout_);
     const auto rest = std::copy(head.local().begin(), head.local().end(), whole.local().begin());
     std::copy(tail.local().begin(), tail.local().end(), rest);
     return whole;
   }
   Vector head(const Vector& whole) const { return part(head_, whole.local().begin()); }
+  Vector head(Vector&& whole) const {
+    return tail_.global_size() == 0 ? std::move(whole) : head(std::as_const(whole));
+  }
   Vector tail(const Vector& whole) const {
     return part(tail_, whole.local().begin() + head_.local_size());
   }

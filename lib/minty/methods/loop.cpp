@@ -49,7 +49,7 @@ class Loop {
       }
       require_caught_by_all(run_.context().comm);
     }
-    if (!summary_.history.empty()) take_best();
+    if (keeper_.has_point()) take_best();
     summary_.linear_solver = run_.context().linear_solver;
     summary_.work = run_.context().work;
     summary_.seconds = run_.context().clock.seconds();
@@ -160,6 +160,8 @@ class Loop {
                                 at.x.layout().global_size(), run_.context().clock.seconds()});
     counted_ = work;
     if (keeper_.add(at, residual, step.partial)) last_progress_ = summary_.iterations;
+    // The keeper has the points from here on.
+    best_.x = Vector(Layout::even(at.x.comm(), 0));
     if (step.merit && *step.merit < least_merit_) {
       least_merit_ = *step.merit;
       last_progress_ = summary_.iterations;

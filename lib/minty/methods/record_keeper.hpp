@@ -26,7 +26,8 @@ class RecordKeeper {
   /// Whether the best point is solved, and further steps would not pay.
   bool is_finished() const;
 
-  /// These need an iterate.
+  bool has_point() const { return best_.has_value(); }
+  /// These need one.
   const Point& best() const { return *best_; }
   double best_residual() const { return accuracy_.residual; }
   Accuracy best_accuracy();

@@ -31,8 +31,7 @@ Vector bound_sizes(const Vector& lower, const Vector& upper) {
 
 RowsAndColumns hints_from_data(const Constraints& c, const KktMatrix& n, const Vector& x,
                                const Vector& f) {
-  Vector terms(x.layout());
-  magnitudes(*n.jacobian()->assembled()).apply(magnitudes(x), terms);
+  const Vector terms = Magnitudes(*n.jacobian()->assembled()).apply(magnitudes(x));
   return {n.join(magnitudes(constant_terms(*n.jacobian(), x, f, terms)),
                  bound_sizes(c.row_lower, c.row_upper)),
           n.join(bound_sizes(c.lower, c.upper), Vector(n.tail_layout()))};

@@ -57,7 +57,7 @@ Accuracy AccuracyMeter::measure(const Vector& x, const Vector& f, const Vector& 
   const double residual = natural_residual(set_, x, f, y);
   if (residual == kInfinity) return {};
   const PairLayout& pairs = sizes_.pairs();
-  Vector each(pairs.layout());
+  Vector each(Layout::even(x.comm(), 0));
   Accuracy accuracy = has_conditions(set_) ? by_pairs(x, f, y, each) : by_blocks(x, f, each);
   accuracy.residual = residual;
   if (errors != nullptr) *errors = {pairs.head(each), pairs.tail(each)};
@@ -83,7 +83,7 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
                                  Vector& errors) {
   const Constraints& c = *set_.constraints();
   const Index n = x.local_size();
-  Vector pull(x.layout());
+  Vector pull(c.rows ? x.layout() : c.row_lower.layout());
   Vector activity(c.row_lower.layout());
   const Vector& multipliers = c.rows ? y : activity;
   if (c.rows) {
@@ -93,18 +93,23 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
   Sizes sizes = sizes_.at(x, f, multipliers, activity);
   std::array<double, 2> largest = {};
   auto& [relative, largest_at_fault] = largest;
-  Vector off(errors.layout());
+  // Each entry of these takes the place of one that has served.
+  errors = std::move(sizes.reach);
+  Vector off = std::move(sizes.constant);
   std::array<double, 2> sums = {};
   auto& [all_errors, all_loads] = sums;
   for (Index i = 0; i < errors.local_size(); ++i) {
     const bool is_x = i < n;
     const double value = is_x ? x[i] : activity[i - n];
-    const double force = is_x ? f[i] - pull[i] : y[i - n];
+    const double borne = is_x && c.rows ? pull[i] : 0;
+    const double force = is_x ? f[i] - borne : y[i - n];
     const double lower = is_x ? c.lower[i] : c.row_lower[i - n];
     const double upper = is_x ? c.upper[i] : c.row_upper[i - n];
     const double terms = sizes.terms[i];
-    const double value_size = is_x ? sizes.reach[i] : terms;
-    const double force_size = is_x ? terms : sizes.reach[i];
+    const double reach = errors[i];
+    const double constant = off[i];
+    const double value_size = is_x ? reach : terms;
+    const double force_size = is_x ? terms : reach;
     const double share = force / force_size;
     errors[i] = std::clamp(share, (value - upper) / value_size, (value - lower) / value_size);
     const double error = std::min(1.0, std::abs(errors[i]));
@@ -115,11 +120,11 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
                                                                               : terms));
     // The loads are the constant terms, and what the bounds that hold bear.
     const bool held = errors[i] != share;
-    double load = is_x || held ? sizes.constant[i] : 0;
-    if (is_x) load += std::abs(pull[i]) + (held ? std::abs(force) : 0);
+    double load = is_x || held ? constant : 0;
+    if (is_x) load += std::abs(borne) + (held ? std::abs(force) : 0);
     all_errors += error;
     all_loads += std::min(1.0, load / terms);
-    if (held != is_x) off[i] = (error + kUnseen) * terms;
+    off[i] = held != is_x ? (error + kUnseen) * terms : 0;
   }
   x.comm().max(largest);
   x.comm().sum(sums);

@@ -41,7 +41,7 @@ void Clusters::join(Index own, Index other) {
 }
 
 // Each round carries the values across one more boundary between ranks, in both directions.
-Vector Clusters::largest(const Vector& values) {
+Vector Clusters::largest(Vector values) {
   const Comm& comm = layout_.comm();
   const Index n = layout_.local_size();
   std::vector<double> top(parent_.size());
@@ -65,9 +65,8 @@ Vector Clusters::largest(const Vector& values) {
       for (const Keyed& item : from) raise(place_of_foreign_.at(item.key), item.value);
     }
   }
-  Vector result(layout_);
-  for (Index i = 0; i < n; ++i) result[i] = top[root(i)];
-  return result;
+  for (Index i = 0; i < n; ++i) values[i] = top[root(i)];
+  return values;
 }
 
 Vector largest_by_label(std::span<const Index> labels, const Vector& values) {

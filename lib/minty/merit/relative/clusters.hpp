@@ -19,7 +19,7 @@ class Clusters {
   void join(Index own, Index other);
 
   /// Collective. For each entry, the largest value in its part.
-  Vector largest(const Vector& values);
+  Vector largest(Vector values);
 
  private:
   Index root(Index i);

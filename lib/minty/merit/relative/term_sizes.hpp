@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/scaling/units.hpp"
 #include "minty/merit/relative/clusters.hpp"
 
@@ -40,12 +41,13 @@ class TermSizes {
 
  private:
   /// |N| w, for w ≥ 0. Without J's entries, an estimate from below.
-  Vector sum_terms(const Vector& w) const;
+  Vector sum_terms(Vector w) const;
   /// |N|ᵀ v, for v ≥ 0.
-  Vector sum_columns(const Vector& v);
-  /// Both return the floor under `terms`, and set `datum`. `bounds` are those nearest to x.
-  Vector least_terms(const Vector& w, const Vector& bounds, Sizes& sizes);
-  Vector least_terms_unassembled(const Vector& w, const Vector& bounds, Sizes& sizes);
+  Vector sum_columns(Vector v);
+  /// Both return the floor under `terms`, and set `datum`.
+  Vector least_terms(const Vector& x, const Vector& y, Sizes& sizes);
+  Vector least_terms_unassembled(const Vector& x, const Vector& y, Sizes& sizes);
+  double bound_near(const Vector& x, Index j) const;
   const Vector& row_norms();
   Clusters find_clusters() const;
 
@@ -53,8 +55,8 @@ class TermSizes {
   const Constraints& constraints_;
   KktMatrix n_;
   /// |J| and |A|.
-  std::optional<Matrix> j_;
-  std::optional<Matrix> a_;
+  std::optional<Magnitudes> j_;
+  std::optional<Magnitudes> a_;
   std::shared_ptr<const Units> units_;
   std::optional<Clusters> clusters_;
   std::optional<Vector> row_norms_;

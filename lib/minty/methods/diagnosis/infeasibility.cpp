@@ -16,13 +16,6 @@ constexpr const char* kEmpty =
     "the set is empty: within the variables' bounds, these rows contradict each other when added "
     "with these weights: ";
 
-// Σ_i |a_ij y_i| for each j: the size of the terms that cancel in Aᵀy.
-Vector term_sizes(const Matrix& a, const Vector& y) {
-  Vector sizes(a.column_layout());
-  magnitudes(a).apply_transpose(magnitudes(y), sizes);
-  return sizes;
-}
-
 // Farkas's lemma: on the set, ⟨y, Ax⟩ is at least what the row bounds give and at most what the
 // variables' bounds give, so the set is empty if the first exceeds the second. Where a bound is
 // absent, Aᵀy must vanish, up to the rounding of its own terms. A small entry of A is no such
@@ -33,7 +26,8 @@ bool is_certificate(const Constraints& c, const Vector& y) {
   constexpr double kRounding = 1e-14;
   Vector g(c.lower.layout());
   c.rows->apply_transpose(y, g);
-  const Vector sizes = term_sizes(*c.rows, y);
+  // The size of the terms that cancel in Aᵀy.
+  const Vector sizes = Magnitudes(*c.rows).apply_transpose(magnitudes(y));
   std::array<double, 2> sums = {};
   auto& [margin, magnitude] = sums;
   for (Index i = 0; i < y.local_size(); ++i) {
