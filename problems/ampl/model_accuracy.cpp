@@ -10,10 +10,11 @@ namespace {
 
 // The largest share by which an auxiliary or a fixed column is not what the unknowns imply.
 double stray_share(ModelProblem& problem, const Vector& columns, const Vector& x) {
+  const double noise = 1e-8 * columns.max_norm();
   Vector shares = problem.to_columns(x);
   for (Index j = 0; j < shares.local_size(); ++j) {
     const double off = std::abs(shares[j] - columns[j]);
-    shares[j] = off > Options::kDefaultTolerance ? off / std::abs(columns[j]) : 0;
+    shares[j] = off > noise ? off / std::abs(columns[j]) : 0;
   }
   return shares.max_norm();
 }
@@ -32,7 +33,7 @@ ModelAccuracy measure_model(ModelProblem& problem, const Standard& standard,
   ModelAccuracy found = {{misfit.residual, 0, 0, stray_share(problem, columns, x)}, misfit.worst};
   Accuracy& all = found.accuracy;
   // These conditions do not reach the solver, and have no relative residual.
-  if (misfit.of_fixed > standard.tolerance()) all.imbalance = kInfinity;
+  if (misfit.of_fixed > standard.tolerance()) all.doubt = kInfinity;
   const Box declared = problem.declared_box();
   const Box strict = problem.box_without_excuses();
   for (const Box* box : {&declared, &strict}) {
@@ -44,7 +45,7 @@ ModelAccuracy measure_model(ModelProblem& problem, const Standard& standard,
     }
     all.relative = std::max(all.relative, one.relative);
     all.size_at_fault = std::max(all.size_at_fault, one.size_at_fault);
-    all.imbalance = std::max(all.imbalance, one.imbalance);
+    all.doubt = std::max(all.doubt, one.doubt);
   }
   return found;
 }

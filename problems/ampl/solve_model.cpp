@@ -99,7 +99,7 @@ Solution solve_model(ModelProblem& problem, const Options& options, Watcher* wat
   Summary& summary = solution.summary;
   const Standard standard(options);
   if (!judge_on_model(problem, standard, solution)) {
-    if (summary.residual > 10 * standard.tolerance() ||
+    if (!standard.is_binding() || summary.residual > 10 * standard.tolerance() ||
         summary.relative_residual > standard.relative_tolerance()) {
       leave_bounds(problem, options, solution);
     } else {

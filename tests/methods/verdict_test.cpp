@@ -5,6 +5,7 @@
 #include "minty/merit/natural_residual.hpp"
 #include "minty/sets/ball.hpp"
 #include "minty/sets/simplices.hpp"
+#include "problems/affine/affine_problem.hpp"
 #include "tests/support/restated.hpp"
 
 namespace minty {
@@ -154,6 +155,63 @@ TEST(Verdict, APointThatRunsOffToInfinityIsNoSolution) {
   Separable reciprocal(
       positive, [](Index, double x) { return std::pair(1 / x, -1 / (x * x)); }, 1);
   EXPECT_FALSE(solve(reciprocal, {.max_iterations = 300}).summary.solved());
+}
+
+TEST(Verdict, AFlatForceDoesNotPutAFarPointOnItsBound) {
+  const Box positive(entries(1), 0, kInfinity);
+  const auto force = [](Index, double x) {
+    return std::pair(1e-12 * (1 - 100 * std::exp(-x)), 1e-10 * std::exp(-x));
+  };
+  Separable saturating(positive, force, 30);
+  EXPECT_FALSE(solve(saturating, {.max_iterations = 0}).summary.solved());
+  EXPECT_NEAR(solve(saturating).x.gather()[0], std::log(100), 1e-7);
+}
+
+TEST(Verdict, ASteepForceDoesNotHideItsError) {
+  const Box above_one(entries(1), 1 + 1e-12, kInfinity);
+  Separable logarithm(
+      above_one,
+      [](Index, double x) { return std::pair(1e-12 * std::log(x - 1), 1e-12 / (x - 1)); }, 0);
+  EXPECT_FALSE(solve(logarithm, {.max_iterations = 0}).summary.solved());
+  EXPECT_NEAR(solve(logarithm).x.gather()[0], 2, 1e-7);
+}
+
+TEST(Verdict, ASmallNetLoadOnAFloatingBodyHasNoSolution) {
+  const Matrix spring = test::distributed_matrix({{1, -1}, {-1, 1}});
+  AffineProblem problem(spring, test::distributed({-1, 0.9999}),
+                        std::make_unique<Box>(entries(2), 0, kInfinity));
+  EXPECT_EQ(solve(problem).summary.status, Status::infeasible);
+  const Options far = {.max_iterations = 0, .start = test::distributed({5e9 + 0.99995, 5e9})};
+  EXPECT_FALSE(solve(problem, far).summary.solved());
+}
+
+TEST(Verdict, ASlackRowOverVariablesWithNoTermsHolds) {
+  const Polyhedron set(Vector(entries(3)), Vector(entries(3), kInfinity),
+                       test::distributed_matrix({{3, 3, 3}}), test::distributed({-1}),
+                       test::distributed({kInfinity}));
+  const Vector zero(entries(3));
+  EXPECT_EQ(relative_residual(set, Matrix::from_diagonal(zero), zero, zero, Vector(entries(1))), 0);
+}
+
+TEST(Verdict, ALoneDegenerateVariableCostsNoExtraSolves) {
+  AffineProblem problem(test::distributed_matrix({{1, 0}, {0, 1}}), test::distributed({-1, 0}),
+                        std::make_unique<Box>(entries(2), 0, kInfinity));
+  const Solution found = solve(problem);
+  EXPECT_TRUE(found.summary.solved());
+  EXPECT_EQ(found.x.gather()[1], 0);
+  EXPECT_LE(found.summary.work.inner_iterations, 25);
+}
+
+TEST(Verdict, CutsWhoseBoundsAreNoiseStillSolveAGame) {
+  // Rock, paper and scissors with uneven stakes. F(x)ᵀx is zero but for rounding.
+  const Matrix stakes = test::distributed_matrix({{0, 0.3, -0.7}, {-0.3, 0, 1.1}, {0.7, -1.1, 0}});
+  AffineProblem game(stakes, Vector(entries(3)),
+                     std::make_unique<Polyhedron>(Vector(entries(3)), Vector(entries(3), kInfinity),
+                                                  test::distributed_matrix({{1, 1, 1}}),
+                                                  test::distributed({1}), test::distributed({1})));
+  const Solution found = solve(game, {.method = "cutting-plane", .tolerance = 1e-3});
+  EXPECT_TRUE(found.summary.solved()) << found.summary.message;
+  EXPECT_NEAR(found.x.gather()[0], 1.1 / 2.1, 1e-2);
 }
 
 TEST(Verdict, HugeMultipliersDoNotExcuseTheRows) {

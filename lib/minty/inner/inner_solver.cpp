@@ -97,8 +97,8 @@ InnerSolution InnerSolver::finish_kkt(const LinearizedVi& vi, Inner wanted, int 
     if (done < Start::warm && vi.warm && open()) interior_point(kkt_, Start::warm);
     if (done < Start::cold && open()) interior_point(kkt_, Start::cold);
     const double best = kkt_.best_residual();
-    if (done < Start::damped && !vi.warm && !kkt_.is_done() && !kkt_.is_settled() &&
-        kkt_.at_rounding(best) && !context_.out_of_time()) {
+    if (done < Start::damped && kkt_.is_accurate() && !vi.warm && !kkt_.is_done() &&
+        !kkt_.is_settled() && kkt_.at_rounding(best) && !context_.out_of_time()) {
       interior_point(kkt_, Start::damped);
     }
     if (vi.on_setback && open()) vi.on_setback(kkt_.best_residual());

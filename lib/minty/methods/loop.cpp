@@ -75,6 +75,9 @@ class Loop {
       const Accuracy accuracy = keeper_.best_accuracy();
       summary_.relative_residual = accuracy.relative;
       if (standard_.accepts(accuracy)) {
+        // Steps that end short of both the aim and rounding may have met a contradiction.
+        if (summary_.status == Status::stalled && standard_.falls_short(accuracy))
+          run_.rule_out_infeasibility();
         end(Status::solved, standard_.explain(accuracy));
         return;
       }
@@ -90,7 +93,8 @@ class Loop {
                         run_.refusals(), run_.context().work.evaluations);
       }
       // Rounding in the data may contradict a point that is right to many digits.
-      if (summary_.history.empty() || !standard_.is_accurate(keeper_.best_accuracy()))
+      if (summary_.history.empty() || keeper_.best_accuracy().doubt > 1e-9 ||
+          summary_.relative_residual > 1e-9)
         run_.rule_out_infeasibility();
     }
     if (generation_ != nullptr || summary_.history.empty()) return;

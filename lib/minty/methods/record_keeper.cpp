@@ -88,14 +88,15 @@ std::optional<Point> RecordKeeper::round_off(const Point& at) {
   // The natural residual has fallen far, and the relative one has not followed.
   const std::optional<Accuracy> found = run_.judge().recall(at);
   if (!found || standard_.is_accurate(*found) ||
-      found->residual > 1e-4 * found->relative * largest_) {
+      found->residual > 1e-4 * std::min(1.0, std::max(found->relative, found->doubt)) * largest_) {
     return std::nullopt;
   }
   const Vector errors = run_.judge().relative_errors(at);
   for (const double share : {0.0, 1e-8, 1e-2}) {
     Vector x = at.x;
     for (Index j = 0; j < x.local_size(); ++j) {
-      const bool is_wrong = std::abs(errors[j]) > found->relative / 100;
+      const bool is_wrong =
+          std::abs(errors[j]) > std::max(found->relative / 100, standard_.relative_tolerance());
       if (is_wrong || std::abs(x[j]) <= share * (*peaks_)[j]) x[j] = 0;
     }
     if (std::optional<Point> rounded = try_instead(at, std::move(x), found->residual))

@@ -56,7 +56,7 @@ class Path {
       if (was_within || problem_.shortfall() <= 0.1) return;
       if (problem_.shortfall() <= 1) continue;
       if (!std::isfinite(residual)) return polish(problem_, method_.point());
-      if (length < 1e-10) break;
+      if (length < 1e-10 || problem_.at_rounding(1e6 * residual)) break;
       if (finish_early(length, residual)) return;
       if (progress_.crawls() && method_.enlarge()) {
         progress_ = PathProgress(method_.complementarity(0));

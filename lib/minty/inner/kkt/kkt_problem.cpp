@@ -194,6 +194,7 @@ KktProblem::Mark KktProblem::mark(const Vector& point) const {
     found.standing.shortfall = found.residual > 0 ? found.residual / tolerance_ : 0;
   } else if (found.natural <= goal->residual || found.residual <= goal->share * found.size) {
     const InnerSolution step = solution_at(point, found.residual);
+    found.judged = true;
     found.standing = goal->judge(step.step, step.y);
   } else {
     found.standing.shortfall = 10 * found.natural / goal->residual;
@@ -201,11 +202,30 @@ KktProblem::Mark KktProblem::mark(const Vector& point) const {
   return found;
 }
 
+Vector KktProblem::snapped(Vector point, double distance) const {
+  for (Index i = 0; i < point.local_size(); ++i) {
+    const double own = is_variable(i) ? vi_->x[i] : (*first_y_)[i - matrix_->variables()];
+    const double zero = -own / units_->unknown[i];
+    const double target = is_variable(i) ? std::clamp(zero, lower()[i], upper()[i]) : zero;
+    if (std::abs(point[i] - target) <= distance) point[i] = target;
+  }
+  return point;
+}
+
 double KktProblem::offer(const Vector& w) {
   Vector point = w;
   const Index variables = matrix_->variables();
   for (Index i = 0; i < variables; ++i) point[i] = std::min(std::max(w[i], lower()[i]), upper()[i]);
   last_ = mark(point);
+  // A pair whose terms all vanish has a large relative error until it is exactly on its bound.
+  if (vi_->goal != nullptr && last_.judged && !last_.standing.accurate &&
+      last_.residual <= 1e-7 * last_.size) {
+    Vector exact = snapped(point, 10 * last_.residual);
+    if (const Mark there = mark(exact); there.standing.accurate) {
+      point = std::move(exact);
+      last_ = there;
+    }
+  }
   // Near the end, the goal knows better than the gauge what is missing.
   const auto rank = [](const Mark& m) {
     return std::pair(!m.standing.accurate, m.standing.accurate ? m.standing.shortfall : m.residual);

@@ -66,6 +66,7 @@ class KktProblem {
   /// The factor by which the last point offered, and the best one, miss the tolerance or the goal.
   double shortfall() const { return last_.standing.shortfall; }
   bool is_done() const { return best_.standing.shortfall <= 1; }
+  bool is_accurate() const { return vi_->goal == nullptr || best_.standing.accurate; }
   bool is_settled() const { return best_.standing.settled; }
   const Vector& best_point() const { return *best_point_; }
   double best_residual() const { return best_.residual; }
@@ -87,9 +88,13 @@ class KktProblem {
     double natural = kInfinity;
     double size = 0;
     Standing standing = {};
+    bool judged = false;
   };
 
   Mark mark(const Vector& point) const;
+  /// Moves each x and y that is within `distance` of zero, or of the bound nearest to zero, onto
+  /// it.
+  Vector snapped(Vector point, double distance) const;
   InnerSolution solution_at(const Vector& point, double residual) const;
   void set_jacobian(const LinearizedVi& vi);
   Vector scaled(Vector w) const;

@@ -130,35 +130,47 @@ class LogFit {
   bool reciprocal_;
 };
 
-// The mean logarithm of the hints in these sizes.
-double mean_logarithm(const RowsAndColumns& hints, const RowsAndColumns& sizes) {
+// Among the values that are at least `least`.
+double mean_of(const Comm& comm, const std::vector<double>& values, double least = -kInfinity) {
   std::array<double, 2> sums = {};
-  for (const auto part : {&Logs::rows, &Logs::columns}) {
-    for (Index i = 0; i < hints.rows.local_size(); ++i) {
-      if ((hints.*part)[i] == 0) continue;
-      sums[0] += std::log((hints.*part)[i] / (sizes.*part)[i]);
-      sums[1] += 1;
-    }
+  for (const double value : values) {
+    if (value < least) continue;
+    sums[0] += value;
+    sums[1] += 1;
   }
-  hints.rows.comm().sum(sums);
+  comm.sum(sums);
   return sums[0] / std::max(1.0, sums[1]);
 }
 
-// A hint far from the others is rounding noise, or a huge bound that stands for none.
-bool drop_outliers(RowsAndColumns& hints, const RowsAndColumns& sizes) {
-  constexpr double kFurthest = 12;
-  const double mean = mean_logarithm(hints, sizes);
-  bool dropped = false;
-  for (const auto part : {&Logs::rows, &Logs::columns}) {
-    for (Index i = 0; i < hints.rows.local_size(); ++i) {
-      double& hint = (hints.*part)[i];
-      if (hint == 0 || std::abs(std::log(hint / (sizes.*part)[i]) - mean) <= kFurthest) continue;
-      hint = 0;
-      dropped = true;
+// Some of the hints, and their logarithms in the sizes found.
+struct HintGroup {
+  void add(Vector& all, const Vector& sizes, Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      if (all[i] == 0) continue;
+      hints.push_back(&all[i]);
+      logs.push_back(std::log(all[i] / sizes[i]));
     }
   }
-  return dropped;
-}
+
+  // A hint far from the others is rounding noise, or a huge bound that stands for none. Noise may
+  // be in the majority, but lies some twelve digits below the rest.
+  bool drop_outliers(const Comm& comm) {
+    constexpr double kFurthest = 12;
+    constexpr double kNoise = 27;
+    const double upper = mean_of(comm, logs, mean_of(comm, logs) - 1);
+    const double mean = mean_of(comm, logs, upper - kNoise);
+    bool dropped = false;
+    for (std::size_t k = 0; k < logs.size(); ++k) {
+      if (std::abs(logs[k] - mean) <= kFurthest) continue;
+      *hints[k] = 0;
+      dropped = true;
+    }
+    return dropped;
+  }
+
+  std::vector<double*> hints;
+  std::vector<double> logs;
+};
 
 RowsAndColumns exponentials(Logs z) {
   constexpr double kLargest = 200;
@@ -171,7 +183,7 @@ RowsAndColumns exponentials(Logs z) {
 }  // namespace
 
 RowsAndColumns fit_logarithms(const Layout& layout, const SparseRows& entries, RowsAndColumns hints,
-                              bool reciprocal) {
+                              Index variables, bool reciprocal) {
   SparseRows weights = entries;
   std::vector<double> logs(entries.value.size());
   for (std::size_t k = 0; k < logs.size(); ++k) {
@@ -186,7 +198,14 @@ RowsAndColumns fit_logarithms(const Layout& layout, const SparseRows& entries, R
   RowsAndColumns sizes = exponentials(z);
   const SparseRows fitted =
       rescaled(Matrix(layout, layout, entries), inverted(sizes.rows), sizes.columns).local_rows();
-  bool changed = drop_outliers(hints, sizes);
+  const Index n = layout.local_size();
+  HintGroup forces;
+  HintGroup bounds;
+  forces.add(hints.rows, sizes.rows, 0, variables);
+  bounds.add(hints.rows, sizes.rows, variables, n);
+  bounds.add(hints.columns, sizes.columns, 0, n);
+  bool changed = forces.drop_outliers(layout.comm());
+  changed = bounds.drop_outliers(layout.comm()) || changed;
   for (std::size_t k = 0; k < logs.size(); ++k) {
     if (weights.value[k] == 0 || std::abs(fitted.value[k]) >= kTiny) continue;
     weights.value[k] = kTiny;
@@ -196,7 +215,10 @@ RowsAndColumns fit_logarithms(const Layout& layout, const SparseRows& entries, R
     LogFit(layout, weights, logs, hints, reciprocal).improve(z);
     sizes = exponentials(std::move(z));
   }
-  const double level = std::exp(mean_logarithm(hints, sizes));
+  HintGroup kept;
+  kept.add(hints.rows, sizes.rows, 0, n);
+  kept.add(hints.columns, sizes.columns, 0, n);
+  const double level = std::exp(mean_of(layout.comm(), kept.logs));
   sizes.rows.scale(level);
   sizes.columns.scale(level);
   return sizes;

@@ -18,8 +18,9 @@ struct RowsAndColumns {
 ///
 /// The matrix leaves some factors open, as between the x and the y of a linear program. So r and c
 /// are also drawn, weakly, to the `hints` that are not zero. In the end these are about 1 too. With
-/// `reciprocal`, r_i c_i is the same for all i.
+/// `reciprocal`, r_i c_i is the same for all i. This rank's first `variables` rows have forces as
+/// their hints, and all other hints are bounds.
 RowsAndColumns fit_logarithms(const Layout& layout, const SparseRows& entries, RowsAndColumns hints,
-                              bool reciprocal);
+                              Index variables, bool reciprocal);
 
 }  // namespace minty

@@ -24,7 +24,7 @@ Vector bound_sizes(const Vector& lower, const Vector& upper) {
     for (const double bound : {lower[i], upper[i]}) {
       if (bound != 0) least = std::min(least, std::abs(bound));
     }
-    sizes[i] = least < kInfinity ? least : 0;
+    sizes[i] = least < 1e18 ? least : 0;
   }
   return sizes;
 }
@@ -51,7 +51,7 @@ Units find_units(const Constraints& c, const KktMatrix& n, const Vector& x, cons
     }
   }
   RowsAndColumns fit = fit_logarithms(n.layout(), n.symmetric_form(*j), hints_from_data(c, n, x, f),
-                                      n.rows() != nullptr || j->is_symmetric());
+                                      n.variables(), n.rows() != nullptr || j->is_symmetric());
   // A force is held against its own variable, so a diagonal entry that stands out sets both units.
   const Vector diagonal = j->diagonal();
   for (Index i = 0; n.rows() == nullptr && i < diagonal.local_size(); ++i) {

@@ -5,40 +5,22 @@
 #include <cmath>
 #include <utility>
 
-#include "minty/core/collective.hpp"
 #include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/scaling/diagonal_sizes.hpp"
 #include "minty/merit/natural_residual.hpp"
-#include "minty/problem/evaluation.hpp"
+#include "minty/merit/relative/probes.hpp"
 #include "minty/problem/options.hpp"
 #include "minty/sets/bounds.hpp"
 
 namespace minty {
 namespace {
 
-// A small part of the error that rounding may hide in any sum.
-constexpr double kUnseen = 1e-19;
+// The error that rounding may hide in any sum.
+constexpr double kUnseen = 3e-16;
 
 // The size of the numbers behind an entry of the natural residual, if that is still too large.
 double size_at_fault(double error, double size) {
   return std::abs(error) > Options::kDefaultTolerance ? size : 0;
-}
-
-// Nothing where the problem has no usable start of its own.
-std::optional<std::pair<Vector, Vector>> forces_at_start(Problem& problem, const Set& set) {
-  const Comm& comm = set.layout().comm();
-  try {
-    std::optional<Vector> x;
-    comm.together([&] { x = problem.start(); }, Error::Kind::evaluation);
-    if (!(x->layout() == set.layout()) || x->max_norm() == kInfinity) return std::nullopt;
-    problem.set().keep_bounds(*x);
-    if (std::optional<Vector> f = checked_force(problem, *x))
-      return std::pair(std::move(*x), std::move(*f));
-  } catch (const Error& error) {
-    require_caught_by_all(comm);
-    if (error.kind() != Error::Kind::evaluation) throw;
-  }
-  return std::nullopt;
 }
 
 }  // namespace
@@ -73,10 +55,22 @@ double AccuracyMeter::imbalance(const Vector& off, Sizes& sizes) {
     }
     return off.comm().max(largest);
   };
-  if (const double share = largest_share(kInfinity); share <= 1e-6) return share;
-  if (Problem* problem = std::exchange(problem_, nullptr)) start_ = forces_at_start(*problem, set_);
+  if (const double share = largest_share(kInfinity); share <= 1e-9) return share;
+  if (problem_ != nullptr && !std::exchange(start_sought_, true))
+    start_ = forces_at_start(*problem_);
   if (start_) sizes_.add_forces_at(start_->first, start_->second, sizes);
   return largest_share(0);
+}
+
+double AccuracyMeter::steepness(const Vector& x, const Vector& f, const Vector& off,
+                                const Sizes& sizes) {
+  if (problem_ == nullptr || problem_->traits().affine) return 0;
+  const Vector factors = overstatement(*problem_, *jacobian_, x, f, sizes.terms);
+  double largest = 0;
+  for (Index i = 0; i < x.local_size(); ++i) {
+    if (factors[i] > 1) largest = std::max(largest, factors[i] * off[i] / sizes.terms[i]);
+  }
+  return std::sqrt(x.comm().max(largest));
 }
 
 Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector& y,
@@ -91,13 +85,13 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
     c.rows->apply(x, activity);
   }
   Sizes sizes = sizes_.at(x, f, multipliers, activity);
-  std::array<double, 2> largest = {};
-  auto& [relative, largest_at_fault] = largest;
+  std::array<double, 3> largest = {};
+  auto& [relative, largest_at_fault, apart] = largest;
   // Each entry of these takes the place of one that has served.
   errors = std::move(sizes.reach);
   Vector off = std::move(sizes.constant);
-  std::array<double, 2> sums = {};
-  auto& [all_errors, all_loads] = sums;
+  std::array<double, 6> sums = {};
+  auto& [all_errors, all_loads, gap, work_of_constants, work_of_x, work_of_bounds] = sums;
   for (Index i = 0; i < errors.local_size(); ++i) {
     const bool is_x = i < n;
     const double value = is_x ? x[i] : activity[i - n];
@@ -120,11 +114,25 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
                                                                               : terms));
     // The loads are the constant terms, and what the bounds that hold bear.
     const bool held = errors[i] != share;
-    double load = is_x || held ? constant : 0;
+    double load = is_x || held ? std::abs(constant) : 0;
     if (is_x) load += std::abs(borne) + (held ? std::abs(force) : 0);
     all_errors += error;
     all_loads += std::min(1.0, load / terms);
     off[i] = held != is_x ? (error + kUnseen) * terms : 0;
+    // A flat F makes any distance look small. So it must be small beside x too, or else the force.
+    if (is_x && held) {
+      apart =
+          std::max(apart, std::min(error * reach / sizes.length[i], std::sqrt(std::abs(share))));
+    }
+    const double weighed = (is_x ? value : force) * sizes_.weight(i);
+    if (is_x) {
+      (held ? work_of_bounds : gap) += weighed * force;
+      work_of_x += weighed * (f[i] - constant);
+      work_of_constants += weighed * constant;
+    } else if (held) {
+      gap += weighed * errors[i] * terms;
+      work_of_bounds += weighed * constant;
+    }
   }
   x.comm().max(largest);
   x.comm().sum(sums);
@@ -133,9 +141,15 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
   const double least_loads = 1e-8 * errors.layout().global_size();
   const double in_all =
       all_errors > 0 ? std::min(1.0, all_errors / std::max(all_loads, least_loads)) : 0;
-  return {.relative = std::max(relative, in_all * in_all),
-          .size_at_fault = largest_at_fault,
-          .imbalance = imbalance(off, sizes)};
+  Accuracy found = {.relative = std::max(relative, in_all * in_all),
+                    .size_at_fault = largest_at_fault,
+                    .doubt = imbalance(off, sizes)};
+  // Along a ray that has no solution on it, the errors do as much work as the loads.
+  const double work = std::abs(work_of_constants) + std::abs(work_of_x) + std::abs(work_of_bounds);
+  if (std::abs(gap) > 0.1 * work) found.doubt = std::max(found.doubt, std::sqrt(found.doubt));
+  found.doubt = std::max(found.doubt, apart);
+  if (found.relative <= 1e-3) found.doubt = std::max(found.doubt, steepness(x, f, off, sizes));
+  return found;
 }
 
 // The variables of one block share a unit, and the forces on them do. In those units, this is the
@@ -181,7 +195,7 @@ Accuracy AccuracyMeter::by_blocks(const Vector& x, const Vector& f, Vector& erro
   }
   return {.relative = std::min(1.0, errors.max_norm()),
           .size_at_fault = x.comm().max(largest_at_fault),
-          .imbalance = imbalance(off, sizes)};
+          .doubt = imbalance(off, sizes)};
 }
 
 double relative_residual(const Set& set, const Jacobian& jacobian, const Vector& x, const Vector& f,

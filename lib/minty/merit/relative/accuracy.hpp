@@ -14,14 +14,15 @@ struct Accuracy {
   double relative = kInfinity;
   /// The size of the largest terms behind any entry of it that is above the default tolerance.
   double size_at_fault = 0;
-  /// The largest error in a force or a row, as a share of the largest constant or bound nearby.
-  double imbalance = kInfinity;
+  /// A second opinion, for points whose terms mislead: x has run off to infinity, or F is very flat
+  /// or very steep there. It must not exceed the root of the relative tolerance.
+  double doubt = kInfinity;
 };
 
 /// Measures points at which one Jacobian holds. Calls are collective.
 class AccuracyMeter {
  public:
-  /// The set and any problem must outlive this. The problem's start helps to find the `imbalance`.
+  /// The set and any problem must outlive this. The problem serves to find the `doubt`.
   /// `units` spare the meter the work of finding them.
   AccuracyMeter(const Set& set, Problem* problem, std::shared_ptr<const Jacobian> jacobian,
                 std::shared_ptr<const Units> units = nullptr);
@@ -33,9 +34,10 @@ class AccuracyMeter {
  private:
   Accuracy by_pairs(const Vector& x, const Vector& f, const Vector& y, Vector& errors);
   Accuracy by_blocks(const Vector& x, const Vector& f, Vector& errors);
-  /// `off` is each error in the unit of its terms, and zero where it is not one of a force or a
-  /// row.
+  /// Two kinds of doubt. `off` is each error in the unit of its terms, and zero where it is not one
+  /// of a force or a row.
   double imbalance(const Vector& off, Sizes& sizes);
+  double steepness(const Vector& x, const Vector& f, const Vector& off, const Sizes& sizes);
 
   const Set& set_;
   Problem* problem_;
@@ -43,6 +45,7 @@ class AccuracyMeter {
   TermSizes sizes_;
   /// The start and F there, once they have been needed.
   std::optional<std::pair<Vector, Vector>> start_;
+  bool start_sought_ = false;
 };
 
 }  // namespace minty

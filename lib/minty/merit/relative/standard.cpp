@@ -41,18 +41,21 @@ Standard Standard::single(const Options& options) {
   return standard;
 }
 
-// An x that has run off to infinity makes all terms huge, and any error small beside them.
-bool Standard::is_balanced(const Accuracy& accuracy) const {
+bool Standard::is_credible(const Accuracy& accuracy) const {
   if (single_ || relative_tolerance_ == 1) return true;
-  return accuracy.imbalance <= std::sqrt(std::max(relative_tolerance_, kTightestRelative));
+  return accuracy.doubt <= std::sqrt(std::max(relative_tolerance_, kTightestRelative));
 }
 
 bool Standard::is_accurate(const Accuracy& accuracy) const {
-  return accuracy.relative <= relative_tolerance_ && is_balanced(accuracy);
+  return accuracy.relative <= relative_tolerance_ && is_credible(accuracy);
 }
 
 bool Standard::accepts(const Accuracy& accuracy) const {
   return is_accurate(accuracy) && (accuracy.residual <= tolerance_ || !binding_);
+}
+
+bool Standard::falls_short(const Accuracy& accuracy) const {
+  return !relative_given_ && accuracy.residual > tolerance_ && accuracy.relative > kNearRounding;
 }
 
 double Standard::shortfall(const Accuracy& accuracy) const {
@@ -63,7 +66,7 @@ double Standard::shortfall(const Accuracy& accuracy) const {
     if (relative_given_) absolute = 0;
   }
   return std::max(
-      {absolute, accuracy.relative / relative_tolerance_, is_balanced(accuracy) ? 0.0 : 10.0});
+      {absolute, accuracy.relative / relative_tolerance_, is_credible(accuracy) ? 0.0 : 10.0});
 }
 
 std::string Standard::explain(const Accuracy& accuracy) const {
@@ -75,20 +78,18 @@ std::string Standard::explain(const Accuracy& accuracy) const {
   if (single_ || accuracy.relative == kInfinity) return absolute;
   std::string relative = fmt::format("the relative residual {:.2e} is {} {:.2e}", accuracy.relative,
                                      side(meets_relative), relative_tolerance_);
-  if (meets_relative && !is_balanced(accuracy)) {
-    return fmt::format(
-        "{}, but only because the point is huge: beside the problem's own constants its error is "
-        "{:.2e}",
-        relative, accuracy.imbalance);
+  if (meets_relative && !is_credible(accuracy)) {
+    return relative +
+           ", but the terms mislead: the point has run far off, or F is very flat or very steep "
+           "there";
   }
   if (meets_absolute || !accepts(accuracy)) {
     return fmt::format("{}, {} {}", absolute, meets_absolute == meets_relative ? "and" : "but",
                        relative);
   }
   if (relative_given_) return relative;
-  const char* reason = is_out_of_reach(accuracy) || accuracy.relative <= kNearRounding
-                           ? "rounding keeps the residual at"
-                           : "the residual has come no lower than";
+  const char* reason = !falls_short(accuracy) ? "rounding keeps the residual at"
+                                              : "the residual has come no lower than";
   return fmt::format("{}, and decides: in the problem's units, {} {:.2e}", relative, reason,
                      accuracy.residual);
 }

@@ -28,13 +28,15 @@ class Standard {
   /// Whether all but the natural residual will do.
   bool is_accurate(const Accuracy& accuracy) const;
   bool accepts(const Accuracy& accuracy) const;
+  /// Whether the residual is above its aim by more than rounding explains.
+  bool falls_short(const Accuracy& accuracy) const;
   /// The factor by which the errors should still fall. At most 1 once nothing is left to gain.
   double shortfall(const Accuracy& accuracy) const;
   /// Why the point is accepted or is not.
   std::string explain(const Accuracy& accuracy) const;
 
  private:
-  bool is_balanced(const Accuracy& accuracy) const;
+  bool is_credible(const Accuracy& accuracy) const;
 
   double tolerance_;
   double relative_tolerance_;

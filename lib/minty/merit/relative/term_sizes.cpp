@@ -25,7 +25,7 @@ Vector probe(const Jacobian& jacobian, const Vector& v) {
 
 double nearer_bound(double value, double lower, double upper) {
   const double bound = value - lower <= upper - value ? lower : upper;
-  return std::isfinite(bound) ? std::abs(bound) : 0;
+  return std::isfinite(bound) ? bound : 0;
 }
 
 }  // namespace
@@ -50,7 +50,7 @@ Vector TermSizes::sum_terms(Vector w) const {
 }
 
 double TermSizes::bound_near(const Vector& x, Index j) const {
-  return nearer_bound(x[j], constraints_.lower[j], constraints_.upper[j]);
+  return std::abs(nearer_bound(x[j], constraints_.lower[j], constraints_.upper[j]));
 }
 
 const Vector& TermSizes::row_norms() {
@@ -99,18 +99,25 @@ Clusters TermSizes::find_clusters() const {
 Vector TermSizes::least_terms(const Vector& x, const Vector& y, Sizes& sizes) {
   // What the y count for the x, and the other way round.
   constexpr double kAcross = 1e-2;
-  Vector data = over(sizes.constant, units_->image);
+  Vector data = over(magnitudes(sizes.constant), units_->image);
   for (Index j = 0; j < x.local_size(); ++j) {
     data[j] = std::max(data[j], bound_near(x, j) / units_->unknown[j]);
   }
   data = clusters_->largest(std::move(data));
-  const auto largest = [&](double of_x, double of_y) {
-    Vector scaled = over(magnitudes(n_.join(x, y)), units_->unknown);
-    for (Index i = 0; i < scaled.local_size(); ++i) scaled[i] *= i < n_.variables() ? of_x : of_y;
-    return clusters_->largest(std::move(scaled));
-  };
-  Vector least = largest(1, kAcross);
-  if (a_) least = n_.join(n_.head(least), n_.tail(largest(kAcross, 1)));
+  Vector least = over(magnitudes(n_.join(x, y)), units_->unknown);
+  if (a_) {
+    const Vector of_x = clusters_->largest(n_.join(n_.head(least), Vector(y.layout())));
+    const Vector of_y = clusters_->largest(n_.join(Vector(x.layout()), n_.tail(least)));
+    for (Index i = 0; i < least.local_size(); ++i) {
+      const bool is_x = i < n_.variables();
+      const double across = kAcross * (is_x ? of_y : of_x)[i];
+      least[i] =
+          std::max((is_x ? of_x : of_y)[i], data[i] > 0 ? std::min(across, data[i]) : across);
+    }
+  } else {
+    least = clusters_->largest(std::move(least));
+  }
+  sizes.length = times(n_.head(least), units_->unknown);
   for (Index i = 0; i < least.local_size(); ++i) {
     least[i] *= kLeastShare;
     if (data[i] > 0) least[i] = std::min(least[i], data[i]);
@@ -132,6 +139,7 @@ Vector TermSizes::least_terms_unassembled(const Vector& x, const Vector& y, Size
   }
   x.comm().sum(sums);
   double size = x.max_norm();
+  sizes.length = Vector(x.layout(), size);
   if (sums[1] > 0) size = std::min(size, 10 * std::exp(sums[0] / sums[1]));
   Vector least = n_.join(Vector(n_.head_layout(), size), Vector(n_.tail_layout(), y.max_norm()));
   least.scale(kLeastShare);
@@ -168,13 +176,13 @@ Sizes TermSizes::at(const Vector& x, const Vector& f, const Vector& y, const Vec
   for (Index k = 0; k < y.local_size(); ++k) {
     row_bounds[k] = nearer_bound(activity[k], c.row_lower[k], c.row_upper[k]);
   }
-  Vector constant = n_.join(magnitudes(constant_terms(*n_.jacobian(), x, f, terms)), row_bounds);
-  terms.add(1, constant);
+  Vector constant = n_.join(constant_terms(*n_.jacobian(), x, f, terms), row_bounds);
+  terms.add(1, magnitudes(constant));
   // An estimate of |J||x| may have missed Jx itself.
   for (Index i = 0; i < x.local_size(); ++i) terms[i] = std::max(terms[i], std::abs(f[i]));
-  // The other two come later.
+  // The others come later.
   const Vector none(Layout::even(x.comm(), 0));
-  Sizes sizes = {std::move(terms), none, std::move(constant), none};
+  Sizes sizes = {std::move(terms), none, std::move(constant), none, none};
 
   constexpr double kSmallest = std::numeric_limits<double>::min();
   {
@@ -184,6 +192,10 @@ Sizes TermSizes::at(const Vector& x, const Vector& f, const Vector& y, const Vec
     }
   }
   sizes.reach = inverted(sum_columns(inverted(sizes.terms)));
+  // The sums may have overflowed.
+  for (double& reach : sizes.reach.local()) reach = std::max(reach, kSmallest);
+  // A variable that is hardly coupled has no size but what the user's units suggest.
+  const double largest = x.max_norm();
   for (Index j = 0; j < x.local_size(); ++j) {
     // No distance counts for less than its share of the variable's range, and a variable that is
     // in no term can be judged only by itself.
@@ -193,6 +205,8 @@ Sizes TermSizes::at(const Vector& x, const Vector& f, const Vector& y, const Vec
     if (range > 0) reach = std::min(reach, range);
     if (reach == kInfinity) reach = std::abs(x[j]) + bound_near(x, j);
     reach = std::max(reach, kSmallest);
+    sizes.length[j] = std::max({std::clamp(sizes.length[j], kLeastShare * largest, 100 * largest),
+                                bound_near(x, j), kSmallest});
   }
   return sizes;
 }

@@ -18,11 +18,13 @@ struct Sizes {
   Vector terms;
   /// The change of x_j or y_k that would matter as much as all of the terms that it is among.
   Vector reach;
-  /// |F_i − (Jx)_i|, or the row's nearer bound.
+  /// F_i − (Jx)_i, or the row's nearer bound.
   Vector constant;
   /// The largest constant or bound nearby, in the unit of `terms`. Unlike those, it cannot run off
   /// to infinity with x or y. Zero if there is none.
   Vector datum;
+  /// For each variable, the size of its bound or of the variables around it.
+  Vector length;
 };
 
 /// Finds the Sizes at any point where one Jacobian holds. Calls are collective.
@@ -33,6 +35,8 @@ class TermSizes {
             std::shared_ptr<const Jacobian> jacobian, std::shared_ptr<const Units> units);
 
   const PairLayout& pairs() const { return n_; }
+  /// What makes the product of a value and its force comparable from pair to pair.
+  double weight(Index i) const { return units_ ? 1 / (units_->unknown[i] * units_->image[i]) : 1; }
   /// `activity` is Ax.
   Sizes at(const Vector& x, const Vector& f, const Vector& y, const Vector& activity);
   /// Raises `datum` to the forces at a point that has not run off. Far from there, F − Jx has lost
@@ -44,7 +48,7 @@ class TermSizes {
   Vector sum_terms(Vector w) const;
   /// |N|ᵀ v, for v ≥ 0.
   Vector sum_columns(Vector v);
-  /// Both return the floor under `terms`, and set `datum`.
+  /// Both return the floor under `terms`, and set `datum` and `length`.
   Vector least_terms(const Vector& x, const Vector& y, Sizes& sizes);
   Vector least_terms_unassembled(const Vector& x, const Vector& y, Sizes& sizes);
   double bound_near(const Vector& x, Index j) const;
