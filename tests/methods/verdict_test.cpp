@@ -202,16 +202,21 @@ TEST(Verdict, ALoneDegenerateVariableCostsNoExtraSolves) {
   EXPECT_LE(found.summary.work.inner_iterations, 25);
 }
 
-TEST(Verdict, CutsWhoseBoundsAreNoiseStillSolveAGame) {
-  // Rock, paper and scissors with uneven stakes. F(x)ᵀx is zero but for rounding.
-  const Matrix stakes = test::distributed_matrix({{0, 0.3, -0.7}, {-0.3, 0, 1.1}, {0.7, -1.1, 0}});
-  AffineProblem game(stakes, Vector(entries(3)),
-                     std::make_unique<Polyhedron>(Vector(entries(3)), Vector(entries(3), kInfinity),
-                                                  test::distributed_matrix({{1, 1, 1}}),
-                                                  test::distributed({1}), test::distributed({1})));
-  const Solution found = solve(game, {.method = "cutting-plane", .tolerance = 1e-3});
-  EXPECT_TRUE(found.summary.solved()) << found.summary.message;
-  EXPECT_NEAR(found.x.gather()[0], 1.1 / 2.1, 1e-2);
+TEST(Verdict, BoundsThatAreNoiseSetNoUnit) {
+  // x₁ + x₂ = 1, and forty rows k x₁ − x₂ ≤ 0 whose zeros were computed.
+  test::Dense rows = {{1, 1}};
+  for (int k = 1; k <= 40; ++k) rows.push_back({k / 40.0, -1});
+  std::vector<double> lower(rows.size(), -kInfinity);
+  std::vector<double> upper(rows.size(), 3e-17);
+  lower[0] = upper[0] = 1;
+  AffineProblem program(
+      Matrix::from_diagonal(Vector(entries(2))), test::distributed({-1, 0}),
+      std::make_unique<Polyhedron>(Vector(entries(2)), Vector(entries(2), kInfinity),
+                                   test::distributed_matrix(rows), test::distributed(lower),
+                                   test::distributed(upper)));
+  const Solution found = solve(program);
+  EXPECT_NEAR(found.x.gather()[0], 0.5, 1e-8);
+  EXPECT_LE(found.summary.work.inner_iterations, 20);
 }
 
 TEST(Verdict, HugeMultipliersDoNotExcuseTheRows) {

@@ -157,8 +157,12 @@ struct HintGroup {
   bool drop_outliers(const Comm& comm) {
     constexpr double kFurthest = 12;
     constexpr double kNoise = 27;
-    const double upper = mean_of(comm, logs, mean_of(comm, logs) - 1);
-    const double mean = mean_of(comm, logs, upper - kNoise);
+    constexpr double kHuge = 1e12;
+    double top = -kInfinity;
+    for (std::size_t k = 0; k < logs.size(); ++k) {
+      if (*hints[k] < kHuge) top = std::max(top, logs[k]);
+    }
+    const double mean = mean_of(comm, logs, comm.max(top) - kNoise);
     bool dropped = false;
     for (std::size_t k = 0; k < logs.size(); ++k) {
       if (std::abs(logs[k] - mean) <= kFurthest) continue;

@@ -28,6 +28,13 @@ double nearer_bound(double value, double lower, double upper) {
   return std::isfinite(bound) ? bound : 0;
 }
 
+// A cluster whose data are this far below another's has in truth none.
+Vector without_noise(Vector data) {
+  const double noise = 1e-14 * data.max_norm();
+  for (double& datum : data.local()) datum = datum > noise ? datum : 0;
+  return data;
+}
+
 }  // namespace
 
 TermSizes::TermSizes(const Layout& layout, const Constraints* constraints,
@@ -103,7 +110,7 @@ Vector TermSizes::least_terms(const Vector& x, const Vector& y, Sizes& sizes) {
   for (Index j = 0; j < x.local_size(); ++j) {
     data[j] = std::max(data[j], bound_near(x, j) / units_->unknown[j]);
   }
-  data = clusters_->largest(std::move(data));
+  data = without_noise(clusters_->largest(std::move(data)));
   Vector least = over(magnitudes(n_.join(x, y)), units_->unknown);
   if (a_) {
     const Vector of_x = clusters_->largest(n_.join(n_.head(least), Vector(y.layout())));
@@ -161,7 +168,7 @@ void TermSizes::add_forces_at(const Vector& x, const Vector& f, Sizes& sizes) {
   for (Index i = 0; i < x.local_size(); ++i) {
     if (forces[i] <= 1e-11 * terms[i]) forces[i] = 0;
   }
-  forces = j_ ? times(clusters_->largest(over(forces, units_->image)), units_->image)
+  forces = j_ ? times(without_noise(clusters_->largest(over(forces, units_->image))), units_->image)
               : n_.join(Vector(x.layout(), forces.max_norm()), none);
   for (Index i = 0; i < forces.local_size(); ++i)
     sizes.datum[i] = std::max(sizes.datum[i], forces[i]);
