@@ -43,6 +43,7 @@ ModelAccuracy measure_model(ModelProblem& problem, const Standard& standard,
         misfit.residual <= standard.tolerance()) {
       found.worst = describe_relative(problem, meter, x, *f, none);
     }
+    all.curved = one.curved;
     all.relative = std::max(all.relative, one.relative);
     all.size_at_fault = std::max(all.size_at_fault, one.size_at_fault);
     all.doubt = std::max(all.doubt, one.doubt);

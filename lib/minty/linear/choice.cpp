@@ -6,7 +6,6 @@
 
 #include "minty/core/petsc.hpp"
 #include "minty/linalg/magnitudes.hpp"
-#include "minty/linear/character.hpp"
 #include "minty/sets/simplices.hpp"
 
 namespace minty {
@@ -32,7 +31,7 @@ Plan factored(SystemForm form, Symmetry symmetry) {
 std::optional<Plan> iterative_plan(const InnerContext& context, const KktMatrix& matrix) {
   const Matrix* j = matrix.jacobian()->assembled();
   if (j == nullptr || matrix.rows() != nullptr || !wants_krylov(context, matrix)) return {};
-  const std::optional<Character> character = characterize(*j);
+  const std::optional<Character> character = matrix.character();
   if (!character || !character->tame) return {};
   return Plan{SystemForm::iterative, character->elliptic ? Technique::custom : Technique::diagonal,
               character->symmetric ? Symmetry::definite : Symmetry::none, kIterativePatience};
@@ -47,7 +46,7 @@ Plan assembled_plan(const InnerContext& context, const KktMatrix& matrix) {
   if (!wants_krylov(context, matrix)) return factored(SystemForm::assembled, symmetry);
   // The preconditioners want a positive diagonal, and a row's is zero.
   const std::optional<Character> character =
-      matrix.tail_layout().global_size() == 0 ? characterize(j) : std::nullopt;
+      matrix.tail_layout().global_size() == 0 ? matrix.character() : std::nullopt;
   const Technique technique =
       character && character->elliptic ? Technique::multigrid : Technique::incomplete;
   if (context.options.linear == Linear::krylov) return {SystemForm::assembled, technique, symmetry};
@@ -75,7 +74,7 @@ bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const
   constexpr double kHarmless = 100;
   if (spread(units.unknown) <= kHarmless && spread(units.image) <= kHarmless) return false;
   // Multigrid needs the constants to stay smooth, however the coefficients jump.
-  const std::optional<Character> character = characterize(*j);
+  const std::optional<Character> character = matrix.character();
   return !(character && character->tame && character->elliptic);
 }
 

@@ -14,6 +14,11 @@ Matrix KktMatrix::assembled_jacobian() const {
   return given != nullptr ? *given : jacobian_->factored()->assemble();
 }
 
+const std::optional<Character>& KktMatrix::character() const {
+  if (!std::exchange(characterized_, true)) character_ = characterize(assembled_jacobian());
+  return character_;
+}
+
 Vector KktMatrix::apply(const Vector& w) const {
   if (!rows_) return jacobian_->apply(w);
   const Vector d = head(w);

@@ -3,6 +3,7 @@
 // Internal.
 
 #include "minty/linalg/pair_layout.hpp"
+#include "minty/linear/character.hpp"
 #include "minty/problem/jacobian.hpp"
 #include "minty/sets/set.hpp"
 
@@ -24,6 +25,8 @@ class KktMatrix : public PairLayout {
 
   /// J with its entries. It must not be matrix-free.
   Matrix assembled_jacobian() const;
+  /// Of that matrix, found once.
+  const std::optional<Character>& character() const;
 
   Vector apply(const Vector& w) const;
 
@@ -34,6 +37,8 @@ class KktMatrix : public PairLayout {
  private:
   std::shared_ptr<const Jacobian> jacobian_;
   std::optional<Matrix> rows_;
+  mutable bool characterized_ = false;
+  mutable std::optional<Character> character_;
 };
 
 }  // namespace minty

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "minty/linalg/magnitudes.hpp"
-#include "minty/linear/character.hpp"
 #include "minty/linear/scaling/diagonal_sizes.hpp"
 #include "minty/linear/scaling/log_fit.hpp"
 #include "minty/sets/bounds.hpp"
@@ -44,7 +43,7 @@ Units find_units(const Constraints& c, const KktMatrix& n, const Vector& x, cons
   if (j == nullptr) return reciprocal_units(diagonal_equilibration(n), n.variables());
   // Where the diagonal already governs each row, the units are in order and it says all.
   if (n.rows() == nullptr) {
-    if (const std::optional<Character> character = characterize(*j); character && character->tame) {
+    if (const std::optional<Character> character = n.character(); character && character->tame) {
       Vector unknown = j->diagonal();
       for (double& entry : unknown.local()) entry = 1 / std::sqrt(entry);
       return reciprocal_units(std::move(unknown), n.variables());

@@ -42,6 +42,7 @@ Accuracy AccuracyMeter::measure(const Vector& x, const Vector& f, const Vector& 
   Vector each(Layout::even(x.comm(), 0));
   Accuracy accuracy = has_conditions(set_) ? by_pairs(x, f, y, each) : by_blocks(x, f, each);
   accuracy.residual = residual;
+  accuracy.curved = problem_ != nullptr && !problem_->traits().affine;
   if (errors != nullptr) *errors = {pairs.head(each), pairs.tail(each)};
   return accuracy;
 }

@@ -17,6 +17,8 @@ struct Accuracy {
   /// A second opinion, for points whose terms mislead: x has run off to infinity, or F is very flat
   /// or very steep there. It must not exceed the root of the relative tolerance.
   double doubt = kInfinity;
+  /// Whether F is nonlinear, so that no proof could show that it has no solution.
+  bool curved = false;
 };
 
 /// Measures points at which one Jacobian holds. Calls are collective.

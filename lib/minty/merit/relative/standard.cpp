@@ -43,7 +43,10 @@ Standard Standard::single(const Options& options) {
 
 bool Standard::is_credible(const Accuracy& accuracy) const {
   if (single_ || relative_tolerance_ == 1) return true;
-  return accuracy.doubt <= std::sqrt(std::max(relative_tolerance_, kTightestRelative));
+  const bool unchecked =
+      accuracy.curved && !binding_ && !relative_given_ && accuracy.residual > tolerance_;
+  return accuracy.doubt <=
+         (unchecked ? 1e-2 : 1) * std::sqrt(std::max(relative_tolerance_, kTightestRelative));
 }
 
 bool Standard::is_accurate(const Accuracy& accuracy) const {
