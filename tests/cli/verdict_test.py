@@ -108,7 +108,7 @@ class VerdictTest(MintyTest):
             text = Model([(0, 1.5)], [row], {0: 1}, nonlinear_columns=1).text()
             self.write("m.nl", text)
             self.minty("solve", "m.nl", "--x", "x.mtx")
-            self.assertEqual(self.read_vector("x.mtx"), [1.5])
+            self.assert_close(self.read_vector("x.mtx"), [1.5], 1e-8)
             self.write("m.nl", text.replace("\n5 3 1\n", "\n5 1 1\n"))
             self.minty("check", "m.nl", "--x", "x.mtx", expect=1)
             run = self.minty("solve", "m.nl", expect=1)

@@ -145,9 +145,11 @@ Accuracy AccuracyMeter::by_pairs(const Vector& x, const Vector& f, const Vector&
   Accuracy found = {.relative = std::max(relative, in_all * in_all),
                     .size_at_fault = largest_at_fault,
                     .doubt = imbalance(off, sizes)};
-  // Along a ray that has no solution on it, the errors do as much work as the loads.
+  // Far along a ray that has no solution on it, the errors do as much work as the loads.
   const double work = std::abs(work_of_constants) + std::abs(work_of_x) + std::abs(work_of_bounds);
-  if (std::abs(gap) > 0.1 * work) found.doubt = std::max(found.doubt, std::sqrt(found.doubt));
+  if (found.doubt > 10 * relative && std::abs(gap) > 0.1 * work) {
+    found.doubt = std::max(found.doubt, std::sqrt(found.doubt));
+  }
   found.doubt = std::max(found.doubt, apart);
   if (found.relative <= 1e-3) found.doubt = std::max(found.doubt, steepness(x, f, off, sizes));
   return found;
