@@ -11,7 +11,8 @@ set(library_headers
   merit/gap_functions merit/natural_residual merit/regularizer
   methods/sensitivity methods/solve
   model/distributed model/dual model/force model/petsc model/simple
-  problem/aggregate_problem problem/jacobian problem/options problem/problem problem/summary
+  problem/aggregate_problem problem/jacobian problem/linear_hints problem/options problem/problem
+  problem/summary
   sets/ball sets/box sets/cartesian_product sets/polyhedron sets/projected_set sets/set
   sets/simplices)
 set(traffic_headers costs network nodes results tntp traffic_problem)

@@ -32,7 +32,8 @@ std::string describe_work(const Summary& summary) {
   for (const auto& [count, noun] : {std::pair(work.newton_steps, "Newton step"),
                                     {work.projections, "projection"},
                                     {work.inner_iterations, "inner iteration"},
-                                    {work.linear_iterations, "linear iteration"}}) {
+                                    {work.linear_iterations, "linear iteration"},
+                                    {work.factorizations, "factorization"}}) {
     if (count > 0) parts.push_back(counted(count, noun));
   }
   return joined(parts);

@@ -22,6 +22,7 @@ Json describe(const Work& work) {
   json["jacobian_seconds"] = work.jacobian_seconds;
   json["inner_seconds"] = work.inner_seconds;
   json["generation_seconds"] = work.generation_seconds;
+  json["factorizations"] = work.factorizations;
   return json;
 }
 

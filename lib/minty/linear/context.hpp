@@ -7,6 +7,7 @@
 
 #include "minty/core/stopwatch.hpp"
 #include "minty/linalg/matrix.hpp"
+#include "minty/problem/linear_hints.hpp"
 #include "minty/problem/options.hpp"
 
 namespace minty {
@@ -22,6 +23,8 @@ struct InnerContext {
   Work work;
   /// From each coarser version of the problem to the next finer one, finest first.
   std::vector<Matrix> interpolations = {};
+  /// The problem's, once checked. A block size has been turned into nodes.
+  LinearHints hints = {};
 
   /// Set on all ranks or on none. It must not throw.
   std::function<bool()> should_stop = {};

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "minty/problem/jacobian.hpp"
+#include "minty/problem/linear_hints.hpp"
 #include "minty/sets/set.hpp"
 
 namespace minty {
@@ -80,6 +81,9 @@ class Problem {
 
   /// Null unless the variables are generated during the solve.
   virtual ColumnGeneration* column_generation() { return nullptr; }
+
+  /// Optional. Asked once in a solve, after the first Jacobian.
+  virtual LinearHints linear_hints() const { return {}; }
 };
 
 }  // namespace minty

@@ -3,8 +3,9 @@
 namespace minty {
 
 Work& Work::operator+=(const Work& more) {
-  for (const auto count : {&Work::evaluations, &Work::jacobians, &Work::newton_steps,
-                           &Work::projections, &Work::inner_iterations, &Work::linear_iterations}) {
+  for (const auto count :
+       {&Work::evaluations, &Work::jacobians, &Work::newton_steps, &Work::projections,
+        &Work::inner_iterations, &Work::linear_iterations, &Work::factorizations}) {
     this->*count += more.*count;
   }
   for (const auto time : {&Work::evaluation_seconds, &Work::jacobian_seconds, &Work::inner_seconds,

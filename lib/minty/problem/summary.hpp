@@ -56,6 +56,9 @@ struct Work {
   double inner_seconds = 0;
   double generation_seconds = 0;
 
+  /// Numeric factorizations of Newton systems. Those within a preconditioner do not count.
+  std::int64_t factorizations = 0;
+
   Work& operator+=(const Work& more);
 };
 
