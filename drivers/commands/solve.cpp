@@ -20,7 +20,8 @@ class FolderJob final : public Job {
   // Absent files count too: an output under such a name would change the problem.
   std::vector<NamedPath> inputs() const override {
     std::vector<NamedPath> files = {{"the start", flags_.start}};
-    for (const char* stem : {"M", "q", "A", "row_lower", "row_upper", "lower", "upper"}) {
+    for (const char* stem :
+         {"M", "q", "A", "row_lower", "row_upper", "lower", "upper", "nodes", "modes"}) {
       files.push_back({"a file of the problem", fmt::format("{}/{}.mtx", flags_.input, stem)});
     }
     return files;

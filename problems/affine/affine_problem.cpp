@@ -4,8 +4,8 @@
 
 namespace minty {
 
-AffineProblem::AffineProblem(Matrix m, Vector q, std::unique_ptr<Set> set)
-    : m_(std::move(m)), q_(std::move(q)), set_(std::move(set)) {
+AffineProblem::AffineProblem(Matrix m, Vector q, std::unique_ptr<Set> set, LinearHints hints)
+    : m_(std::move(m)), q_(std::move(q)), set_(std::move(set)), hints_(std::move(hints)) {
   if (!set_) throw Error::input("an affine problem needs a set");
   const Layout& layout = set_->layout();
   if (m_.row_layout() == layout && m_.column_layout() == layout && q_.layout() == layout) return;

@@ -9,6 +9,7 @@
 #include "minty/io/read_table.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
+#include "problems/affine/hint_files.hpp"
 
 namespace minty {
 namespace {
@@ -33,9 +34,11 @@ bool resembles(const std::string& spelling, const std::string& name) {
   return !TableColumn{"", stems}.match(spelling.substr(0, dot)).empty();
 }
 
+enum class NearMiss { refused, ignored };
+
 // The path of `name` in the folder, in any letter case and perhaps gzipped, or else "". A bound
 // that was passed over for its spelling would silently change the problem.
-std::string search(const std::string& folder, const std::string& name) {
+std::string search(const std::string& folder, const std::string& name, NearMiss rule) {
   std::error_code failure;
   const fs::directory_iterator files(folder, failure);
   if (failure) {
@@ -55,7 +58,7 @@ std::string search(const std::string& folder, const std::string& name) {
     }
     found = file.path();
   }
-  if (found.empty() && !near_miss.empty()) {
+  if (found.empty() && !near_miss.empty() && rule == NearMiss::refused) {
     throw Error::input(fmt::format(
         "{} would be passed over: rename or unpack it to {}, or move it away", near_miss, name));
   }
@@ -74,7 +77,7 @@ Extent rows_of(const MatrixEntries& matrix, const std::string& path) {
 }
 
 Vector read_matching(const std::string& path, const Extent& extent) {
-  const MatrixEntries file = read_entries(extent.layout.comm(), path, Shape::vector);
+  const MatrixEntries file = read_entries(extent.layout.comm(), path, Shape::vector, extent.layout);
   if (file.rows == extent.layout) return to_vector(file, path);
   throw Error::input(
       fmt::format("{} has {} entries, but {}", path, file.rows.global_size(), extent.origin));
@@ -102,11 +105,12 @@ Vector read_bound(const std::string& path, const Extent& extent, double absent) 
 }
 
 // Collective. Rank 0 alone looks, as it alone reads.
-std::string find(const Comm& comm, const std::string& folder, const std::string& name) {
+std::string find(const Comm& comm, const std::string& folder, const std::string& name,
+                 NearMiss rule = NearMiss::refused) {
   std::string found;
   comm.together(
       [&] {
-        if (comm.is_root()) found = search(folder, name);
+        if (comm.is_root()) found = search(folder, name, rule);
       },
       Error::Kind::input);
   comm.broadcast(found);
@@ -162,8 +166,14 @@ std::unique_ptr<Set> read_set(const std::string& folder, const Extent& variables
   const Extent rows = rows_of(a, a_path);
   const Vector row_lower = read_bound(row_bounds.lower, rows, -kInfinity);
   const Vector row_upper = read_bound(row_bounds.upper, rows, kInfinity);
-  return make_set<Polyhedron>(row_bounds, lower, upper, to_matrix(std::move(a)), row_lower,
-                              row_upper);
+  return make_set<Polyhedron>(row_bounds, lower, upper, to_matrix(std::move(a), variables.layout),
+                              row_lower, row_upper);
+}
+
+// A hint does not change the problem, so another file of a like name, such as a mesh's nodes.csv,
+// is left alone.
+std::string find_hint(const Comm& comm, const std::string& folder, const std::string& name) {
+  return find(comm, folder, name, NearMiss::ignored);
 }
 
 }  // namespace
@@ -171,15 +181,30 @@ std::unique_ptr<Set> read_set(const std::string& folder, const Extent& variables
 AffineProblem read_folder(const Comm& comm, const std::string& folder) {
   const std::string m_path = require(comm, folder, "M.mtx");
   const std::string q_path = require(comm, folder, "q.mtx");
-  MatrixEntries m = read_entries(comm, m_path, Shape::matrix);
+  const std::string nodes_path = find_hint(comm, folder, "nodes.mtx");
+  const std::string modes_path = find_hint(comm, folder, "modes.mtx");
+  std::optional<Vector> nodes;
+  if (!nodes_path.empty()) nodes = read_nodes(comm, nodes_path);
+  MatrixEntries m = read_entries(comm, m_path, Shape::matrix,
+                                 nodes ? std::optional(nodes->layout()) : std::nullopt);
   if (m.rows.global_size() != m.columns || m.columns == 0) {
     throw Error::input(fmt::format("{} is {} by {}, but must be square and not empty", m_path,
                                    m.rows.global_size(), m.columns));
   }
   const Extent variables = rows_of(m, m_path);
+  LinearHints hints;
+  if (nodes) {
+    if (!(nodes->layout() == variables.layout)) {
+      throw Error::input(fmt::format("{} has {} entries, but {}", nodes_path,
+                                     nodes->layout().global_size(), variables.origin));
+    }
+    hints.nodes.assign(nodes->local().begin(), nodes->local().end());
+  }
+  if (!modes_path.empty()) hints.modes = read_modes(modes_path, variables.layout, variables.origin);
   Vector q = read_constant(q_path, variables);
   std::unique_ptr<Set> set = read_set(folder, variables);
-  return {to_matrix(std::move(m)), std::move(q), std::move(set)};
+  return {to_matrix(std::move(m), variables.layout), std::move(q), std::move(set),
+          std::move(hints)};
 }
 
 }  // namespace minty

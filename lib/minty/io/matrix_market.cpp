@@ -33,18 +33,19 @@ void require_memory(const std::string& path, const MatrixEntries& file) {
 
 }  // namespace
 
-MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape) {
-  MatrixEntries file = parse_matrix_market(comm, path, shape);
+MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape,
+                           const std::optional<Layout>& split) {
+  MatrixEntries file = parse_matrix_market(comm, path, shape, split);
   require_memory(path, file);
   return file;
 }
 
-Matrix to_matrix(MatrixEntries file) {
+Matrix to_matrix(MatrixEntries file, const std::optional<Layout>& columns) {
   const Comm& comm = file.rows.comm();
   SparseRows local;
   comm.together([&] { local = SparseRows::from_entries(file.rows.local_size(), file.entries); });
   file.entries = std::vector<Entry>();  // Makes room for PETSc's copy.
-  return {file.rows, Layout::even(comm, file.columns), local};
+  return {file.rows, columns ? *columns : Layout::even(comm, file.columns), local};
 }
 
 Vector to_vector(const MatrixEntries& file, const std::string& path) {

@@ -82,7 +82,8 @@ Index read_index(Line& line, std::string_view what, Index limit) {
 
 class Parser {
  public:
-  Parser(const Comm& comm, Shape shape) : comm_(comm), shape_(shape) {}
+  Parser(const Comm& comm, Shape shape, std::optional<Layout> split)
+      : comm_(comm), shape_(shape), split_(std::move(split)) {}
 
   void read(Line& line) {
     if (!banner_) {
@@ -131,7 +132,8 @@ class Parser {
           fmt::format("a vector has one column or one row, but this is {} by {}", rows_, columns_));
     }
     next_row_ = first_stored_row(0);
-    result_ = {Layout::even(comm_, vector ? rows_ * columns_ : rows_),
+    const Index length = vector ? rows_ * columns_ : rows_;
+    result_ = {split_ && split_->global_size() == length ? *split_ : Layout::even(comm_, length),
                vector ? 1 : columns_,
                {},
                line.number()};
@@ -211,6 +213,7 @@ class Parser {
 
   Comm comm_;
   Shape shape_;
+  std::optional<Layout> split_;
   std::optional<Banner> banner_;
   std::optional<MatrixEntries> result_;
   Index rows_ = 0;
@@ -225,8 +228,9 @@ class Parser {
 
 }  // namespace
 
-MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape) {
-  Parser parser(comm, shape);
+MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape,
+                                  const std::optional<Layout>& split) {
+  Parser parser(comm, shape, split);
   return parser.finish(path, read_lines(comm, path, [&](Line& line) { parser.read(line); }));
 }
 

@@ -2,6 +2,7 @@
 
 // Internal. The syntax of Matrix Market files.
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,13 +22,16 @@ struct MatrixEntries {
   std::int64_t size_line = 0;
 };
 
-/// Collective. Its memory follows what the file holds, never what the header claims.
-MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape);
+/// Collective. Its memory follows what the file holds, never what the header claims. The rows
+/// are split as `split` says if it has as many, and otherwise evenly.
+MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape,
+                                  const std::optional<Layout>& split = std::nullopt);
 
 /// Collective. The same, but throws if the size would not fit in memory. With the next two, it lets
 /// a caller compare sizes before any is allocated.
-MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape);
-Matrix to_matrix(MatrixEntries file);
+MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape,
+                           const std::optional<Layout>& split = std::nullopt);
+Matrix to_matrix(MatrixEntries file, const std::optional<Layout>& columns = std::nullopt);
 Vector to_vector(const MatrixEntries& file, const std::string& path);
 
 }  // namespace minty

@@ -7,6 +7,7 @@
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
 #include "minty/methods/diagnosis/infeasibility.hpp"
+#include "minty/problem/checked_hints.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/problem/partitioned_problem.hpp"
 #include "minty/sets/bounds.hpp"
@@ -21,6 +22,8 @@ void Tools::begin(const Options& options) {
   context.clock = {};
   context.work = {};
   context.stopped = false;
+  context.hints = {};
+  has_hints = false;
   context.should_stop = nullptr;
   if (context.comm.any(options.should_stop != nullptr)) {
     context.should_stop = [ask = options.should_stop] {
@@ -94,7 +97,13 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
   // The problem may reuse the matrix that it gave the parent.
   if (parent_ != nullptr && !traits_.affine) parent_->drop_jacobian();
   tools_->inner.release_jacobian();
-  jacobian_ = std::make_shared<const Jacobian>(checked_jacobian(problem_, x));
+  Jacobian here = checked_jacobian(problem_, x);
+  // Generated variables come and go, and hints would not follow them.
+  if (!tools_->has_hints && problem_.column_generation() == nullptr) {
+    context().hints = checked_hints(problem_);
+    tools_->has_hints = true;
+  }
+  jacobian_ = std::make_shared<const Jacobian>(std::move(here));
   if (!traits_.affine) jacobian_at_ = x;
   return jacobian_;
 }

@@ -18,6 +18,8 @@ struct Tools {
   InnerContext context;
   InnerSolver inner;
   std::optional<Projector> projector;
+  /// Whether the context has this solve's hints. A subproblem shares its parent's.
+  bool has_hints = false;
 };
 
 /// What every method works with during one solve. It calls the user's problem, so that its

@@ -11,6 +11,7 @@
 #include "minty/linear/ksp/linear_solver.hpp"
 #include "minty/linear/scaling/units.hpp"
 #include "minty/merit/worst_entries.hpp"
+#include "minty/problem/checked_hints.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/sets/bounds.hpp"
 
@@ -67,6 +68,9 @@ class Sensitivity::State {
     }
     if (set_.constraints() != nullptr) {
       find_face(problem, solution);
+      if (problem.column_generation() == nullptr) hints_ = checked_hints(problem);
+      // It holds one set-up at a time, which the two systems here and later solves would share.
+      hints_.preconditioner = nullptr;
     } else {
       projection_ = set_.projection_derivative(solution.x - f_);
     }
@@ -78,7 +82,7 @@ class Sensitivity::State {
   SolutionDerivative forward(const DataDerivative& change) {
     const Vector force = part_or_zero(change.force, set_.layout(), "force");
     if (projection_) return {forward_by_projection(change, force), Vector(y_layout_)};
-    if (!forward_) forward_.emplace(set_, jacobian_, sides_, options_);
+    if (!forward_) forward_.emplace(set_, jacobian_, sides_, options_, hints_);
     const KktMatrix& pairs = forward_->matrix();
     const Layout& rows = pairs.tail_layout();
     const Vector lower = pairs.join(part_or_zero(change.lower, set_.layout(), "lower"),
@@ -101,7 +105,7 @@ class Sensitivity::State {
     if (projection_) return {adjoint_by_projection(g)};
     if (!adjoint_) {
       adjoint_.emplace(set_, std::make_shared<const Jacobian>(jacobian_->transposed()), sides_,
-                       options_);
+                       options_, hints_);
     }
     const KktMatrix& pairs = adjoint_->matrix();
     const Vector pull = pairs.join(g, Vector(pairs.tail_layout()));
@@ -206,6 +210,7 @@ class Sensitivity::State {
   std::string warning_;
   /// For a set with linear constraints.
   std::vector<Side> sides_;
+  LinearHints hints_;
   std::optional<FaceSystem> forward_;
   std::optional<FaceSystem> adjoint_;
   /// For any other.

@@ -78,6 +78,7 @@ class DistributedProblem final : public Problem {
   const Set& set() const override { return *model_.set; }
   Vector start() const override { return model_.start ? *model_.start : Vector(layout()); }
   Traits traits() const override { return model_.traits; }
+  LinearHints linear_hints() const override { return model_.linear_hints; }
   std::string variable_name(Index global) const override {
     return model_.variable_name ? model_.variable_name(global) : "";
   }

@@ -65,6 +65,8 @@ struct DistributedModel {
   /// Optional, as in Problem.
   std::function<std::string(Index global)> variable_name = nullptr;
   std::function<std::string(Index global)> row_name = nullptr;
+  /// Optional. What helps to solve the Newton systems of a large problem.
+  LinearHints linear_hints = {};
 };
 
 /// Collective. The model as a Problem, for `solve` and the checks. A model that does not fit its

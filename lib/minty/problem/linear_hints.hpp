@@ -22,8 +22,8 @@ class Preconditioner {
 /// What the author of a problem knows that helps to solve its Newton systems. All of it is
 /// optional, and none of it changes the answer.
 struct LinearHints {
-  /// The node of each of this rank's variables. Those with the same number belong together, like
-  /// the three displacements of a point.
+  /// The node of each of this rank's variables, from 0. Those with the same number, on any rank,
+  /// belong together, like the three displacements of a point.
   std::vector<Index> nodes = {};
   /// In place of `nodes`: global variable i is at node i / block_size.
   Index block_size = 1;

@@ -1,10 +1,13 @@
 #include "minty/problem/partitioned_problem.hpp"
 
+#include <algorithm>
 #include <numeric>
+#include <unordered_map>
 
 #include "minty/core/collective.hpp"
 #include "minty/linalg/pair_layout.hpp"
 #include "minty/linalg/partition.hpp"
+#include "minty/problem/checked_hints.hpp"
 #include "minty/problem/evaluation.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
@@ -63,6 +66,64 @@ std::optional<Matrix> jacobian_at_start(Problem& problem) {
   return std::nullopt;
 }
 
+// Likewise.
+std::optional<LinearHints> hints_if_sound(const Problem& problem) {
+  try {
+    return checked_hints(problem);
+  } catch (const Error&) {
+    require_caught_by_all(problem.set().layout().comm());
+    return std::nullopt;
+  }
+}
+
+// Gives all variables of a node the new rank of its first. Node k is settled on rank k mod size.
+void keep_nodes_whole(const Comm& comm, std::span<const Index> nodes, std::span<Index> ranks) {
+  struct Wish {
+    Index node;
+    Index rank;
+  };
+  std::vector<std::vector<Wish>> wishes(comm.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    wishes[nodes[i] % comm.size()].push_back({nodes[i], ranks[i]});
+  }
+  wishes = comm.exchange(std::move(wishes));
+  std::unordered_map<Index, Index> settled;
+  for (std::vector<Wish>& from_one : wishes) {
+    for (Wish& wish : from_one) wish.rank = settled.try_emplace(wish.node, wish.rank).first->second;
+  }
+  wishes = comm.exchange(std::move(wishes));
+  std::vector<std::size_t> next(comm.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const Index home = nodes[i] % comm.size();
+    ranks[i] = wishes[home][next[home]++].rank;
+  }
+}
+
+// For a problem that meets a placement found for an earlier one, which had no preconditioner.
+class PlacedPreconditioner final : public Preconditioner {
+ public:
+  PlacedPreconditioner(std::shared_ptr<Preconditioner> given, Matrix permutation)
+      : given_(std::move(given)), permutation_(std::move(permutation)) {}
+
+  void set_up(const Jacobian& jacobian, const Vector& shift) override {
+    jacobian_ = permutation_.times(jacobian.assembled()->times(permutation_.transposed()));
+    shift_ = to_old(permutation_, shift);
+    given_->set_up(*jacobian_, *shift_);
+  }
+
+  void apply(const Vector& r, Vector& z) override {
+    Vector result(permutation_.row_layout());
+    given_->apply(to_old(permutation_, r), result);
+    permutation_.apply_transpose(result, z);
+  }
+
+ private:
+  std::shared_ptr<Preconditioner> given_;
+  Matrix permutation_;
+  std::optional<Jacobian> jacobian_;
+  std::optional<Vector> shift_;
+};
+
 }  // namespace
 
 bool can_move(const Set& set) {
@@ -83,10 +144,13 @@ std::optional<Placement> better_placement(Problem& original) {
   if (pairs.layout().global_size() < kSmallest) return std::nullopt;
   const std::optional<Matrix> jacobian = jacobian_at_start(original);
   if (!jacobian) return std::nullopt;
-  const std::optional<std::vector<Index>> ranks =
+  const std::optional<LinearHints> hints = hints_if_sound(original);
+  if (!hints || hints->preconditioner) return std::nullopt;
+  std::optional<std::vector<Index>> ranks =
       partition(pairs.layout(), couplings(pairs, *jacobian, c.rows));
   if (!ranks) return std::nullopt;
   const Index variables = set.layout().local_size();
+  keep_nodes_whole(set.layout().comm(), hints->nodes, *ranks);
   Matrix of_variables = permutation_to(set.layout(), std::span(*ranks).first(variables));
   Matrix of_rows = permutation_to(pairs.tail_layout(), std::span(*ranks).subspan(variables));
   return Placement{std::move(of_variables), std::move(of_rows)};
@@ -145,6 +209,21 @@ Vector PartitionedProblem::start() const {
   std::optional<Vector> x;
   set_->layout().comm().together([&] { x = original_.start(); }, Error::Kind::evaluation);
   return to_new(variables_, *x);
+}
+
+LinearHints PartitionedProblem::linear_hints() const {
+  LinearHints hints = checked_hints(original_);
+  if (set_->layout().comm().any(!hints.nodes.empty())) {
+    Vector nodes(variables_.row_layout());
+    std::copy(hints.nodes.begin(), hints.nodes.end(), nodes.local().begin());
+    nodes = to_new(variables_, nodes);
+    hints.nodes.assign(nodes.local().begin(), nodes.local().end());
+  }
+  for (Vector& mode : hints.modes) mode = to_new(variables_, mode);
+  if (hints.preconditioner) {
+    hints.preconditioner = std::make_shared<PlacedPreconditioner>(hints.preconditioner, variables_);
+  }
+  return hints;
 }
 
 std::string PartitionedProblem::variable_name(Index global) const {

@@ -15,7 +15,8 @@ struct Placement {
 };
 
 /// Collective. Nothing unless the set is a Box or a Polyhedron, the Jacobian is assembled, and the
-/// problem is large and badly placed.
+/// problem is large, badly placed and without a preconditioner of its own. The variables of a node
+/// go to one rank.
 std::optional<Placement> better_placement(Problem& original);
 
 /// Whether a placement could serve this set.
@@ -38,6 +39,7 @@ class PartitionedProblem final : public Problem, public ExplainsRefusals {
   Jacobian jacobian(const Vector& x) override;
   Vector start() const override;
   Traits traits() const override { return original_.traits(); }
+  LinearHints linear_hints() const override;
   std::string variable_name(Index global) const override;
   std::string row_name(Index global) const override;
 

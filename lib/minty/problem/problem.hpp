@@ -82,7 +82,8 @@ class Problem {
   /// Null unless the variables are generated during the solve.
   virtual ColumnGeneration* column_generation() { return nullptr; }
 
-  /// Optional. Asked once in a solve, after the first Jacobian.
+  /// Optional. Asked once in a solve, after the first Jacobian, and once more if the solve seeks a
+  /// partition. Not asked under column generation.
   virtual LinearHints linear_hints() const { return {}; }
 };
 

@@ -3,7 +3,8 @@
 namespace minty {
 
 FaceSystem::FaceSystem(const Set& set, std::shared_ptr<const Jacobian> jacobian,
-                       const std::vector<Side>& sides, const InnerOptions& options)
+                       const std::vector<Side>& sides, const InnerOptions& options,
+                       LinearHints hints)
     : sides_(sides),
       context_{set.layout().comm(), options, kInfinity, {}, {}},
       matrix_(*set.constraints(), jacobian),
@@ -11,6 +12,7 @@ FaceSystem::FaceSystem(const Set& set, std::shared_ptr<const Jacobian> jacobian,
       no_multipliers_(no_multipliers(set)),
       vi_{set, std::move(jacobian), zero_, zero_, no_multipliers_},
       kkt_(context_) {
+  context_.hints = std::move(hints);
   kkt_.set(vi_);
   Vector by_value(matrix_.layout());
   for (Index i = 0; i < by_value.local_size(); ++i) by_value[i] = is_held(i) ? 1 : 0;

@@ -20,7 +20,7 @@ class FaceSystem {
   /// `sides` has an entry for each of this rank's variables and then rows. It must outlive this, as
   /// must the set.
   FaceSystem(const Set& set, std::shared_ptr<const Jacobian> jacobian,
-             const std::vector<Side>& sides, const InnerOptions& options);
+             const std::vector<Side>& sides, const InnerOptions& options, LinearHints hints);
   FaceSystem(const FaceSystem&) = delete;
   FaceSystem& operator=(const FaceSystem&) = delete;
 

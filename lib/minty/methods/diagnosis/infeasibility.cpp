@@ -152,6 +152,7 @@ void prove_infeasible(Run& run) {
   // The search is ours, so it does not follow the user's choice of solvers.
   InnerContext context = run.context();
   context.options = {};
+  context.hints = {};
   if (c->rows && !run.set().has_projection()) {
     if (std::optional<Vector> y = find_certificate(context, *c)) {
       const std::string rows = list_largest(run.problem(), origin, *y, {kMostListed, true});

@@ -25,6 +25,7 @@ class ProximalProblem final : public Problem {
   }
 
   Traits traits() const override { return {problem_.traits().affine, std::nullopt}; }
+  LinearHints linear_hints() const override { return problem_.linear_hints(); }
 
  private:
   Problem& problem_;
