@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "minty/core/collective.hpp"
+#include "minty/model/petsc_hints.hpp"
 #include "minty/model/require_runtime.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
@@ -138,6 +139,12 @@ class PetscProblem final : public Problem {
     check(VecDuplicate(x, in_.out()));
     check(VecDuplicate(x, out_.out()));
     copy_out(x, start_);
+    layout.comm().together([&] {
+      if (model.preconditioner == nullptr) return;
+      require_comm(as_object(model.preconditioner), layout, "preconditioner");
+      check(PetscObjectReference(as_object(model.preconditioner)));
+      *preconditioner_.out() = model.preconditioner;
+    });
     if (model.matrix == nullptr) return;
     if (!(row_split(model.matrix, layout, "matrix") == layout)) {
       throw Error::input("the rows of `matrix` do not match x in number or in their split");
@@ -149,6 +156,9 @@ class PetscProblem final : public Problem {
   const Set& set() const override { return *set_; }
   Vector start() const override { return start_; }
   Traits traits() const override { return model_.traits; }
+  LinearHints linear_hints() const override {
+    return hints_from(matrix_.get(), preconditioner_.get(), set_->layout());
+  }
 
   bool evaluate(const Vector& x, Vector& f) override {
     copy_in(x, in_.get());
@@ -216,6 +226,7 @@ class PetscProblem final : public Problem {
   OwnedVec in_;
   OwnedVec out_;
   HeldMat matrix_;
+  Owned<PC, PCDestroy> preconditioner_;
   PetscModel model_;
   std::unique_ptr<Set> set_;
   Vector start_;

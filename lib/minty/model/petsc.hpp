@@ -4,6 +4,7 @@
 // yourself, or create a minty::Runtime. Your options and error handler stay as they were.
 
 #include <petscmat.h>
+#include <petscpc.h>
 
 #include <functional>
 #include <memory>
@@ -20,6 +21,7 @@ struct PetscModel {
 
   /// The Mat that `jacobian` fills and assembles. An assembled type is copied to AIJ. Any other,
   /// such as a shell, is used by its products. Without one, Minty takes differences of F.
+  /// Its block size and near null space become the problem's LinearHints.
   Mat matrix = nullptr;
   /// May be left out if `traits.affine` holds and `matrix` is filled.
   std::function<PetscErrorCode(Vec x, Mat j)> jacobian = nullptr;
@@ -35,6 +37,10 @@ struct PetscModel {
   Vec multipliers = nullptr;
 
   Traits traits = {};
+
+  /// Optional, in place of Minty's multigrid. Minty sets its operators, to the Jacobian plus a
+  /// diagonal, and sets it up. They are AIJ if `matrix` is assembled, and otherwise a shell.
+  PC preconditioner = nullptr;
 };
 
 /// Collective on x's communicator. Starts from x, and leaves the best point in it. Otherwise as
