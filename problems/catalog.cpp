@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "problems/classic/classic.hpp"
+#include "problems/contact/contact.hpp"
 #include "problems/market/market.hpp"
 #include "problems/obstacle/obstacle.hpp"
 #include "problems/planted/planted.hpp"
@@ -41,6 +42,54 @@ Instance make_obstacle(const Comm& comm, const Request& request) {
         {"error", "Max error against the exact solution", membrane->error(x), 4}};
   };
   return {std::move(problem), figures};
+}
+
+std::vector<Figure> contact_figures(contact::ContactProblem& bodies, bool curved, const Vector& x) {
+  const contact::Patch patch = bodies.patch(x);
+  std::vector<Figure> figures = {{"force", "Contact force", patch.force, 6},
+                                 {"contact_radius", "Contact radius", patch.radius, 4},
+                                 {"peak_pressure", "Peak pressure", patch.peak_pressure, 6}};
+  if (!curved) return figures;
+  const contact::Patch hertz = bodies.hertz(patch.force);
+  figures.push_back({"hertz_radius", "Hertz's radius", hertz.radius, 4});
+  figures.push_back({"hertz_pressure", "Hertz's pressure", hertz.peak_pressure, 6});
+  return figures;
+}
+
+Instance make_contact(const Comm& comm, const Request& request) {
+  const contact::ContactOptions options = {.size = request.size.value(),
+                                           .depth = request.number("depth"),
+                                           .curvature = request.number("curvature"),
+                                           .stiffness = request.number("stiffness"),
+                                           .poisson = request.number("poisson"),
+                                           .grading = request.number("grading")};
+  auto problem = std::make_unique<contact::ContactProblem>(comm, options);
+  const auto figures = [bodies = problem.get(), curved = options.curvature > 0](const Vector& x) {
+    return contact_figures(*bodies, curved, x);
+  };
+  const auto update = [bodies = problem.get()](const std::string& name, double value) {
+    if (name == "depth") bodies->set_depth(value);
+    return name == "depth";
+  };
+  return {std::move(problem), figures, update};
+}
+
+Entry contact_entry() {
+  const contact::ContactOptions defaults;
+  return {.name = "contact",
+          .description = "Two elastic bodies pressed together, with rows that keep them apart.",
+          .size_meaning = "N, for about 3N^3 unknowns",
+          .default_size = defaults.size,
+          .dimension = 3,
+          .parameters = {numeric("depth", defaults.depth, "how far the top is pushed down"),
+                         numeric("curvature", defaults.curvature,
+                                 "of the upper body's underside; 0 is flat"),
+                         numeric("stiffness", defaults.stiffness,
+                                 "the upper body's Young's modulus, against the lower one's"),
+                         numeric("poisson", defaults.poisson, "Poisson's ratio of both"),
+                         numeric("grading", defaults.grading,
+                                 "the largest elements against those at the first contact")},
+          .make = make_contact};
 }
 
 std::vector<Figure> market_figures(const Vector& x, const Vector& capacity) {
@@ -196,6 +245,7 @@ std::vector<Entry> entries() {
                       numeric("load", 0, "a pressure on the membrane, downwards"),
                       numeric("lift", 0, "raises the obstacle")},
        .make = make_obstacle},
+      contact_entry(),
       market_entry(),
       planted_entry(),
       classic_entry("kojima-shindo",
