@@ -20,13 +20,16 @@ if(NOT TARGET minty::petsc)
 endif()
 message(STATUS "Found PETSc ${MINTY_PETSC_VERSION} through ${MINTY_PETSC_PC_DIR}")
 
-# SuiteSparse before version 7 has no CMake package. Its factorizations are reached through PETSc;
-# only the AMD ordering is called directly.
-find_path(AMD_INCLUDE_DIR amd.h PATH_SUFFIXES suitesparse HINTS ${MINTY_PETSC_INCLUDE_DIRS} REQUIRED)
-find_library(AMD_LIBRARY amd HINTS ${MINTY_PETSC_LIBRARY_DIRS} REQUIRED)
-add_library(minty_amd INTERFACE)
-target_include_directories(minty_amd SYSTEM INTERFACE ${AMD_INCLUDE_DIR})
-target_link_libraries(minty_amd INTERFACE ${AMD_LIBRARY})
+# SuiteSparse before version 7 has no CMake package.
+find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse
+  HINTS ${MINTY_PETSC_INCLUDE_DIRS} REQUIRED)
+add_library(minty_suitesparse INTERFACE)
+target_include_directories(minty_suitesparse SYSTEM INTERFACE ${SUITESPARSE_INCLUDE_DIR})
+foreach(part amd cholmod klu umfpack)
+  string(TOUPPER ${part}_LIBRARY path)
+  find_library(${path} ${part} HINTS ${MINTY_PETSC_LIBRARY_DIRS} REQUIRED)
+  target_link_libraries(minty_suitesparse INTERFACE ${${path}})
+endforeach()
 
 if(NOT MINTY_BUILD_COMMAND)
   return()

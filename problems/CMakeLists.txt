@@ -1,6 +1,6 @@
 minty_add_library(minty_traffic traffic)
 minty_add_sources(minty_traffic FOLDER traffic)
-target_link_libraries(minty_traffic PUBLIC minty::minty PRIVATE fmt::fmt minty_amd)
+target_link_libraries(minty_traffic PUBLIC minty::minty PRIVATE fmt::fmt minty_suitesparse)
 # The link gives the headers their installed names, <minty/traffic/NAME.hpp>, in a build tree too.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/minty)
 file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/traffic ${PROJECT_BINARY_DIR}/include/minty/traffic

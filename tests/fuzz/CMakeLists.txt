@@ -9,7 +9,7 @@ set_source_files_properties(${sources} PROPERTIES UNITY_GROUP fuzz)
 target_include_directories(minty_fuzz PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(minty_fuzz PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(minty_fuzz
-  PRIVATE minty::petsc MPI::MPI_CXX minty_amd fmt::fmt ZLIB::ZLIB Iconv::Iconv)
+  PRIVATE minty::petsc MPI::MPI_CXX minty_suitesparse fmt::fmt ZLIB::ZLIB Iconv::Iconv)
 if(NOT MINTY_FUZZ)
   return()
 endif()

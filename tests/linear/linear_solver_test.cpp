@@ -16,7 +16,7 @@ Matrix ones_plus_diagonal(Index size, double diagonal) {
 
 TEST(LinearSolver, CholeskyFollowsNewValuesAndNewMatrices) {
   constexpr Index kSize = 150;
-  LinearSolver solver(Comm::world(), "", Technique::cholesky, Symmetry::definite, kSize);
+  LinearSolver solver(Comm::world(), "", Technique::fixed_order, Symmetry::definite);
   const auto expect_solves = [&](const Matrix& a, double row_sum) {
     ASSERT_TRUE(solver.set_up(a));
     Vector x(a.row_layout());
@@ -33,10 +33,7 @@ TEST(LinearSolver, CholeskyFollowsNewValuesAndNewMatrices) {
 
 // Under the sanitizers, this also shows that a breakdown leaks nothing.
 TEST(LinearSolver, CholeskyReportsAMatrixThatIsNotDefinite) {
-#ifndef PETSC_HAVE_SUITESPARSE
-  GTEST_SKIP() << "this PETSc has no CHOLMOD";
-#endif
-  LinearSolver solver(Comm::world(), "", Technique::cholesky, Symmetry::definite, 150);
+  LinearSolver solver(Comm::world(), "", Technique::fixed_order, Symmetry::definite);
   EXPECT_FALSE(solver.set_up(ones_plus_diagonal(150, -0.5)));
 }
 

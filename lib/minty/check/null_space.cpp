@@ -37,10 +37,11 @@ std::shared_ptr<LinearSolver> normal_solver(const Matrix& e) {
   double fill = 0;
   for (Index j = 0; j < columns.rows(); ++j) fill += std::pow(columns.columns_of(j).size(), 2);
   if (rows.comm().sum(fill) <= 100 * rows.comm().sum(columns.column.size()) + 1e6) {
-    auto direct = std::make_shared<LinearSolver>(rows.comm(), "minty_check_", Technique::cholesky,
-                                                 Symmetry::definite);
+    auto direct = std::make_shared<LinearSolver>(rows.comm(), "minty_check_",
+                                                 Technique::fixed_order, Symmetry::definite);
     const Matrix ridge = Matrix::from_diagonal(Vector(rows, 1.0));
-    if (direct->set_up(e.times(transpose).plus(kRidge, ridge))) return direct;
+    const Matrix normal = e.times(transpose).plus(kRidge, ridge);
+    if (direct->predict(normal).fits() && direct->set_up(normal)) return direct;
   }
   auto krylov = std::make_shared<LinearSolver>(rows.comm(), "minty_check_", Technique::jacobi,
                                                Symmetry::definite);

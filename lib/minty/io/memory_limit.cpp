@@ -30,17 +30,29 @@ double machine_memory() {
   return bytes;
 }
 
-}  // namespace
-
-double memory_per_rank(const Comm& comm) {
-  double bytes = machine_memory() / ranks_on_this_machine(comm);
+// What a rank has left once it has these bytes in memory, and these mapped.
+double left_per_rank(const Comm& comm, double resident, double mapped) {
+  double bytes = machine_memory() / ranks_on_this_machine(comm) - resident;
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     rlimit limit{};
     if (getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
+      const double used = resource == RLIMIT_AS ? mapped : resident;
+      bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - used);
     }
   }
-  return comm.min(bytes);
+  return comm.min(std::max(bytes, 0.0));
+}
+
+}  // namespace
+
+double memory_per_rank(const Comm& comm) { return left_per_rank(comm, 0, 0); }
+
+double spare_memory_per_rank(const Comm& comm) {
+  double mapped = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
+  return left_per_rank(comm, resident * page, mapped * page);
 }
 
 }  // namespace minty

@@ -6,52 +6,37 @@
 
 #include "minty/core/petsc.hpp"
 #include "minty/core/scramble.hpp"
+#include "minty/linalg/entries.hpp"
 
 namespace minty {
 namespace {
 
-// Calls visit(row, column, magnitude) for this rank's entries, with global numbers.
-template <class Visit>
-void for_each_entry(const Matrix& m, const Visit& visit) {
-  Mat mat = m.petsc();
-  for (Index i = m.row_layout().begin(), end = m.row_layout().end(); i < end; ++i) {
-    Index count = 0;
-    const Index* columns = nullptr;
-    const double* values = nullptr;
-    check(MatGetRow(mat, i, &count, &columns, &values));
-    for (Index k = 0; k < count; ++k) visit(i, columns[k], std::abs(values[k]));
-    check(MatRestoreRow(mat, i, &count, &columns, &values));
-  }
-}
-
-// The same for those in this rank's own columns, with local numbers.
+// Calls visit(row, column, magnitude) for the entries of this rank's own block.
 template <class Visit>
 void for_each_own_entry(const Matrix& m, const Visit& visit) {
-  const Index first_row = m.row_layout().begin();
-  const Index begin = m.column_layout().begin();
-  const Index end = m.column_layout().end();
-  for_each_entry(m, [&](Index i, Index j, double size) {
-    if (begin <= j && j < end) visit(i - first_row, j - begin, size);
-  });
+  const OwnBlock own(m);
+  for (Index i = 0; i < own.rows; ++i) {
+    for (Index k = own.start[i]; k < own.start[i + 1]; ++k) {
+      visit(i, own.column[k], std::abs(own.value[k]));
+    }
+  }
 }
 
 }  // namespace
 
-Magnitudes::Magnitudes(const Matrix& a) : a_(a) {
-  const Layout& rows = a.row_layout();
-  const Layout& columns = a.column_layout();
-  if (rows.comm().size() == 1) return;
-  std::vector<Entry> entries;
-  for_each_entry(a, [&](Index i, Index j, double size) {
-    if (!columns.owns(j)) entries.push_back({i - rows.begin(), j, size});
-  });
-  across_.emplace(rows, columns, SparseRows::from_entries(rows.local_size(), entries));
-}
+Magnitudes::Magnitudes(const Matrix& a) : a_(a), across_(across_ranks(a, true)) {}
 
 Vector Magnitudes::apply(const Vector& x) const {
   Vector y(a_.row_layout());
   if (across_) across_->apply(x, y);
-  for_each_own_entry(a_, [&](Index i, Index j, double size) { y[i] += size * x[j]; });
+  const OwnBlock own(a_);
+  for (Index i = 0; i < own.rows; ++i) {
+    double sum = y[i];
+    for (Index k = own.start[i]; k < own.start[i + 1]; ++k) {
+      sum += std::abs(own.value[k]) * x[own.column[k]];
+    }
+    y[i] = sum;
+  }
   return y;
 }
 
@@ -70,9 +55,12 @@ void Magnitudes::for_each_above(double share, const Vector& rows, const Vector& 
     if (size * columns[j] >= share * rows[i]) visit(first_row + i, first_column + j);
   });
   if (!across_) return;
-  for_each_entry(rescaled(*across_, inverted(rows), columns), [&](Index i, Index j, double size) {
-    if (size >= share) visit(i, j);
-  });
+  for_each_row(rescaled(*across_, inverted(rows), columns),
+               [&](Index i, std::span<const Index> others, std::span<const double> sizes) {
+                 for (std::size_t k = 0; k < others.size(); ++k) {
+                   if (sizes[k] >= share) visit(first_row + i, others[k]);
+                 }
+               });
 }
 
 Vector magnitudes(Vector v) {

@@ -10,6 +10,7 @@
 #include "minty/core/failure.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/linalg/canonical_row.hpp"
+#include "minty/linalg/entries.hpp"
 #include "minty/linalg/huge_pages.hpp"
 
 namespace minty {
@@ -273,16 +274,14 @@ SparseRows Matrix::local_rows() const {
   const Turn turn;
   SparseRows result;
   result.start.reserve(rows_.local_size() + 1);
-  for (Index i = rows_.begin(); i < rows_.end(); ++i) {
-    Index count = 0;
-    const Index* columns = nullptr;
-    const double* values = nullptr;
-    check(MatGetRow(petsc(), i, &count, &columns, &values));
-    result.column.insert(result.column.end(), columns, columns + count);
-    result.value.insert(result.value.end(), values, values + count);
-    result.end_row();
-    check(MatRestoreRow(petsc(), i, &count, &columns, &values));
-  }
+  result.column.reserve(static_cast<std::size_t>(local_entries(*this)));
+  result.value.reserve(result.column.capacity());
+  for_each_row(*this,
+               [&](Index /*i*/, std::span<const Index> columns, std::span<const double> values) {
+                 result.column.insert(result.column.end(), columns.begin(), columns.end());
+                 result.value.insert(result.value.end(), values.begin(), values.end());
+                 result.end_row();
+               });
   return result;
 }
 

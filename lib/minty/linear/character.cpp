@@ -1,13 +1,20 @@
 #include "minty/linear/character.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "minty/core/scramble.hpp"
+#include "minty/linalg/magnitudes.hpp"
 
 namespace minty {
 namespace {
 
-bool is_elliptic(const Vector& row_sums, const Vector& diagonal) {
+bool is_elliptic(const Matrix& j, const Vector& diagonal) {
+  Vector core(diagonal.layout());
+  for (Index i = 0; i < core.local_size(); ++i) core[i] = diagonal[i] > 0 ? 1 : 0;
+  Vector row_sums(diagonal.layout());
+  j.apply(core, row_sums);
   std::int64_t cancelling = 0;
   for (Index i = 0; i < diagonal.local_size(); ++i) {
     cancelling += std::abs(row_sums[i]) < 0.05 * diagonal[i] ? 1 : 0;
@@ -15,30 +22,64 @@ bool is_elliptic(const Vector& row_sums, const Vector& diagonal) {
   return 2 * diagonal.comm().total(cancelling) > diagonal.layout().global_size();
 }
 
+// Jp − S Jᵀ S p, in units with a diagonal of 1. S is the identity, but for `bare_sign`.
+Vector skew_part(const Matrix& j, const Vector& diagonal, const Vector& unit, Vector probe,
+                 const Vector& image, double bare_sign) {
+  const auto sign = [&](Index i) { return diagonal[i] > 0 ? 1 : bare_sign; };
+  for (Index i = 0; i < probe.local_size(); ++i) probe[i] *= sign(i);
+  Vector skew(probe.layout());
+  j.apply_transpose(probe, skew);
+  for (Index i = 0; i < skew.local_size(); ++i) skew[i] = (image[i] - sign(i) * skew[i]) * unit[i];
+  return skew;
+}
+
 }  // namespace
+
+void add_bare_units(const Matrix& j, Vector& unknown, Vector& inverse_image) {
+  const Magnitudes sizes(j);
+  const Vector of_row = sizes.apply(unknown);
+  const Vector of_column = sizes.apply_transpose(inverse_image);
+  for (Index i = 0; i < unknown.local_size(); ++i) {
+    if (unknown[i] > 0 || of_row[i] == 0 || of_column[i] == 0) continue;
+    unknown[i] = 1 / of_column[i];
+    inverse_image[i] = 1 / of_row[i];
+  }
+}
 
 std::optional<Character> characterize(const Matrix& j) {
   const Layout& layout = j.row_layout();
   const Vector diagonal = j.diagonal();
-  bool positive = true;
-  for (const double entry : diagonal.local()) positive = positive && entry > 0;
-  if (!layout.comm().all(positive)) return std::nullopt;
-  Vector probe(layout, 1.0);
+  std::array<double, 2> counts = {};
+  for (const double entry : diagonal.local()) counts[entry == 0 ? 0 : 1] += entry > 0 ? 0 : 1;
+  layout.comm().sum(counts);
+  const auto bare = static_cast<Index>(counts[0]);
+  if (counts[1] > 0 || 5.0 * bare > layout.global_size()) return std::nullopt;
+
+  Vector unit = diagonal;
+  for (double& entry : unit.local()) entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
+  if (bare > 0) {
+    Vector of_force = unit;
+    add_bare_units(j, unit, of_force);
+    // A coupling in one direction only still has to show.
+    std::ranges::replace(unit.local(), 0.0, 1.0);
+  }
+  Vector probe = unit;
+  for (Index i = 0; i < probe.local_size(); ++i)
+    probe[i] *= 2 * uniform_hash(layout.begin() + i) - 1;
   Vector image(layout);
   j.apply(probe, image);
-  const bool elliptic = is_elliptic(image, diagonal);
-  for (Index i = 0; i < probe.local_size(); ++i) {
-    probe[i] = (2 * uniform_hash(layout.begin() + i) - 1) / std::sqrt(diagonal[i]);
-  }
-  Vector mirrored(layout);
-  j.apply(probe, image);
-  j.apply_transpose(probe, mirrored);
-  for (Index i = 0; i < probe.local_size(); ++i) {
-    const double root = std::sqrt(diagonal[i]);
-    mirrored[i] = (mirrored[i] - image[i]) / root;
-    image[i] /= root;
-  }
-  return Character{elliptic, mirrored.max_norm() < 1e-12, image.max_norm() < 100};
+  constexpr double kRounding = 1e-12;
+  const Vector skew = skew_part(j, diagonal, unit, probe, image, -1);
+  const bool symmetric_core = skew.max_norm() < kRounding;
+  // The probe's entries have a mean square of a third, and `skew` is twice the skew part's image.
+  return Character{
+      .elliptic = is_elliptic(j, diagonal),
+      .symmetric = bare == 0 ? symmetric_core
+                             : skew_part(j, diagonal, unit, probe, image, 1).max_norm() < kRounding,
+      .symmetric_core = symmetric_core,
+      .tame = times(std::move(image), unit).max_norm() < 100,
+      .convective = skew.dot(skew) > 4.0 / 3 * layout.global_size(),
+      .bare = bare};
 }
 
 }  // namespace minty

@@ -1,8 +1,9 @@
 #pragma once
 
-// Internal. Every decision on how a Newton system is solved. Calls are collective.
+// Internal. Every decision on how a Newton system is solved, but for the package that factors it,
+// which direct/packages.cpp picks. Calls are collective.
 
-#include <string>
+#include <functional>
 
 #include "minty/linear/context.hpp"
 #include "minty/linear/kkt_matrix.hpp"
@@ -11,36 +12,55 @@
 
 namespace minty {
 
+/// What the systems so far have taught about the next one of their size.
+struct Experience {
+  /// What the last symbolic analysis predicted.
+  std::optional<Factorization> factorization;
+  /// The preconditioners that broke down or proved too slow.
+  bool diagonal_failed = false;
+  bool cycle_failed = false;
+  bool incomplete_failed = false;
+  /// Whether a factorization in a fixed order proved too inaccurate.
+  bool needs_pivots = false;
+};
+
 /// Whether the backend should work on N in these units, and not as the user gave it.
 bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units);
 
-/// The plan for a new matrix. `last` is the form that served the one before, if any.
-Plan choose_plan(const InnerContext& context, const Set& set, const KktMatrix& matrix,
-                 std::optional<SystemForm> last);
+/// Chooses for one matrix, and adds to the experience.
+class Choice {
+ public:
+  /// `predict` analyses the matrix for a direct plan. That is dear, and is put off where it can be.
+  using Predict = std::function<Factorization(const Plan&)>;
 
-/// What to try once `failed` has broken down or proved slow. Nothing if no plan is left.
-std::optional<Plan> choose_sturdier(const InnerContext& context, const KktMatrix& matrix,
-                                    const Plan& failed);
+  Choice(const InnerContext& context, const KktMatrix& matrix, Experience& experience,
+         Predict predict);
+
+  Plan first(const Set& set);
+  /// What to try once `failed` has. It may be the same with more patience. Nothing if no plan is
+  /// left.
+  std::optional<Plan> after(const Plan& failed, const Setback& setback);
+
+ private:
+  Symmetry symmetry() const;
+  Plan factored() const;
+  const Factorization& factorization();
+  Plan among_assembled();
+  std::optional<Plan> iterative() const;
+  Plan with_patience(Plan plan, double iteration_cost) const;
+  double guess_iteration_cost(const Plan& plan) const;
+
+  const InnerContext& context_;
+  const KktMatrix& matrix_;
+  Experience& experience_;
+  Predict predict_;
+  Linear wanted_;
+  mutable std::optional<Symmetry> symmetry_;
+};
 
 /// The plan for a system reduced to `size` aggregates, whose assembly takes this rank so many
 /// `products`. `slow` says that a Krylov method has already run out of patience.
 Plan choose_for_aggregates(const InnerContext& context, Index size, double products,
                            Symmetry symmetry, bool slow);
-
-/// Whether multigrid factors its coarsest level, or only smooths it.
-bool factors_coarsest(Index size);
-
-struct Factorization {
-  /// PETSc's name for it.
-  std::string package;
-  /// LDLᵀ, and not LU.
-  bool symmetric = false;
-  /// Whether each rank factors a copy of the whole matrix.
-  bool copied = false;
-};
-
-/// Among the packages that this PETSc has. Throws if there is none.
-Factorization choose_factorization(const Comm& comm, Technique technique, Symmetry symmetry,
-                                   std::optional<Index> size);
 
 }  // namespace minty

@@ -38,6 +38,8 @@ struct InnerContext {
   double inner_residual = kInfinity;
   std::string linear_solver = {};
 
+  /// Collective. Whether the hints say what multigrid must represent.
+  bool knows_smoothness() const { return !hints.modes.empty() || comm.any(!hints.nodes.empty()); }
   /// Collective. Whether the time is up, or the caller wants to stop.
   bool out_of_time() const {
     if (pulse) pulse(*this);

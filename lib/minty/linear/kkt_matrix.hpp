@@ -4,6 +4,7 @@
 
 #include "minty/linalg/pair_layout.hpp"
 #include "minty/linear/character.hpp"
+#include "minty/linear/inverses/split.hpp"
 #include "minty/problem/jacobian.hpp"
 #include "minty/sets/set.hpp"
 
@@ -27,9 +28,24 @@ class KktMatrix : public PairLayout {
   Matrix assembled_jacobian() const;
   /// Of that matrix, found once.
   const std::optional<Character>& character() const;
+  /// The number of rows and of bare variables.
+  Index multipliers() const;
+  /// Whether the diagonal of J governs its rows, and the multipliers are few beside its core.
+  bool core_governs() const;
+  /// Found once. J must have a character.
+  const Split& split() const;
+
+  /// Says that the variables are in these units of the user's.
+  void set_variable_units(Vector units) { variable_units_ = std::move(units); }
+  /// A vector of the user's, in them.
+  Vector in_own_units(Vector x) const;
 
   Vector apply(const Vector& w) const;
 
+  /// Whether the bare variables' rows must be negated too, to make N symmetric.
+  bool negates_bare_rows() const;
+  /// −1 for each row of N that `symmetric_form` negates, and 1 for the others.
+  Vector row_signs() const;
   /// This rank's rows of [J, −Aᵀ; −A, 0], which is symmetric when J is, with every diagonal entry
   /// stored. `j` is the assembled Jacobian.
   SparseRows symmetric_form(const Matrix& j) const;
@@ -39,6 +55,8 @@ class KktMatrix : public PairLayout {
   std::optional<Matrix> rows_;
   mutable bool characterized_ = false;
   mutable std::optional<Character> character_;
+  mutable std::optional<Split> split_;
+  std::optional<Vector> variable_units_;
 };
 
 }  // namespace minty

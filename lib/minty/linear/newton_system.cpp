@@ -1,7 +1,8 @@
 #include "minty/linear/newton_system.hpp"
 
+#include <utility>
+
 #include "minty/linalg/magnitudes.hpp"
-#include "minty/linear/choice.hpp"
 
 namespace minty {
 namespace {
@@ -15,50 +16,79 @@ std::unique_ptr<Backend> backend_for(SystemForm form, InnerContext& context) {
 KktMatrix in_units(const KktMatrix& n, const Units& units) {
   const Vector columns = n.head(units.unknown);
   const Vector rows = inverted(units.image);
-  return {n,
-          std::make_shared<const Jacobian>(rescaled(n.assembled_jacobian(), n.head(rows), columns)),
-          n.rows() != nullptr ? std::optional(rescaled(*n.rows(), n.tail(rows), columns))
-                              : std::nullopt};
+  KktMatrix result(
+      n, std::make_shared<const Jacobian>(rescaled(n.assembled_jacobian(), n.head(rows), columns)),
+      n.rows() != nullptr ? std::optional(rescaled(*n.rows(), n.tail(rows), columns))
+                          : std::nullopt);
+  result.set_variable_units(columns);
+  return result;
 }
 
 }  // namespace
 
-std::optional<SystemForm> NewtonSystem::form() const {
-  return backend_ ? std::optional(backend_->plan().form) : std::nullopt;
-}
-
 void NewtonSystem::set_matrix(const Set& set, const KktMatrix& matrix, const Units& units) {
+  if (layout_ && !(*layout_ == matrix.layout())) {
+    experience_ = {};
+    backends_[static_cast<int>(SystemForm::iterative)].reset();
+  }
+  layout_ = matrix.layout();
   set_ = &set;
   units_ = &units;
-  rescaled_.reset();
+  release();
   if (wants_rescaling(context_, matrix, units)) rescaled_ = in_units(matrix, units);
   matrix_ = rescaled_ ? &*rescaled_ : &matrix;
-  follow(choose_plan(context_, set, *matrix_, form()));
+  follow(choice().first(set));
 }
 
-bool NewtonSystem::factor(Vector theta) {
-  if (rescaled_) return backend_->factor(theta);
-  return backend_->factor(over(times(std::move(theta), units_->image), units_->unknown));
+Choice NewtonSystem::choice() {
+  return {context_, *matrix_, experience_, [this](const Plan& plan) {
+            prepare(plan);
+            return backend(plan.form)->predict();
+          }};
 }
 
-Vector NewtonSystem::solve(Vector b, double tolerance) {
-  if (rescaled_) return backend_->solve(b, tolerance);
-  return over(backend_->solve(times(std::move(b), units_->image), tolerance), units_->unknown);
+void NewtonSystem::prepare(const Plan& plan) {
+  std::unique_ptr<Backend>& chosen = backend(plan.form);
+  if (!chosen) chosen = backend_for(plan.form, context_);
+  if (std::exchange(has_matrix_[static_cast<int>(plan.form)], true)) {
+    chosen->change_plan(*set_, plan);
+  } else {
+    chosen->set_matrix(*set_, *matrix_, plan);
+  }
 }
 
 void NewtonSystem::follow(const Plan& plan) {
-  if (plan.form != form()) backend_ = backend_for(plan.form, context_);
-  backend_->set_matrix(*set_, *matrix_, plan);
+  form_ = plan.form;
+  for (std::size_t k = 0; k < backends_.size(); ++k) {
+    if (static_cast<SystemForm>(k) == form_) continue;
+    backends_[k].reset();
+    has_matrix_[k] = false;
+  }
+  prepare(plan);
+}
+
+bool NewtonSystem::factor(Vector theta) {
+  if (!rescaled_) theta = over(times(std::move(theta), units_->image), units_->unknown);
+  return backend(form_)->factor(std::move(theta));
+}
+
+Vector NewtonSystem::solve(Vector b, double tolerance) {
+  if (rescaled_) return backend(form_)->solve(b, tolerance);
+  return over(backend(form_)->solve(times(std::move(b), units_->image), tolerance),
+              units_->unknown);
 }
 
 void NewtonSystem::release() {
-  if (backend_) backend_->release();
+  if (backend(form_)) backend(form_)->release();
+  has_matrix_ = {};
   rescaled_.reset();
 }
 
 bool NewtonSystem::escalate() {
-  const std::optional<Plan> next = choose_sturdier(context_, *matrix_, backend_->plan());
-  if (next) next->form == form() ? backend_->change_plan(*next) : follow(*next);
+  const Plan failed = plan();
+  const std::optional<Plan> next = choice().after(failed, backend(form_)->setback());
+  // A prediction may have changed the backend's plan.
+  follow(next.value_or(failed));
   return next.has_value();
 }
 

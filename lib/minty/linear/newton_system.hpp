@@ -2,8 +2,10 @@
 
 // Internal.
 
+#include <array>
+
 #include "minty/linear/backends/backend.hpp"
-#include "minty/linear/scaling/units.hpp"
+#include "minty/linear/choice.hpp"
 
 namespace minty {
 
@@ -22,16 +24,22 @@ class NewtonSystem {
   /// False on a breakdown.
   bool factor(Vector theta);
   Vector solve(Vector b, double tolerance);
-  /// Changes to a sturdier and dearer plan, which needs a new `factor`. False if there is none.
+  /// Reconsiders the plan after a failure, which needs a new `factor`. False if none is left.
   bool escalate();
 
   /// Whether a solve costs the same at any tolerance.
-  bool is_direct() const { return backend_->plan().is_direct(); }
+  bool is_direct() const { return plan().is_direct(); }
   /// Whether a change at one variable dies out within a few neighbours, as far as is known.
-  bool is_local() const { return backend_->plan().technique == Technique::diagonal; }
+  bool is_local() const { return plan().technique == Technique::diagonal; }
 
  private:
-  std::optional<SystemForm> form() const;
+  static constexpr std::size_t kForms = 4;
+
+  Plan plan() const { return backends_[static_cast<int>(form_)]->plan(); }
+  std::unique_ptr<Backend>& backend(SystemForm form) { return backends_[static_cast<int>(form)]; }
+  Choice choice();
+  /// Sets the plan's backend up for it. `follow` also makes it the only one.
+  void prepare(const Plan& plan);
   void follow(const Plan& plan);
 
   InnerContext& context_;
@@ -40,7 +48,12 @@ class NewtonSystem {
   const Units* units_ = nullptr;
   /// N in those units, where the backend works on that.
   std::optional<KktMatrix> rescaled_;
-  std::unique_ptr<Backend> backend_;
+  std::optional<Layout> layout_;
+  Experience experience_;
+  SystemForm form_ = SystemForm::matrix_free;
+  /// By form. A second one lives only while a factorization is predicted.
+  std::array<std::unique_ptr<Backend>, kForms> backends_;
+  std::array<bool, kForms> has_matrix_ = {};
 };
 
 }  // namespace minty

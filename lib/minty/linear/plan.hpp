@@ -1,45 +1,89 @@
 #pragma once
 
 // Internal. The ways to solve a Newton system, among which choice.cpp picks.
+//
+// A cost is a predicted time, in units of one entry of a sparse product on one rank.
 
 #include <optional>
 
-#include "minty/linalg/layout.hpp"
+#include "minty/linalg/vector.hpp"
 
 namespace minty {
 
 /// The form in which the system is held. Each has a backend.
 enum class SystemForm {
   aggregate,    ///< Reduced to the aggregates of a factored Jacobian.
-  iterative,    ///< J alone, on a box, where a new θ costs only a pass over the diagonal.
+  iterative,    ///< J and the rows apart, where a new θ costs little.
   assembled,    ///< All of N, as one sparse matrix.
   matrix_free,  ///< Products with N.
 };
 
 enum class Technique {
-  cholesky,    ///< LDLᵀ in a fixed order, for definite and quasi-definite matrices.
-  pivoted,     ///< A factorization with pivoting, for any matrix.
-  multigrid,   ///< Krylov with algebraic multigrid.
-  incomplete,  ///< Krylov with an incomplete factorization of each rank's block.
-  jacobi,      ///< Krylov with the diagonal.
-  diagonal,    ///< The same with short recurrences, whose memory stays small.
-  custom,      ///< Krylov with short recurrences and the caller's preconditioner.
-  plain,       ///< Krylov with short recurrences and no preconditioner.
+  fixed_order,  ///< A factorization with no pivoting, for definite and quasi-definite matrices.
+  pivoted,      ///< A factorization with pivoting, for any matrix.
+  diagonal,     ///< Krylov with short recurrences and the diagonal of J.
+  multigrid,    ///< The same with multigrid.
+  supplied,     ///< The same with the problem's own preconditioner.
+  plain,        ///< The same with none.
+  incomplete,   ///< GMRES with an incomplete factorization of each rank's block.
+  jacobi,       ///< GMRES with the diagonal.
 };
 
 /// What is known of a matrix.
 enum class Symmetry { none, indefinite, definite };
 
+inline bool is_factorization(Technique technique) {
+  return technique == Technique::fixed_order || technique == Technique::pivoted;
+}
+
 struct Plan {
   SystemForm form = SystemForm::matrix_free;
   Technique technique = Technique::jacobi;
   Symmetry symmetry = Symmetry::none;
-  /// The Krylov iterations after which a sturdier plan should take over.
+  /// The Krylov iterations for one θ after which the choice is reconsidered.
   std::optional<Index> patience = std::nullopt;
 
-  bool is_direct() const {
-    return technique == Technique::cholesky || technique == Technique::pivoted;
-  }
+  bool is_direct() const { return is_factorization(technique); }
+};
+
+/// How a Krylov method came to fail.
+struct Setback {
+  /// It was still converging when its patience ran out.
+  bool slow = false;
+  /// Summed over the ranks.
+  double iteration_cost = 0;
+};
+
+/// What a symbolic analysis predicts of one triangular factor.
+struct Fill {
+  /// Of the matrix itself.
+  double size = 0;
+  double entries = 0;
+  double factor_entries = kInfinity;
+  /// The sum of the squares of its columns' lengths.
+  double flops = kInfinity;
+  /// Whether nested dissection beat minimum degree.
+  bool dissected = false;
+};
+
+/// The first four are SuiteSparse's, on rank 0. The others run on all ranks, through PETSc.
+enum class Package { simplicial, supernodal, klu, umfpack, mumps, superlu_dist };
+
+struct Factorization {
+  Package package = Package::umfpack;
+  /// LDLᵀ, and not LU.
+  bool symmetric = false;
+  bool pivots = false;
+  Fill fill = {};
+  /// Of one factorization with its solves, and of one solve.
+  double cost = kInfinity;
+  double solve_cost = kInfinity;
+  /// What the busiest rank needs, and has left.
+  double bytes = kInfinity;
+  double spare_bytes = 0;
+
+  bool fits() const { return bytes < spare_bytes; }
+  bool is_gathered() const { return package < Package::mumps; }
 };
 
 }  // namespace minty

@@ -227,7 +227,7 @@ InnerSolution NaturalNewton::solve(const LinearizedVi& vi, double tolerance, int
         "the Krylov solver");
   }
   if (!gmres_) {
-    gmres_.emplace(context_, Plan{SystemForm::matrix_free}, 0);
+    gmres_.emplace(context_, Plan{SystemForm::matrix_free});
   }
   NaturalMap method(vi, tolerance, *gmres_, context_);
   method.run(context_, most_iterations);

@@ -41,16 +41,17 @@ void AggregateSystem::prepare_solver(bool slow) {
   const Index size = layout_->global_size();
   plan_ = choose_for_aggregates(context_, size, products, symmetry, slow);
   const Vector ones(*layout_, 1.0);
-  if (plan_.is_direct()) {
+  if (plan_.technique != Technique::plain) {
     solver_.reset();
     Matrix system = directions_->assemble(*layout_, merged_.root);
     if (coupling_) system = system.times(Matrix::from_whole(*layout_, *layout_, *coupling_));
     system = system.plus(1, Matrix::from_diagonal(ones));
-    solver_.emplace(context_, plan_, size);
-    if (solver_->set_up(system)) return;
+    solver_.emplace(context_, plan_);
+    const bool optional = slow && context_.options.linear == Linear::automatic && plan_.is_direct();
+    if ((!optional || solver_->predict(system).fits()) && solver_->set_up(system)) return;
   }
-  solver_.emplace(context_, Plan{SystemForm::aggregate, Technique::plain, symmetry, plan_.patience},
-                  size);
+  solver_.emplace(context_,
+                  Plan{SystemForm::aggregate, Technique::plain, symmetry, plan_.patience});
   const auto product = [this](const Vector& p, Vector& result) {
     std::vector<double> force = p.gather();
     if (coupling_) {

@@ -19,7 +19,7 @@ class AggregateBackend final : public Backend {
 
   Plan plan() const override { return system_.plan(); }
 
-  bool factor(const Vector& theta) override {
+  bool factor(Vector theta) override {
     weight_ = moved(matrix_->head(theta), 1, factors_->diagonal);
     for (double& w : weight_->local()) w = 1 / w;
     system_.set_up(*factors_, simplices_, *weight_);

@@ -1,58 +1,70 @@
-#include <petscmat.h>
+#include <algorithm>
 
-#include "minty/core/petsc.hpp"
+#include "minty/linalg/entries.hpp"
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/backends/backend.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
 
 namespace minty {
 namespace {
 
-// Any of PETSc's solvers on the symmetric form of N, whose pattern is kept while it can be.
+// A factorization, or any of PETSc's solvers, on the symmetric form of N, whose pattern is kept
+// while it can be.
 class AssembledBackend final : public Backend {
  public:
   explicit AssembledBackend(InnerContext& context) : context_(context) {}
 
-  void set_matrix(const Set& /*set*/, const KktMatrix& matrix, const Plan& plan) override {
-    variables_ = matrix.variables();
-    SparseRows rows = matrix.symmetric_form(matrix.assembled_jacobian());
+  void set_matrix(const Set& set, const KktMatrix& matrix, const Plan& plan) override {
+    signs_ = matrix.row_signs();
+    const SparseRows rows = matrix.symmetric_form(matrix.assembled_jacobian());
     const bool same = system_ && system_->row_layout() == matrix.layout() &&
-                      plan.symmetry == plan_.symmetry && rows.start == pattern_.start &&
-                      rows.column == pattern_.column;
+                      plan.symmetry == plan_.symmetry && has_pattern(rows);
     if (context_.comm.all(same)) {
       overwrite(rows);
     } else {
+      solver_.reset();
       system_.emplace(matrix.layout(), matrix.layout(), rows);
-      change_plan(plan);
     }
+    change_plan(set, plan);
     diagonal_ = system_->diagonal();
-    rows.value = {};
-    pattern_ = std::move(rows);
   }
 
-  void change_plan(const Plan& plan) override {
+  void change_plan(const Set& /*set*/, const Plan& plan) override {
+    if (!solver_ || plan.technique != plan_.technique) solver_.emplace(context_, plan);
     plan_ = plan;
-    solver_.emplace(context_, plan, system_->row_layout().global_size());
   }
 
   Plan plan() const override { return plan_; }
+  Factorization predict() override { return solver_->predict(*system_); }
+  Setback setback() const override { return {plan_.patience && spent_ >= *plan_.patience}; }
 
-  bool factor(const Vector& theta) override {
-    check(MatDiagonalSet(system_->petsc(), moved(*diagonal_, 1, negate_rows(theta)).petsc(),
+  bool factor(Vector theta) override {
+    check(MatDiagonalSet(system_->petsc(),
+                         moved(times(std::move(theta), *signs_), 1, *diagonal_).petsc(),
                          INSERT_VALUES));
-    if (solver_->set_up(*system_)) return true;
-    // Some packages do not recover from a failed factorization.
-    change_plan(plan_);
-    return false;
+    spent_ = 0;
+    return solver_->set_up(*system_);
   }
 
   Vector solve(const Vector& b, double tolerance) override {
     Vector w(b.layout());
-    solver_->solve(negate_rows(b), w, tolerance, context_.work.linear_iterations,
-                   context_.timekeeper());
+    std::int64_t count = 0;
+    if (plan_.patience) solver_->limit_iterations(std::max<Index>(*plan_.patience - spent_, 1));
+    solver_->solve(times(b, *signs_), w, tolerance, count, context_.timekeeper());
+    spent_ += static_cast<Index>(count);
+    context_.work.linear_iterations += count;
     return w;
   }
 
  private:
+  bool has_pattern(const SparseRows& rows) const {
+    bool same = true;
+    for_each_row(*system_, [&](Index i, std::span<const Index> columns, auto /*values*/) {
+      same = same && std::ranges::equal(columns, rows.columns_of(i));
+    });
+    return same;
+  }
+
   void overwrite(const SparseRows& rows) {
     Mat mat = system_->petsc();
     for (Index i = 0; i < rows.rows(); ++i) {
@@ -65,19 +77,15 @@ class AssembledBackend final : public Backend {
     check(MatAssemblyEnd(mat, MAT_FINAL_ASSEMBLY));
   }
 
-  // From N to its symmetric form.
-  Vector negate_rows(Vector v) const {
-    for (Index i = variables_; i < v.local_size(); ++i) v[i] = -v[i];
-    return v;
-  }
-
   InnerContext& context_;
-  Index variables_ = 0;
   Plan plan_ = {SystemForm::assembled};
-  SparseRows pattern_;
+  /// From N to its symmetric form.
+  std::optional<Vector> signs_;
   std::optional<Matrix> system_;
   std::optional<Vector> diagonal_;
   std::optional<LinearSolver> solver_;
+  /// Krylov iterations with this θ.
+  Index spent_ = 0;
 };
 
 }  // namespace

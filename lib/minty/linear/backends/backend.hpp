@@ -15,12 +15,15 @@ class Backend {
 
   virtual void set_matrix(const Set& set, const KktMatrix& matrix, const Plan& plan) = 0;
   /// Goes over to another plan of the same form, for the same matrix.
-  virtual void change_plan(const Plan& /*plan*/) {}
-  /// The plan in use. It may be one that an earlier matrix of the same pattern led to.
+  virtual void change_plan(const Set& /*set*/, const Plan& /*plan*/) {}
   virtual Plan plan() const = 0;
+  /// For a direct plan: what its factorization would take.
+  virtual Factorization predict() { return {}; }
+  /// For a Krylov method whose last solve has failed.
+  virtual Setback setback() const { return {}; }
 
   virtual void release() {}
-  virtual bool factor(const Vector& theta) = 0;
+  virtual bool factor(Vector theta) = 0;
   virtual Vector solve(const Vector& b, double tolerance) = 0;
 };
 

@@ -1,71 +1,163 @@
-#include <petscmat.h>
+#include <algorithm>
 
-#include "minty/core/petsc.hpp"
+#include "minty/linalg/entries.hpp"
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/backends/backend.hpp"
-#include "minty/linear/ksp/multigrid.hpp"
+#include "minty/linear/multigrid/multigrid.hpp"
 
 namespace minty {
 namespace {
 
-// Krylov methods on J + diag(θ), preconditioned by multigrid or else by the diagonal. Neither needs
-// more than a pass over the diagonal for each new θ.
+// A number that changes when the matrix does. A miss would only leave a poorer preconditioner.
+double checksum_of(const Matrix& a) {
+  const Vector probe = random_signs(a.row_layout(), 0);
+  Vector image(a.row_layout());
+  a.apply(probe, image);
+  return image.norm();
+}
+
+// Krylov methods on N + diag(θ), which is never assembled, preconditioned by an Inverse.
 class IterativeBackend final : public Backend {
  public:
   explicit IterativeBackend(InnerContext& context) : context_(context) {}
 
   void set_matrix(const Set& /*set*/, const KktMatrix& matrix, const Plan& plan) override {
-    const Matrix& j = *matrix.jacobian()->assembled();
     release();
+    matrix_ = &matrix;
+    // Time steps often solve with one matrix again and again.
+    const double checksum =
+        plan.technique == Technique::multigrid ? checksum_of(*matrix.jacobian()->assembled()) : 0;
+    if (checksum != checksum_ || matrix.multipliers() != multipliers_) of_core_.reset();
+    if (!solver_ || plan.technique != plan_.technique || plan.symmetry != plan_.symmetry)
+      solver_.emplace(context_, plan);
     plan_ = plan;
-    diagonal_ = j.diagonal();
-    if (plan.technique == Technique::custom) build_multigrid(j);
-    system_ = j.copy();
-    solver_.emplace(context_, plan, j.row_layout().global_size());
-    if (multigrid_) solver_->precondition([this](Vec b, Vec x) { multigrid_->apply(b, x); });
+    checksum_ = checksum;
+    multipliers_ = matrix.multipliers();
   }
 
+  void change_plan(const Set& set, const Plan& plan) override { set_matrix(set, *matrix_, plan); }
   Plan plan() const override { return plan_; }
 
   void release() override {
-    solver_.reset();
-    multigrid_.reset();
-    system_.reset();
+    of_all_.reset();
+    theta_.reset();
+    if (plan_.technique != Technique::multigrid) of_core_.reset();
   }
 
-  bool factor(const Vector& theta) override {
-    check(MatDiagonalSet(system_->petsc(), moved(theta, 1, *diagonal_).petsc(), INSERT_VALUES));
-    return (!multigrid_ || multigrid_->set_up(*system_, *diagonal_, theta)) &&
-           solver_->set_up(*system_);
+  bool factor(Vector theta) override {
+    build();
+    theta_ = std::move(theta);
+    Inverse& inverse = of_all_ ? *of_all_ : *of_core_;
+    spent_ = 0;
+    if (!inverse.set_up(*theta_, nullptr)) return false;
+    solver_->set_up(
+        matrix_->layout(), [this](Vec w, Vec result) { multiply(w, result); },
+        [&inverse](Vec r, Vec z) { inverse.apply(r, z); }, inverse.name());
+    return true;
   }
 
   Vector solve(const Vector& b, double tolerance) override {
-    Vector w(b.layout());
-    // An answer of zero makes the caller escalate.
-    if (!solver_->solve(b, w, tolerance, context_.work.linear_iterations, context_.timekeeper()))
-      w.fill(0);
-    return w;
+    if (!of_all_) return iterate(b, tolerance);
+    // This start meets the multipliers' equations, and every later iterate does.
+    Vector start(b.layout());
+    Vector image(b.layout());
+    of_all_->apply(b.petsc(), start.petsc());
+    multiply(start.petsc(), image.petsc());
+    Vector rest = iterate(b - image, tolerance);
+    return failed_ ? std::move(rest) : moved(std::move(rest), 1, start);
+  }
+
+  Setback setback() const override {
+    const Inverse& inverse = of_all_ ? *of_all_ : *of_core_;
+    const double product =
+        count_entries(*matrix_->jacobian()->assembled()) + 8.0 * matrix_->layout().global_size();
+    return {spent_ >= *plan_.patience,
+            (plan_.symmetry == Symmetry::definite ? 1 : 2) * (product + inverse.cost())};
   }
 
  private:
+  Vector iterate(const Vector& b, double tolerance) {
+    Vector w(b.layout());
+    std::int64_t count = 0;
+    solver_->limit_iterations(std::max<Index>(*plan_.patience - spent_, 1));
+    const bool converged = solver_->solve(b, w, tolerance, count, context_.timekeeper());
+    spent_ += static_cast<Index>(count);
+    context_.work.linear_iterations += count;
+    // An answer of zero makes the caller escalate. A breakdown near rounding may still have served.
+    failed_ = !converged && spent_ >= *plan_.patience;
+    if (failed_) w.fill(0);
+    return w;
+  }
+
+  void multiply(Vec w, Vec result) const {
+    const ReadEntries in(w);
+    if (matrix_->rows() == nullptr) {
+      check(MatMult(matrix_->jacobian()->assembled()->petsc(), w, result));
+    } else {
+      const Vector image = matrix_->apply({matrix_->layout(), {in.all().begin(), in.all().end()}});
+      check(VecCopy(image.petsc(), result));
+    }
+    const WriteEntries out(result);
+    for (Index i = 0; i < theta_->local_size(); ++i) out[i] += (*theta_)[i] * in[i];
+  }
+
+  // Not before the first system, since many a matrix is only asked for its units.
+  void build() {
+    if (multipliers_ == 0) {
+      if (!of_core_) of_core_ = invert_core(*matrix_->jacobian()->assembled());
+      return;
+    }
+    if (of_all_) return;
+    const Split& split = matrix_->split();
+    const std::string prefix = context_.options.petsc_prefix + "rows_";
+    if (plan_.technique == Technique::diagonal) {
+      of_all_ = diagonal_core_inverse(*matrix_, split, prefix);
+      return;
+    }
+    if (!of_core_) of_core_ = invert_core(split.core);
+    of_all_ = filtered_inverse(*matrix_, split, *of_core_, prefix);
+    if (split.long_multipliers > 0) of_all_ = bordered_inverse(split, std::move(of_all_), prefix);
+  }
+
   // The interpolations of the first Jacobian serve the later ones.
-  void build_multigrid(const Matrix& j) {
-    if (interpolations_.empty() || !(interpolations_.front().row_layout() == j.row_layout())) {
+  std::unique_ptr<Inverse> invert_core(const Matrix& core) {
+    const LinearHints& hints = context_.hints;
+    if (plan_.technique == Technique::diagonal) return diagonal_inverse(core);
+    if (plan_.technique == Technique::supplied)
+      return supplied_inverse(hints.preconditioner, *matrix_->jacobian(), core.row_layout());
+    if (interpolations_.empty() || !(interpolations_.front().row_layout() == core.row_layout())) {
       interpolations_ = context_.interpolations;
     }
+    std::optional<Smoothness> smoothness;
+    if (context_.knows_smoothness() && context_.interpolations.empty()) {
+      smoothness = smoothness_from(core.row_layout(), hints.nodes, hints.modes);
+      for (Vector& mode : smoothness->modes) mode = matrix_->in_own_units(std::move(mode));
+    }
+    const bool aggregated = smoothness.has_value();
     const std::string& prefix = context_.options.petsc_prefix;
-    const std::vector<CoarseLevel> levels = coarsen(j, interpolations_, prefix + "coarsen_");
+    const std::vector<CoarseLevel> levels =
+        coarsen(core, interpolations_, std::move(smoothness), prefix + "coarsen_");
     interpolations_.clear();
     for (const CoarseLevel& level : levels) interpolations_.push_back(level.interpolation);
-    multigrid_.emplace(j.row_layout(), levels, prefix + "coarsest_");
+    return std::make_unique<Multigrid>(core, levels, plan_.symmetry, aggregated, multipliers_ > 0,
+                                       prefix + "coarsest_");
   }
 
   InnerContext& context_;
+  const KktMatrix* matrix_ = nullptr;
   Plan plan_ = {SystemForm::iterative};
-  std::optional<Vector> diagonal_;
-  std::optional<Matrix> system_;
+  /// What `of_core_` was built for.
+  double checksum_ = 0;
+  Index multipliers_ = 0;
   std::vector<Matrix> interpolations_;
-  std::optional<Multigrid> multigrid_;
+  std::unique_ptr<Inverse> of_core_;
+  /// Absent where there are no multipliers.
+  std::unique_ptr<Inverse> of_all_;
+  std::optional<Vector> theta_;
   std::optional<LinearSolver> solver_;
+  /// Iterations with this θ, and whether the last solve ran out of them.
+  Index spent_ = 0;
+  bool failed_ = false;
 };
 
 }  // namespace

@@ -1,36 +1,56 @@
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/backends/backend.hpp"
+#include "minty/linear/inverses/inverse.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
 #include "minty/linear/scaling/diagonal_sizes.hpp"
 
 namespace minty {
 namespace {
 
-// GMRES on the whole system, preconditioned by the diagonals of J + θ and its Schur complement.
+// GMRES on the whole system. The variables are preconditioned by the diagonal of J + θ, or as the
+// problem supplies, and the rows by the diagonal of that diagonal's Schur complement.
 class MatrixFreeBackend final : public Backend {
  public:
   explicit MatrixFreeBackend(InnerContext& context)
-      : context_(context), solver_(context, Plan{SystemForm::matrix_free}, 0) {}
+      : context_(context), solver_(context, Plan{SystemForm::matrix_free}) {}
 
-  void set_matrix(const Set& set, const KktMatrix& matrix, const Plan& /*plan*/) override {
+  void set_matrix(const Set& set, const KktMatrix& matrix, const Plan& plan) override {
     matrix_ = &matrix;
+    plan_ = plan;
     sizes_ = diagonal_sizes(*matrix.jacobian(), set.layout());
+    supplied_.reset();
+    if (plan.technique != Technique::supplied) return;
+    supplied_ = supplied_inverse(context_.hints.preconditioner, *matrix.jacobian(), set.layout());
   }
 
-  Plan plan() const override { return {SystemForm::matrix_free}; }
+  void change_plan(const Set& set, const Plan& plan) override { set_matrix(set, *matrix_, plan); }
+  Plan plan() const override { return plan_; }
+  void release() override { supplied_.reset(); }
 
-  bool factor(const Vector& theta) override {
+  bool factor(Vector theta) override {
     const Vector head = moved(matrix_->head(theta), 1, *sizes_);
     Vector tail = matrix_->tail(theta);
-    if (matrix_->rows() != nullptr) {
-      Vector inverse = head;
-      for (double& entry : inverse.local()) entry = 1 / entry;
-      tail.add(1, weighted_row_norms(*matrix_->rows(), inverse));
+    if (matrix_->rows() != nullptr)
+      tail.add(1, weighted_row_norms(*matrix_->rows(), inverted(head)));
+    LinearSolver::Product inverse;
+    if (supplied_) {
+      supplied_->set_up(matrix_->head(theta), nullptr);
+      inverse = [this, tail](const Vector& r, Vector& z) {
+        Vector own(matrix_->head_layout());
+        supplied_->apply(matrix_->head(r).petsc(), own.petsc());
+        z = matrix_->join(std::move(own), over(matrix_->tail(r), tail));
+      };
     }
     const auto product = [this, theta](const Vector& w, Vector& result) {
       const Vector nw = matrix_->apply(w);
       for (Index i = 0; i < w.local_size(); ++i) result[i] = nw[i] + theta[i] * w[i];
     };
-    solver_.set_up(product, matrix_->join(head, tail));
+    const Layout& layout = matrix_->layout();
+    if (supplied_) {
+      solver_.set_up(layout, as_map(layout, product), as_map(layout, inverse), supplied_->name());
+    } else {
+      solver_.set_up(product, matrix_->join(head, tail));
+    }
     return true;
   }
 
@@ -44,7 +64,9 @@ class MatrixFreeBackend final : public Backend {
   InnerContext& context_;
   LinearSolver solver_;
   const KktMatrix* matrix_ = nullptr;
+  Plan plan_ = {SystemForm::matrix_free};
   std::optional<Vector> sizes_;
+  std::unique_ptr<Inverse> supplied_;
 };
 
 }  // namespace

@@ -9,7 +9,11 @@ std::string describe_preconditioner(PC pc) {
   PCType name = nullptr;
   check(PCGetType(pc, &name));
   std::string type = name != nullptr ? name : "PETSc's default";
-  if (type == PCSHELL) return "multigrid";
+  if (type == PCSHELL) {
+    const char* own = nullptr;
+    check(PCShellGetName(pc, &own));
+    return own != nullptr ? own : type;
+  }
   if (type == PCNONE) return "no preconditioner";
   if (type == PCREDUNDANT) {
     KSP own = nullptr;

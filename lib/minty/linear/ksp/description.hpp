@@ -8,7 +8,7 @@
 
 namespace minty {
 
-/// What a KSP does once all options are applied, as in "LU by umfpack" or "cg with multigrid".
+/// What a KSP does once all options are applied, as in "LU by mumps" or "cg with multigrid".
 std::string describe_solver(KSP ksp);
 
 }  // namespace minty

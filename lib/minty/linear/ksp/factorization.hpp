@@ -1,31 +1,21 @@
 #pragma once
 
-// Internal. What each package that factors needs of its caller.
+// Internal. Factorizations through PETSc: those on all ranks, and those that its options ask for.
 
-#include <petscksp.h>
+#include <petscpc.h>
 
-#include "minty/core/petsc.hpp"
-#include "minty/linear/choice.hpp"
+#include "minty/linear/ksp/options.hpp"
+#include "minty/linear/plan.hpp"
 
 namespace minty {
 
-/// Collective. Makes `pc` that factorization.
-void make_factorization(PC pc, const Factorization& chosen);
+/// Whether PETSc has to factor, and not SuiteSparse on rank 0.
+bool factors_through_petsc(const Comm& comm, const Factorization& chosen,
+                           const GivenOptions& given);
 
-/// Sets up a KSP for one matrix after another, whichever package its options have left it with.
-class PackageSetUp {
- public:
-  /// Collective. False on a breakdown on any rank.
-  bool run(KSP ksp, const Matrix& a);
-
- private:
-  Mat upper_triangle(Mat a);
-
-  bool fresh_ = true;
-  bool wants_triangle_ = false;
-  Owned<Mat, MatDestroy> triangle_;
-  /// The matrix and the pattern that the triangle was made from.
-  std::pair<PetscObjectId, PetscObjectState> source_ = {};
-};
+/// Collective. Makes `pc` that factorization. Returns the options that its first set-up should
+/// have.
+DefaultOptions::Settings make_factorization(const Comm& comm, PC pc, const Factorization& chosen,
+                                            Symmetry symmetry, const GivenOptions& given);
 
 }  // namespace minty

@@ -1,216 +1,182 @@
 #include "minty/linear/ksp/linear_solver.hpp"
 
-#include <petscksp.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <exception>
-#include <optional>
 
-#include "minty/core/collective.hpp"
+#include "minty/core/blas.hpp"
+#include "minty/linalg/entries.hpp"
+#include "minty/linear/direct/gathered.hpp"
+#include "minty/linear/direct/packages.hpp"
+#include "minty/linear/ksp/callbacks.hpp"
 #include "minty/linear/ksp/description.hpp"
 #include "minty/linear/ksp/factorization.hpp"
 #include "minty/linear/ksp/set_up.hpp"
 
 namespace minty {
-
-// A matrix known by its product. An exception cannot cross PETSc's C frames, so it waits here.
-struct Shell {
-  LinearSolver::Product product;
-  Vector diagonal;
-  Vector in;
-  Vector out;
-  std::exception_ptr failure;
-};
-
-// The caller's preconditioner, likewise.
-struct Inverse {
-  std::function<void(Vec, Vec)> apply;
-  std::exception_ptr failure;
-};
-
 namespace {
 
 constexpr Index kMostKrylovIterations = 2000;
 constexpr Index kRestart = 100;
 
-Shell& shell_of(Mat mat) {
-  Shell* shell = nullptr;
-  MatShellGetContext(mat, &shell);
-  return *shell;
+std::pair<PetscObjectId, PetscObjectState> pattern_of(const Matrix& a) {
+  std::pair<PetscObjectId, PetscObjectState> result = {};
+  check(PetscObjectGetId(reinterpret_cast<PetscObject>(a.petsc()), &result.first));
+  check(MatGetNonzeroState(a.petsc(), &result.second));
+  return result;
 }
 
-PetscErrorCode copy_out(const Vector& from, Vec to) {
-  PetscScalar* array = nullptr;
-  if (const PetscErrorCode code = VecGetArrayWrite(to, &array)) return code;
-  std::copy(from.local().begin(), from.local().end(), array);
-  return VecRestoreArrayWrite(to, &array);
-}
-
-void rethrow_kept(std::exception_ptr& failure) {
-  if (failure) std::rethrow_exception(std::exchange(failure, nullptr));
-}
-
-// In a catch block. False if the other ranks have no exception here, which `failure` then says.
-bool keep_if_shared(const Comm& comm, std::exception_ptr& failure) {
-  try {
-    require_caught_by_all(comm);
-  } catch (...) {
-    failure = std::current_exception();
-    return false;
-  }
-  failure = std::current_exception();
-  return true;
-}
-
-PetscErrorCode shell_multiply(Mat mat, Vec x, Vec y) {
-  Shell& shell = shell_of(mat);
-  try {
-    check(VecCopy(x, shell.in.petsc()));
-    shell.product(shell.in, shell.out);
-  } catch (...) {
-    if (!keep_if_shared(shell.in.comm(), shell.failure)) return PETSC_ERR_LIB;
-    // Not-a-number ends the Krylov method on every rank, and leaves it fit for another solve.
-    shell.out.fill(std::nan(""));
-  }
-  return copy_out(shell.out, y);
-}
-
-PetscErrorCode shell_diagonal(Mat mat, Vec y) { return copy_out(shell_of(mat).diagonal, y); }
-
-void make_preconditioner(PC pc, Technique technique) {
-  if (technique == Technique::plain) return check(PCSetType(pc, PCNONE));
-  if (technique == Technique::jacobi || technique == Technique::diagonal) {
-    return check(PCSetType(pc, PCJACOBI));
-  }
-  if (technique == Technique::incomplete) return check(PCSetType(pc, PCBJACOBI));
-  if (technique == Technique::custom) return check(PCSetType(pc, PCSHELL));
-  make_algebraic_multigrid(pc);
-}
-
-PetscErrorCode apply_inverse(PC pc, Vec b, Vec x) {
-  Inverse* inverse = nullptr;
-  PCShellGetContext(pc, &inverse);
-  try {
-    inverse->apply(b, x);
-  } catch (...) {
-    inverse->failure = std::current_exception();
-    return PETSC_ERR_LIB;
-  }
-  return 0;
+KSPType method_for(Technique technique, Symmetry symmetry) {
+  // An incomplete factorization need not be definite, as CG requires.
+  if (technique == Technique::incomplete) return KSPGMRES;
+  if (symmetry == Symmetry::definite) return KSPCG;
+  return technique == Technique::jacobi ? KSPGMRES : KSPBCGS;
 }
 
 }  // namespace
 
-void make_algebraic_multigrid(PC pc) {
-#ifdef PETSC_HAVE_HYPRE
-  check(PCSetType(pc, PCHYPRE));
-  check(PCHYPRESetType(pc, "boomeramg"));
-#else
-  check(PCSetType(pc, PCGAMG));
-#endif
+LinearSolver::Map as_map(const Layout& layout, LinearSolver::Product product) {
+  return [product = std::move(product), in = Vector(layout), out = Vector(layout)](Vec x,
+                                                                                   Vec y) mutable {
+    std::ranges::copy(ReadEntries(x).all(), in.local().begin());
+    product(in, out);
+    std::ranges::copy(out.local(), WriteEntries(y).all().begin());
+  };
 }
 
-// PETSc's own test of convergence, and the caller's reason to stop.
-class StoppingTest {
- public:
-  StoppingTest() { check(KSPConvergedDefaultCreate(&usual_)); }
-  StoppingTest(const StoppingTest&) = delete;
-  StoppingTest& operator=(const StoppingTest&) = delete;
-  // PETSc's own destructor for it changes its signature from version to version.
-  ~StoppingTest() { PetscFree(usual_); }
+struct LinearSolver::State {
+  State(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry)
+      : comm(comm),
+        prefix(prefix),
+        technique(technique),
+        symmetry(symmetry),
+        given(prefix),
+        product(comm),
+        inverse(comm) {}
 
-  static PetscErrorCode run(KSP ksp, Index iteration, double norm, KSPConvergedReason* reason,
-                            void* self) {
-    auto& test = *static_cast<StoppingTest*>(self);
-    const PetscErrorCode code = KSPConvergedDefault(ksp, iteration, norm, reason, test.usual_);
-    if (code != 0 || *reason != KSP_CONVERGED_ITERATING || iteration % 8 != 7) return code;
-    try {
-      if (test.must_stop && test.must_stop()) *reason = KSP_DIVERGED_ITS;
-    } catch (...) {
-      test.failure = std::current_exception();
-      return PETSC_ERR_LIB;
-    }
-    return code;
+  void create() {
+    check(KSPCreate(comm.handle(), ksp.out()));
+    check(KSPSetOptionsPrefix(ksp.get(), prefix.c_str()));
+    check(KSPGetPC(ksp.get(), &pc));
+    const bool direct =
+        given.preconditioner.empty() ? is_factorization(technique) : given.names_factorization();
+    const Technique kind = is_factorization(technique) ? Technique::incomplete : technique;
+    check(KSPSetType(ksp.get(), direct ? KSPPREONLY : method_for(kind, symmetry)));
+    check(KSPGMRESSetRestart(ksp.get(), kRestart));
+    test.watch(ksp.get());
   }
 
-  std::function<bool()> must_stop;
-  std::exception_ptr failure;
+  void take_users_options(bool uses_blas) {
+    constexpr double kUnset = 0.123;
+    check(KSPSetTolerances(ksp.get(), kUnset, 0, 1e30, kMostKrylovIterations + 1));
+    take_options(comm, ksp.get(), prefix, uses_blas || given.needs_entries());
+    double relative = 0;
+    Index most = 0;
+    check(KSPGetTolerances(ksp.get(), &relative, nullptr, nullptr, &most));
+    if (relative != kUnset) users_tolerance = relative;
+    if (most != kMostKrylovIterations + 1) users_limit = most;
+  }
 
- private:
-  void* usual_ = nullptr;
-};
+  void create_krylov(PCType preconditioner) {
+    if (ksp.get() != nullptr && own_preconditioner == preconditioner) return;
+    own_preconditioner = preconditioner;
+    create();
+    check(PCSetType(pc, preconditioner));
+    // In the energy norm, which no change of units alters.
+    if (method_for(technique, symmetry) == std::string_view(KSPCG) &&
+        technique != Technique::plain && !given.names_method && given.preconditioner.empty()) {
+      check(KSPSetNormType(ksp.get(), KSP_NORM_NATURAL));
+    }
+    take_users_options(technique == Technique::incomplete || technique == Technique::multigrid);
+  }
 
-struct LinearSolver::State {
-  Technique technique = Technique::jacobi;
-  Symmetry symmetry = Symmetry::none;
-  std::optional<Shell> shell;
-  Inverse inverse;
+  void announce(std::string name = {}) {
+    if (context == nullptr) return;
+    context->linear_solver = name.empty() ? describe_solver(ksp.get()) : std::move(name);
+    if (context->pulse) context->pulse(*context);
+  }
+
+  void use_shell(const Layout& layout, std::optional<Vector> diagonal) {
+    if (shell_layout && !(*shell_layout == layout)) check(KSPReset(ksp.get()));
+    shell_layout = layout;
+    shell_matrix = product.as_matrix(layout, std::move(diagonal));
+    check(KSPSetOperators(ksp.get(), shell_matrix.get(), shell_matrix.get()));
+    announce();
+  }
+
+  // Returns the options that the first set-up should have.
+  DefaultOptions::Settings create_direct(const Layout& layout) {
+    create();
+    DefaultOptions::Settings settings;
+    if (factors_through_petsc(comm, chosen, given)) {
+      settings = make_factorization(comm, pc, chosen, symmetry, given);
+    } else {
+      check(PCSetType(pc, PCSHELL));
+      gathered.emplace(layout, std::move(*analysis), chosen);
+      inverse.map = [this](Vec b, Vec x) { gathered->solve(b, x); };
+      inverse.become(pc, describe(chosen));
+    }
+    analysis.reset();
+    take_users_options(true);
+    const bool own = !given.tunes_factors && !given.tunes_copies && given.preconditioner.empty();
+    announce(own && !given.names_method ? describe(chosen) : "");
+    return settings;
+  }
+
+  Comm comm;
+  std::string prefix;
+  Technique technique;
+  Symmetry symmetry;
+  GivenOptions given;
+  InnerContext* context = nullptr;
+
+  /// These four belong to the last matrix that was to be factored, and to its pattern.
+  std::pair<PetscObjectId, PetscObjectState> pattern = {-1, 0};
+  Factorization chosen;
+  /// Until the first factorization.
+  std::optional<Analysis> analysis;
+  std::optional<GatheredFactors> gathered;
+
+  ShellMap product;
+  ShellMap inverse;
   StoppingTest test;
+  std::optional<Layout> shell_layout;
   Owned<Mat, MatDestroy> shell_matrix;
   Owned<KSP, KSPDestroy> ksp;
   PC pc = nullptr;
-  PackageSetUp packages;
-  /// Set where the user's own option overrides ours.
-  std::optional<double> tolerance;
+  /// The kind that was asked for here, before the options.
+  std::string own_preconditioner;
+  Index limit = kMostKrylovIterations;
+  std::optional<double> users_tolerance;
+  std::optional<Index> users_limit;
 };
 
 LinearSolver::LinearSolver(const Comm& comm, const std::string& prefix, Technique technique,
-                           Symmetry symmetry, std::optional<Index> size)
-    : state_(std::make_unique<State>()) {
-  State& s = *state_;
-  s.technique = technique;
-  s.symmetry = symmetry;
-  check(KSPCreate(comm.handle(), s.ksp.out()));
-  KSP ksp = s.ksp.get();
-  check(KSPSetOptionsPrefix(ksp, prefix.c_str()));
-  check(KSPGetPC(ksp, &s.pc));
-  if (is_direct()) {
-    check(KSPSetType(ksp, KSPPREONLY));
-    make_factorization(s.pc, choose_factorization(comm, technique, symmetry, size));
-  } else {
-    const bool lean = technique == Technique::plain || technique == Technique::diagonal ||
-                      technique == Technique::custom;
-    const KSPType general = lean ? KSPBCGS : KSPGMRES;
-    check(KSPSetType(ksp, symmetry == Symmetry::definite ? KSPCG : general));
-    check(KSPGMRESSetRestart(ksp, kRestart));
-    make_preconditioner(s.pc, technique);
-    check(KSPSetConvergenceTest(ksp, StoppingTest::run, &s.test, nullptr));
-  }
-  constexpr double kUnset = 0.123;
-  check(KSPSetTolerances(ksp, kUnset, 0, 1e30, kMostKrylovIterations));
-  take_options(comm, ksp, prefix);
-  double tolerance = 0;
-  check(KSPGetTolerances(ksp, &tolerance, nullptr, nullptr, nullptr));
-  if (tolerance != kUnset) s.tolerance = tolerance;
-}
+                           Symmetry symmetry)
+    : state_(std::make_unique<State>(comm, prefix, technique, symmetry)) {}
 
-LinearSolver::LinearSolver(InnerContext& context, const Plan& plan, Index size)
-    : LinearSolver(context.comm, context.options.petsc_prefix, plan.technique,
-                   // An incomplete factorization need not be definite, as CG requires.
-                   plan.technique == Technique::incomplete ? Symmetry::none : plan.symmetry, size) {
+LinearSolver::LinearSolver(InnerContext& context, const Plan& plan)
+    : LinearSolver(context.comm, context.options.petsc_prefix, plan.technique, plan.symmetry) {
+  state_->context = &context;
   if (plan.patience) limit_iterations(*plan.patience);
-  context.linear_solver = describe_solver(state_->ksp.get());
-  if (context.pulse) context.pulse(context);
 }
 
 LinearSolver::~LinearSolver() = default;
 
-// Both calls do nothing if the user's options chose another preconditioner.
-void LinearSolver::precondition(std::function<void(Vec, Vec)> inverse) {
-  state_->inverse.apply = std::move(inverse);
-  check(PCShellSetContext(state_->pc, &state_->inverse));
-  check(PCShellSetApply(state_->pc, apply_inverse));
-}
+void LinearSolver::limit_iterations(Index most) { state_->limit = most; }
 
-void LinearSolver::apply(Vec b, Vec x) { check(PCApply(state_->pc, b, x)); }
-
-bool LinearSolver::is_direct() const {
-  return state_->technique == Technique::cholesky || state_->technique == Technique::pivoted;
-}
-
-void LinearSolver::limit_iterations(Index most) {
-  check(KSPSetTolerances(state_->ksp.get(), PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT, most));
+const Factorization& LinearSolver::predict(const Matrix& a) {
+  State& s = *state_;
+  if (s.comm.all(pattern_of(a) == s.pattern)) return s.chosen;
+  s.gathered.reset();
+  s.ksp = {};
+  s.comm.together(reserve_blas_buffer);
+  s.analysis = analyse(a, s.symmetry);
+  const Fill& fill = s.analysis->fill;
+  s.chosen = choose_factorization(fill, s.technique, s.symmetry, find_resources(s.comm, fill));
+  s.pattern = pattern_of(a);
+  return s.chosen;
 }
 
 bool LinearSolver::set_up(const Matrix& a) {
@@ -219,22 +185,57 @@ bool LinearSolver::set_up(const Matrix& a) {
     check(MatSetOption(a.petsc(), MAT_SYMMETRIC, PETSC_TRUE));
     check(MatSetOption(a.petsc(), MAT_SYMMETRY_ETERNAL, PETSC_TRUE));
   }
-  return s.packages.run(s.ksp.get(), a);
+  DefaultOptions::Settings settings;
+  if (!is_factorization(s.technique)) {
+    s.create_krylov(s.technique == Technique::incomplete ? PCBJACOBI
+                    : s.technique == Technique::plain    ? PCNONE
+                                                         : PCJACOBI);
+    s.announce();
+  } else {
+    // Only the user knows whether their own options, such as MUMPS's for disks, make it fit.
+    if (!predict(a).fits() && !s.given.tunes_factors) {
+      throw Error(Error::Kind::internal,
+                  fmt::format("out of memory: a factorization would need {:.0f} MB on a rank that "
+                              "has {:.0f} MB left; use more ranks, or the Krylov solver",
+                              s.chosen.bytes / 1e6, s.chosen.spare_bytes / 1e6));
+    }
+    if (s.analysis) settings = s.create_direct(a.row_layout());
+    if (s.context != nullptr) ++s.context->work.factorizations;
+  }
+  if (s.gathered && !s.gathered->factor(a)) return false;
+  const DefaultOptions defaults(s.prefix, settings);
+  check(KSPSetOperators(s.ksp.get(), a.petsc(), a.petsc()));
+  if (set_up_ksp(s.comm, s.ksp.get())) return true;
+  // PETSc's packages do not all recover from a failed factorization.
+  s.ksp = {};
+  s.pattern = {-1, 0};
+  return false;
 }
 
 void LinearSolver::set_up(Product product, const Vector& diagonal) {
   State& s = *state_;
-  const Layout& layout = diagonal.layout();
-  if (s.shell && !(s.shell->diagonal.layout() == layout)) check(KSPReset(s.ksp.get()));
-  s.shell.emplace(Shell{std::move(product), diagonal, Vector(layout), Vector(layout), nullptr});
-  check(MatCreateShell(layout.comm().handle(), layout.local_size(), layout.local_size(),
-                       layout.global_size(), layout.global_size(), &*s.shell,
-                       s.shell_matrix.out()));
-  Mat mat = s.shell_matrix.get();
-  check(MatShellSetOperation(mat, MATOP_MULT, reinterpret_cast<void (*)()>(shell_multiply)));
-  check(
-      MatShellSetOperation(mat, MATOP_GET_DIAGONAL, reinterpret_cast<void (*)()>(shell_diagonal)));
-  check(KSPSetOperators(s.ksp.get(), mat, mat));
+  if (s.given.needs_entries()) {
+    throw Error::input(fmt::format(
+        "-{}pc_type {} needs a matrix's entries, and this system is known only by its products: "
+        "use jacobi or none",
+        s.prefix, s.given.preconditioner));
+  }
+  s.create_krylov(s.technique == Technique::plain ? PCNONE : PCJACOBI);
+  s.product.map = as_map(diagonal.layout(), std::move(product));
+  s.use_shell(diagonal.layout(), diagonal);
+}
+
+void LinearSolver::set_up(const Layout& layout, Map product, Map inverse, const std::string& name) {
+  State& s = *state_;
+  s.create_krylov(PCSHELL);
+  s.product.map = std::move(product);
+  s.inverse.map = std::move(inverse);
+  s.inverse.become(s.pc, name);
+  s.use_shell(layout, std::nullopt);
+}
+
+void LinearSolver::apply(Vec b, Vec x) {
+  state_->gathered ? state_->gathered->solve(b, x) : check(PCApply(state_->pc, b, x));
 }
 
 bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations,
@@ -242,19 +243,21 @@ bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int6
   State& s = *state_;
   s.test.must_stop = must_stop;
   KSP ksp = s.ksp.get();
-  check(KSPSetTolerances(ksp, s.tolerance.value_or(tolerance), PETSC_DEFAULT, PETSC_DEFAULT,
-                         PETSC_DEFAULT));
+  check(KSPSetTolerances(ksp, s.users_tolerance.value_or(tolerance), PETSC_DEFAULT, PETSC_DEFAULT,
+                         s.users_limit.value_or(s.limit)));
   const PetscErrorCode code = KSPSolve(ksp, b.petsc(), x.petsc());
-  if (s.shell) rethrow_kept(s.shell->failure);
-  rethrow_kept(s.inverse.failure);
-  rethrow_kept(s.test.failure);
+  s.product.rethrow();
+  s.inverse.rethrow();
+  s.test.rethrow();
   check_solve(code, ksp, x.petsc());
   KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
   Index count = 0;
   check(KSPGetConvergedReason(ksp, &reason));
   check(KSPGetIterationNumber(ksp, &count));
-  if (!is_direct()) iterations += count;
-  if (std::isfinite(x.max_norm())) return reason > 0;
+  if (!is_factorization(s.technique)) iterations += count;
+  // Whoever sets a limit wants what it gives.
+  const bool enough = reason > 0 || (reason == KSP_DIVERGED_ITS && s.users_limit == count);
+  if (std::isfinite(x.max_norm())) return enough;
   x.fill(0);
   return false;
 }

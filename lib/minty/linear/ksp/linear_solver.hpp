@@ -11,8 +11,6 @@
 #include "minty/linear/context.hpp"
 #include "minty/linear/plan.hpp"
 
-struct _p_PC;
-
 namespace minty {
 
 /// Solves A x = b. While A keeps its pattern, symbolic factorizations and work vectors are kept.
@@ -20,30 +18,32 @@ namespace minty {
 class LinearSolver {
  public:
   using Product = std::function<void(const Vector&, Vector&)>;
+  /// Writes its second argument.
+  using Map = std::function<void(_p_Vec*, _p_Vec*)>;
 
-  /// A direct solver uses the `size` of A, where given, to choose how to share out its work.
-  LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry,
-               std::optional<Index> size = std::nullopt);
-  /// Also tells the context what it is.
-  LinearSolver(InnerContext& context, const Plan& plan, Index size);
+  LinearSolver(const Comm& comm, const std::string& prefix, Technique technique, Symmetry symmetry);
+  /// Also tells the context what it is, and counts its factorizations there.
+  LinearSolver(InnerContext& context, const Plan& plan);
   ~LinearSolver();
 
-  /// For `Technique::custom`: x ≈ A⁻¹b, as a map of (b, x).
-  void precondition(std::function<void(_p_Vec*, _p_Vec*)> inverse);
+  /// For a direct solver: how it would factor A, by a symbolic analysis.
+  const Factorization& predict(const Matrix& a);
 
-  bool is_direct() const;
-  void limit_iterations(Index most);
-
-  /// Factors A or builds its preconditioner. False on a breakdown.
+  /// Factors A or builds its preconditioner. False on a breakdown. Throws rather than start a
+  /// factorization that will not fit.
   bool set_up(const Matrix& a);
   /// For an A known by its product, preconditioned by `diagonal`.
   void set_up(Product product, const Vector& diagonal);
+  /// For an A known by its product, preconditioned by the caller's `inverse`, which has a `name`.
+  void set_up(const Layout& layout, Map product, Map inverse, const std::string& name);
 
   /// Starts from x = 0, and aims at a relative residual of `tolerance`. False if it falls short;
   /// x then holds the last iterate, or zeros. Adds Krylov iterations to `iterations`.
   /// `must_stop`, if given, is collective, and is asked every few of them.
   bool solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations,
              const std::function<bool()>& must_stop = {});
+  /// For each later solve, unless the options set a limit.
+  void limit_iterations(Index most);
 
   /// For a direct solver: x = A⁻¹b, with no checks.
   void apply(_p_Vec* b, _p_Vec* x);
@@ -53,7 +53,7 @@ class LinearSolver {
   std::unique_ptr<State> state_;
 };
 
-/// BoomerAMG where PETSc has it, and otherwise PETSc's own.
-void make_algebraic_multigrid(_p_PC* pc);
+/// The product, on PETSc's vectors of this layout.
+LinearSolver::Map as_map(const Layout& layout, LinearSolver::Product product);
 
 }  // namespace minty

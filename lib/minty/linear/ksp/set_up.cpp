@@ -2,15 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <iterator>
-#include <memory>
-#include <sstream>
-
 #include "minty/core/blas.hpp"
 #include "minty/core/collective.hpp"
 #include "minty/core/failure.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/core/petsc_memory.hpp"
+#include "minty/linear/ksp/options.hpp"
 
 namespace minty {
 namespace {
@@ -78,44 +75,13 @@ bool lacks_memory(PC pc) {
 
 constexpr const char* kSetUp = "be set up";
 
-std::vector<std::string> all_options() {
-  char* text = nullptr;
-  check(PetscOptionsGetAll(nullptr, &text));
-  const std::unique_ptr<char, void (*)(char*)> owner(text, [](char* all) { PetscFree(all); });
-  std::istringstream words(text != nullptr ? text : "");
-  return {std::istream_iterator<std::string>(words), {}};
-}
-
 }  // namespace
 
-void require_grids(const std::string& prefix) {
-  constexpr std::string_view kType = "pc_type";
-  const std::vector<std::string> words = all_options();
-  for (std::size_t k = 0; k + 1 < words.size(); ++k) {
-    const std::string& name = words[k];
-    if (!name.starts_with("-" + prefix) || !name.ends_with(kType) || words[k + 1] != PCMG) continue;
-    const std::string owner = name.substr(1, name.size() - 1 - kType.size());
-    // Without a prefix, only the solver's own options are known to be meant for it.
-    if (prefix.empty() && !owner.empty()) continue;
-    PetscInt levels = 1;
-    check(PetscOptionsGetInt(nullptr, owner.c_str(), "-pc_mg_levels", &levels, nullptr));
-    if (levels == 1) continue;
-    throw Error::input(fmt::format(
-        "the linear solver ({} mg) cannot be set up: it has no grids for its {} levels; use gamg "
-        "or hypre",
-        name, levels));
-  }
-}
-
-void take_options(const Comm& comm, KSP ksp, const std::string& prefix) {
+void take_options(const Comm& comm, KSP ksp, const std::string& prefix, bool uses_blas) {
   comm.together([&] {
     require_grids(prefix);
     check_ksp(KSPSetFromOptions(ksp), ksp, "take its options");
-    PC pc = nullptr;
-    check(KSPGetPC(ksp, &pc));
-    const bool short_recurrences = has_type(ksp, KSPCG) || has_type(ksp, KSPBCGS);
-    if (!short_recurrences || !(has_type(pc, PCJACOBI) || has_type(pc, PCNONE)))
-      reserve_blas_buffer();
+    if (uses_blas || !(has_type(ksp, KSPCG) || has_type(ksp, KSPBCGS))) reserve_blas_buffer();
   });
 }
 
@@ -134,13 +100,13 @@ void check_solve(PetscErrorCode code, KSP ksp, Vec x) {
   check(PetscObjectDereference(reinterpret_cast<PetscObject>(x)));
 }
 
-bool set_up_ksp(const Comm& comm, KSP ksp, PC factoring) {
-  const PetscErrorCode code = KSPSetUp(ksp);
-  if (!is_breakdown(code, factoring)) check_ksp(code, ksp, kSetUp);
-  if (lacks_memory(factoring)) refuse_solver(ksp, kSetUp, "out of memory for its factors");
+bool set_up_ksp(const Comm& comm, KSP ksp) {
   PC pc = nullptr;
-  PCFailedReason reason = PC_NOERROR;
   check(KSPGetPC(ksp, &pc));
+  const PetscErrorCode code = KSPSetUp(ksp);
+  if (!is_breakdown(code, pc)) check_ksp(code, ksp, kSetUp);
+  if (lacks_memory(pc)) refuse_solver(ksp, kSetUp, "out of memory for its factors");
+  PCFailedReason reason = PC_NOERROR;
   check(PCGetFailedReason(pc, &reason));
   const bool broke_down = code != 0 || reason != PC_NOERROR;
   return !any_gave_up(comm, broke_down ? "the linear solver's set-up broke down" : nullptr);

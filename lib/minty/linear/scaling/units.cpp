@@ -36,19 +36,35 @@ RowsAndColumns hints_from_data(const Constraints& c, const KktMatrix& n, const V
           n.join(bound_sizes(c.lower, c.upper), Vector(n.tail_layout()))};
 }
 
+// Where the diagonal already governs each row, the units are in order and it says all. A multiplier
+// takes its unit from the variables that it is coupled to, and a slack from its rows.
+std::optional<Units> units_of_core(const KktMatrix& n) {
+  if (!n.core_governs()) return std::nullopt;
+  const Matrix& j = *n.jacobian()->assembled();
+  Vector unknown = j.diagonal();
+  for (double& entry : unknown.local()) entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
+  if (n.multipliers() == 0) return reciprocal_units(std::move(unknown), n.variables());
+  Vector of_force = unknown;
+  if (n.character()->bare > 0) add_bare_units(j, unknown, of_force);
+  if (n.rows() != nullptr) {
+    Vector rows = weighted_row_norms(*n.rows(), times(unknown, unknown));
+    for (double& entry : rows.local()) entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
+    const Vector reach = Magnitudes(*n.rows()).apply_transpose(rows);
+    for (Index i = 0; i < unknown.local_size(); ++i) {
+      if (unknown[i] == 0 && reach[i] > 0) unknown[i] = 1 / reach[i];
+    }
+    of_force = unknown = n.join(std::move(unknown), rows);
+  }
+  if (unknown.comm().any(std::ranges::count(unknown.local(), 0) > 0)) return std::nullopt;
+  return Units{std::move(unknown), inverted(std::move(of_force)), n.variables()};
+}
+
 }  // namespace
 
 Units find_units(const Constraints& c, const KktMatrix& n, const Vector& x, const Vector& f) {
   const Matrix* j = n.jacobian()->assembled();
   if (j == nullptr) return reciprocal_units(diagonal_equilibration(n), n.variables());
-  // Where the diagonal already governs each row, the units are in order and it says all.
-  if (n.rows() == nullptr) {
-    if (const std::optional<Character> character = n.character(); character && character->tame) {
-      Vector unknown = j->diagonal();
-      for (double& entry : unknown.local()) entry = 1 / std::sqrt(entry);
-      return reciprocal_units(std::move(unknown), n.variables());
-    }
-  }
+  if (std::optional<Units> units = units_of_core(n)) return std::move(*units);
   RowsAndColumns fit = fit_logarithms(n.layout(), n.symmetric_form(*j), hints_from_data(c, n, x, f),
                                       n.variables(), n.rows() != nullptr || j->is_symmetric());
   // A force is held against its own variable, so a diagonal entry that stands out sets both units.

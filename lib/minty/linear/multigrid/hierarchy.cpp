@@ -1,17 +1,17 @@
-#include "minty/linear/ksp/hierarchy.hpp"
+#include "minty/linear/multigrid/hierarchy.hpp"
 
 #include <petscpc.h>
 
 #include "minty/core/blas.hpp"
 #include "minty/core/petsc.hpp"
-#include "minty/linear/ksp/linear_solver.hpp"
-#include "minty/linear/ksp/set_up.hpp"
+#include "minty/linalg/entries.hpp"
+#include "minty/linear/ksp/options.hpp"
 
 namespace minty {
 namespace {
 
 // A level this small is factored.
-constexpr Index kSmallestCoarsened = 1000;
+constexpr Index kSmallestCoarsened = 400;
 
 // Takes over the `count` matrices of an array that PETSc allocated, and reverses their order.
 std::vector<Matrix> adopt_reversed(const Comm& comm, Mat* array, Index count) {
@@ -40,7 +40,19 @@ void append_algebraic(const Matrix& a, const std::string& prefix,
   check(PCCreate(comm.handle(), pc.out()));
   check(PCSetOptionsPrefix(pc.get(), prefix.c_str()));
   check(PCSetOperators(pc.get(), a.petsc(), a.petsc()));
-  make_algebraic_multigrid(pc.get());
+#ifdef PETSC_HAVE_HYPRE
+  check(PCSetType(pc.get(), PCHYPRE));
+#else
+  check(PCSetType(pc.get(), PCGAMG));
+#endif
+  // Long rows mean a system or a high order, whose many weak couplings must not count.
+  const bool long_rows = count_entries(a) > 20.0 * a.row_layout().global_size();
+  // BoomerAMG's own defaults make coarse levels in 3-D that outweigh the fine one.
+  const DefaultOptions defaults(prefix + "pc_hypre_boomeramg_",
+                                {{"coarsen_type", "HMIS"},
+                                 {"interp_type", "ext+i"},
+                                 {"P_max", "4"},
+                                 {"strong_threshold", long_rows ? "0.5" : "0.25"}});
   check(PCSetFromOptions(pc.get()));
   check(PCSetUp(pc.get()));
   Index count = 0;
@@ -57,21 +69,36 @@ void append_algebraic(const Matrix& a, const std::string& prefix,
 
 }  // namespace
 
+Matrix galerkin_product(const Matrix& a, const Matrix& p) {
+  Owned<Mat, MatDestroy> product;
+  check(MatPtAP(a.petsc(), p.petsc(), MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));
+  // Frees what PETSc keeps for a second product.
+  check(MatProductClear(product.get()));
+  return {p.column_layout(), p.column_layout(), product.get()};
+}
+
 std::vector<CoarseLevel> coarsen(const Matrix& a, std::span<const Matrix> interpolations,
-                                 const std::string& prefix) {
+                                 std::optional<Smoothness> smoothness, const std::string& prefix) {
   std::vector<CoarseLevel> levels;
   Matrix last = a;
-  const auto is_small = [&] { return last.row_layout().global_size() <= kSmallestCoarsened; };
-  for (const Matrix& p : interpolations) {
-    if (is_small()) break;
-    Owned<Mat, MatDestroy> product;
-    check(MatPtAP(last.petsc(), p.petsc(), MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));
-    // Frees what PETSc keeps for a second product.
-    check(MatProductClear(product.get()));
-    last = Matrix(p.column_layout(), p.column_layout(), product.get());
+  const auto size = [&] { return last.row_layout().global_size(); };
+  const auto add = [&](const Matrix& p) {
+    last = galerkin_product(last, p);
     levels.push_back({p, last});
+  };
+  for (const Matrix& p : interpolations) {
+    if (size() > kSmallestCoarsened) add(p);
   }
-  if (!is_small()) append_algebraic(last, prefix, levels);
+  if (!smoothness) {
+    if (size() > kSmallestCoarsened) append_algebraic(last, prefix, levels);
+    return levels;
+  }
+  while (interpolations.empty() && size() > kSmallestCoarsened) {
+    const Matrix p = aggregate(last, *smoothness);
+    const Index coarse = p.column_layout().global_size();
+    if (coarse == 0 || coarse > 0.7 * size()) break;
+    add(p);
+  }
   return levels;
 }
 

@@ -1,0 +1,47 @@
+#include "minty/linear/direct/gathered.hpp"
+
+#include "minty/linalg/entries.hpp"
+
+namespace minty {
+namespace {
+
+std::unique_ptr<SerialFactors> make_factors(Analysis analysis, const Factorization& chosen) {
+  if (chosen.package == Package::klu) return klu_factors(std::move(analysis));
+  if (chosen.package == Package::umfpack)
+    return umfpack_factors(std::move(analysis), chosen.pivots);
+  return cholmod_factors(std::move(analysis), chosen.package == Package::supernodal);
+}
+
+}  // namespace
+
+GatheredFactors::GatheredFactors(const Layout& layout, Analysis analysis,
+                                 const Factorization& chosen)
+    : comm_(layout.comm()) {
+  comm_.together([&] {
+    if (analysis.pattern.size() > 0) factors_ = make_factors(std::move(analysis), chosen);
+  });
+  if (comm_.size() == 1) return;
+  check(VecScatterCreateToZero(Vector(layout).petsc(), to_root_.out(), whole_b_.out()));
+  check(VecDuplicate(whole_b_.get(), whole_x_.out()));
+}
+
+bool GatheredFactors::factor(const Matrix& a) {
+  bool sound = true;
+  with_gathered_values(
+      a, [&](std::span<const double> values) { sound = !factors_ || factors_->factor(values); });
+  return comm_.all(sound);
+}
+
+void GatheredFactors::solve(Vec b, Vec x) {
+  const auto solve_here = [&](Vec from, Vec to) {
+    if (factors_) factors_->solve(ReadEntries(from).all(), WriteEntries(to).all());
+  };
+  if (comm_.size() == 1) return solve_here(b, x);
+  check(VecScatterBegin(to_root_.get(), b, whole_b_.get(), INSERT_VALUES, SCATTER_FORWARD));
+  check(VecScatterEnd(to_root_.get(), b, whole_b_.get(), INSERT_VALUES, SCATTER_FORWARD));
+  solve_here(whole_b_.get(), whole_x_.get());
+  check(VecScatterBegin(to_root_.get(), whole_x_.get(), x, INSERT_VALUES, SCATTER_REVERSE));
+  check(VecScatterEnd(to_root_.get(), whole_x_.get(), x, INSERT_VALUES, SCATTER_REVERSE));
+}
+
+}  // namespace minty
