@@ -1,6 +1,8 @@
 // Problems large enough for Krylov methods, coarser versions and partitioning.
 
 #include <cmath>
+#include <numeric>
+#include <set>
 
 #include "minty/methods/solve.hpp"
 #include "minty/problem/partitioned_problem.hpp"
@@ -147,7 +149,7 @@ TEST(Coarser, AFailureOnOneRankEndsAll) {
 }
 
 // A ring whose neighbours are numbered far apart. Each of the rows bounds two neighbours' sum.
-AffineProblem scattered_ring(Index rows, double row_upper) {
+AffineProblem scattered_ring(Index rows, double row_upper, LinearHints hints = {}) {
   constexpr Index kSize = 20011;
   constexpr Index kStride = 7919;
   const Layout layout = Layout::even(Comm::world(), kSize);
@@ -169,7 +171,7 @@ AffineProblem scattered_ring(Index rows, double row_upper) {
   auto set = std::make_unique<Polyhedron>(Vector(layout, 0.0), Vector(layout, kInfinity),
                                           Matrix(row_bounds.layout(), layout, a),
                                           Vector(row_bounds.layout(), -kInfinity), row_bounds);
-  return {Matrix(layout, layout, m), q, std::move(set)};
+  return {Matrix(layout, layout, m), q, std::move(set), std::move(hints)};
 }
 
 std::int64_t entries_across_ranks(Problem& problem) {
@@ -199,6 +201,59 @@ TEST(Partition, CutsTheEntriesThatJoinRanksAndKeepsTheAnswer) {
   EXPECT_LT((moved.x - plain.x).max_norm(), 1e-9);
   EXPECT_LT((moved.y - plain.y).max_norm(), 1e-9);
   EXPECT_GT(plain.y.max_norm(), 1);
+}
+
+TEST(Partition, KeepsNodesWholeAndMovesTheHints) {
+  if (Comm::world().size() == 1) GTEST_SKIP() << "needs two ranks";
+  // The two variables of a node start on different ranks. The mode repeats the node.
+  constexpr Index kNodes = 10006;
+  const Layout layout = scattered_ring(0, 0).set().layout();
+  LinearHints given = {.modes = {Vector(layout)}};
+  for (Index i = 0; i < layout.local_size(); ++i) {
+    given.nodes.push_back((layout.begin() + i) % kNodes);
+    given.modes[0][i] = given.nodes.back();
+  }
+  AffineProblem problem = scattered_ring(0, 0, given);
+  const LinearHints moved =
+      PartitionedProblem(problem, better_placement(problem).value()).linear_hints();
+  const std::span<const double> mode = moved.modes.at(0).local();
+  EXPECT_EQ(moved.nodes, std::vector<Index>(mode.begin(), mode.end()));
+  const std::set<Index> own(moved.nodes.begin(), moved.nodes.end());
+  EXPECT_EQ(layout.comm().total(std::ssize(own)), kNodes);
+}
+
+// Multiplies each entry by its global index and by the shifted diagonal.
+class Telltale final : public Preconditioner {
+ public:
+  void set_up(const Jacobian& jacobian, const Vector& shift) override {
+    diagonal_ = moved(jacobian.diagonal().value(), 1, shift);
+  }
+  void apply(const Vector& r, Vector& z) override {
+    for (Index i = 0; i < r.local_size(); ++i) {
+      z[i] = r[i] * (*diagonal_)[i] * (r.layout().begin() + i);
+    }
+  }
+
+ private:
+  std::optional<Vector> diagonal_;
+};
+
+TEST(Partition, APreconditionerSeesTheGivenOrder) {
+  if (Comm::world().size() == 1) GTEST_SKIP() << "needs two ranks";
+  AffineProblem plain = scattered_ring(0, 0);
+  AffineProblem own = scattered_ring(0, 0, {.preconditioner = std::make_shared<Telltale>()});
+  EXPECT_FALSE(better_placement(own));
+  // A Solver keeps the placement of an earlier problem.
+  PartitionedProblem partitioned(own, better_placement(plain).value());
+  Vector index(own.set().layout());
+  std::iota(index.local().begin(), index.local().end(), index.layout().begin());
+  partitioned.renumber(index);
+  const std::shared_ptr<Preconditioner> placed = partitioned.linear_hints().preconditioner;
+  placed->set_up(partitioned.jacobian(index), index);
+  Vector z(index.layout());
+  placed->apply(Vector(index.layout(), 1.0), z);
+  for (Index i = 0; i < z.local_size(); ++i) z[i] -= (3 + index[i]) * index[i];
+  EXPECT_EQ(z.max_norm(), 0);
 }
 
 TEST(Partition, MessagesUseTheGivenNumbers) {

@@ -119,6 +119,57 @@ TEST_F(PetscUser, RowsGetTheirMultipliers) {
   for (Index i = 0; i < y.local_size(); ++i) EXPECT_NEAR(y[i], wanted_[i] == 0 ? 1 : 0, 1e-7);
 }
 
+TEST_F(PetscUser, TheMatGivesItsBlockSizeAndNearNullSpace) {
+  Vector wave(layout_);
+  for (Index i = 0; i < wave.local_size(); ++i) wave[i] = (i % 2 == 0 ? 1 : -1) / std::sqrt(12);
+  Vec vec = wave.petsc();
+  Owned<MatNullSpace, MatNullSpaceDestroy> space;
+  check(MatNullSpaceCreate(layout_.comm().handle(), PETSC_TRUE, 1, &vec, space.out()));
+  const Matrix j = m_->copy();
+  model_.matrix = j.petsc();
+  // Programs often say these things only as they fill the matrix.
+  model_.jacobian = [&](Vec x, Mat mat) {
+    check(MatCopy(jacobian_at(x).petsc(), mat, DIFFERENT_NONZERO_PATTERN));
+    check(MatSetBlockSize(mat, 2));
+    return MatSetNearNullSpace(mat, space.get());
+  };
+  expect_solved();
+  const LinearHints hints = make_problem(model_, x_.get())->linear_hints();
+  EXPECT_EQ(hints.block_size, 2);
+  ASSERT_EQ(hints.modes.size(), 2U);
+  EXPECT_EQ(hints.modes[0].gather(), std::vector<double>(12, 1));
+  EXPECT_EQ(hints.modes[1].gather(), wave.gather());
+}
+
+TEST_F(PetscUser, APcPreconditionsTheShiftedJacobian) {
+  const auto product = [this](const Vector& v, Vector& y) { m_->apply(v, y); };
+  const Jacobian shell = MatrixFree{layout_, product, nullptr, m_->diagonal()};
+  const Jacobian bare = MatrixFree{layout_, product, nullptr, std::nullopt};
+  Owned<PC, PCDestroy> pc;
+  check(PCCreate(layout_.comm().handle(), pc.out()));
+  check(PCSetType(pc.get(), PCJACOBI));
+  model_.preconditioner = pc.get();
+  const std::shared_ptr<Preconditioner> own =
+      make_problem(model_, x_.get())->linear_hints().preconditioner;
+  const Vector ones(layout_, 1.0);
+  Vector z(layout_);
+  double shift = 0;
+  for (const Jacobian& jacobian : {Jacobian(*m_), Jacobian(*m_), shell}) {
+    own->set_up(jacobian, Vector(layout_, ++shift));
+    own->apply(ones, z);
+    EXPECT_EQ(z.gather(), std::vector<double>(12, 1 / (4 + shift)));
+    Mat given = nullptr;
+    check(PCGetOperators(pc.get(), &given, nullptr));
+    check(MatMult(given, ones.petsc(), z.petsc()));
+    EXPECT_EQ(z.gather(), std::vector<double>(12, 2 + shift));
+  }
+  const QuietPetsc quiet;
+  EXPECT_TRUE(throws(Error::Kind::input, "needs a diagonal", [&] {
+    own->set_up(bare, ones);
+    own->apply(ones, z);
+  }));
+}
+
 TEST_F(PetscUser, TheHandlerAndOptionsStayAsTheyWere) {
   const auto options = [] {
     char* all = nullptr;

@@ -95,6 +95,45 @@ TEST_F(Folder, CrossedBoundsAreInfeasibleAndNameTheirFiles) {
   EXPECT_TRUE(refused("/lower.mtx: the set is empty: variable 2", Error::Kind::infeasible));
 }
 
+TEST_F(Folder, GivesHintsAndSplitsBetweenNodes) {
+  folder_.write("M.mtx", "%%MatrixMarket matrix coordinate real general\n7 7 2\n1 7 2\n7 3 5\n");
+  put("q.mtx", "7 1\n1 2 3 4 5 6 7\n");
+  put("A.mtx", "1 7\n1\n1\n1\n1\n1\n1\n1\n");
+  put("nodes.mtx", "7 1\n4 4 9 9 9 1 1\n");
+  folder_.write("modes.mtx",
+                "%%MatrixMarket matrix coordinate real general\n7 2 2\n5 1 3\n7 2 8\n");
+  AffineProblem problem = read();
+  const Layout& layout = problem.set().layout();
+  const LinearHints hints = problem.linear_hints();
+  const std::vector<Index> nodes = {3, 3, 8, 8, 8, 0, 0};
+  EXPECT_EQ(hints.nodes, std::vector(nodes.begin() + layout.begin(), nodes.begin() + layout.end()));
+  EXPECT_TRUE(layout.begin() == 0 || layout.begin() == 5 || layout.begin() == 7) << layout.begin();
+  ASSERT_EQ(hints.modes.size(), 2U);
+  EXPECT_EQ(hints.modes[0].gather(), (Values{0, 0, 0, 0, 3, 0, 0}));
+  Vector f(layout);
+  problem.evaluate(hints.modes[1], f);
+  EXPECT_EQ(f.gather(), (Values{17, 2, 3, 4, 5, 6, 7}));
+}
+
+TEST_F(Folder, NamesTheFlawsOfHints) {
+  put("nodes.csv", "");
+  EXPECT_TRUE(read().linear_hints().nodes.empty());
+  put("modes.mtx", "1 2\n1\n1\n");
+  EXPECT_TRUE(refused("modes.mtx has 1 rows, but " + path("M.mtx") + " has 2 rows"));
+  put("modes.mtx", "2 1\n1\ninf\n");
+  EXPECT_TRUE(refused("modes.mtx:4: the value is infinite"));
+  folder_.write("modes.mtx", "%%MatrixMarket matrix coordinate real general\n2 65 0\n");
+  EXPECT_TRUE(refused("modes.mtx has 65 columns, but there may be at most 64"));
+  for (const std::string node : {"0", "1.5", "inf"}) {
+    put("nodes.mtx", "2 1\n1\n" + node + "\n");
+    EXPECT_TRUE(refused("nodes.mtx: entry 2 is " + node + ", but a node is a whole number"));
+  }
+  put("nodes.mtx", "3 1\n1 1 1\n");
+  EXPECT_TRUE(refused("nodes.mtx has 3 entries, but " + path("M.mtx") + " has 2 rows"));
+  put("nodes.mtx", "0 1\n");
+  EXPECT_TRUE(refused("nodes.mtx has 0 entries"));
+}
+
 TEST_F(Folder, SaysWhatIsMissing) {
   const test::ScratchFolder empty;
   const auto reading = [](const std::string& path) {
