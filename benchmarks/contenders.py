@@ -115,14 +115,33 @@ class Bench:
         return Run(seconds, megabytes,
                    {"status": status, "residual": reached, "objective": objective})
 
-    def snesvi(self, size: int, tolerance: float, sequence: bool) -> Run:
-        command = [self.args.snesvi, "-size", str(size), "-tol", str(tolerance),
-                   "-sequence", str(sequence).lower()]
+    def ex9(self, size: int, sequence: bool) -> Run:
+        """PETSc's tutorial, whose grid has 4 · 2^k + 1 points a side after k refinements."""
+        refinements = (size - 1).bit_length() - 3
+        if refinements < 2 or size != 4 * 2**refinements + 1:
+            raise Failure(f"ex9 needs a size of 17, 33, 65 and so on, not {size}")
+        options = (f"-da_refine 2 -snes_grid_sequence {refinements - 2} -pc_type mg" if sequence
+                   else f"-da_refine {refinements} -ksp_type cg -pc_type hypre")
+        command = [self.args.ex9, *options.split(), "-snes_monitor", "-snes_converged_reason"]
         with tempfile.TemporaryDirectory(prefix="minty-") as scratch:
             seconds, megabytes, log = self.measure(command, Path(scratch), LONE_START)
-        line = re.search(r'^\{"status".*', log, re.MULTILINE)
+        norms = re.findall(r"SNES Function norm (\S+)", log)
+        reasons = re.findall(r"Nonlinear solve .*due to (\w+)", log)
+        error = re.search(rf"errors on {size} x {size} grid.*_inf = (\S+)", log)
+        if not (norms and reasons and error):
+            raise Failure(f"ex9 reported no result: {log}")
+        status = "solved" if reasons[-1].startswith("CONVERGED") else reasons[-1]
+        return Run(seconds, megabytes,
+                   {"status": status, "residual": float(norms[-1]), "error": float(error[1])})
+
+    def heston_steps(self) -> Run:
+        """Both sides in one process. The result has each one's own time."""
+        with tempfile.TemporaryDirectory(prefix="minty-") as scratch:
+            seconds, megabytes, log = self.measure([self.args.heston_steps, self.args.heston],
+                                                   Path(scratch), LONE_START)
+        line = re.search(r'^\{"minty".*', log, re.MULTILINE)
         if not line:
-            raise Failure(f"the baseline reported no result: {log}")
+            raise Failure(f"heston_steps reported no result: {log}")
         return Run(seconds, megabytes, json.loads(line[0]))
 
     def measure(self, command: Sequence[str | Path], folder: Path, variables: dict[str, str],

@@ -2,8 +2,9 @@
 """Reruns Minty's comparisons of speed, memory and scaling, and prints them as a Markdown table.
 
 Each side is a whole process on one core, unless its row names ranks, and the sides take turns.
-The peers are tap-b (github.com/spartalab/tap-b, its serial build) and PETSc's SNESVI (the CMake
-target snesvi_obstacle). Exits 1 if a target is missed, a run fails, or two answers differ.
+The peers are tap-b (github.com/spartalab/tap-b, its serial build) and PETSc's SNESVI, in its
+tutorial ex9 and in the CMake target heston_steps. Exits 1 if a target is missed, a run fails, or
+two answers differ.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from __future__ import annotations
 import argparse
 import os
 import shutil
+import statistics
 import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -22,6 +24,8 @@ from public_data import NETWORKS, existing
 
 Words = list["str | Path"]
 OBSTACLE_TOLERANCE = 1e-10
+# The natural residual at which ex9 stops with grid sequencing, at 1025 points a side.
+EX9_RESIDUAL = 5e-12
 
 
 @dataclass(frozen=True)
@@ -98,10 +102,10 @@ class Comparisons(Bench):
         return Problem(network.name, ["traffic", *network.files(self.args.data),
                                       *network.cost_flags(), f"--tol={gap}"], traffic_flaw)
 
-    def obstacle(self) -> Problem:
+    def obstacle(self, tolerance: float = OBSTACLE_TOLERANCE) -> Problem:
         size = self.args.obstacle_size
         return Problem(f"obstacle {size}",
-                       ["run", "obstacle", f"--size={size}", f"--tol={OBSTACLE_TOLERANCE}"],
+                       ["run", "obstacle", f"--size={size}", f"--tol={tolerance}"],
                        partial(obstacle_flaw, size=size))
 
     def market(self, factor: int = 1) -> Problem:
@@ -131,19 +135,35 @@ class Comparisons(Bench):
         yield Row(f"{problem.name}: `block-descent` to 1e-9 / `auto` to 1e-12", sweeps.seconds,
                   auto.seconds, "s", "≥", 2, unsolved(auto, *([] if cut_off else [sweeps])), cut_off)
 
-    def against_snesvi(self, sequence: bool) -> Iterator[Row]:
-        problem = self.obstacle()
+    def against_ex9(self, sequence: bool) -> Iterator[Row]:
+        problem = self.obstacle(EX9_RESIDUAL)
         peer, ours = self.take_turns(
-            partial(self.snesvi, self.args.obstacle_size, OBSTACLE_TOLERANCE, sequence),
+            partial(self.ex9, self.args.obstacle_size, sequence),
             partial(self.minty, problem.words + ([] if sequence else ["--param=coarse=off"])))
-        flaw = problem.flaw(peer, ours)
+        # ex9 prints four digits.
+        allowed = 1e-3 * ours.result["error"]
+        flaw = unsolved(peer, ours) or disagreement(peer, ours, "error", allowed)
         if not sequence:
-            yield Row(f"{problem.name}: cold SNESVI / Minty with `coarse=off`", peer.seconds,
-                      ours.seconds, "s", "≥", 8, flaw)
+            yield Row(f"{problem.name}: cold ex9 / Minty with `coarse=off`", peer.seconds,
+                      ours.seconds, "s", "≥", 10, flaw)
             return
-        sides = f"{problem.name}: SNESVI with grid sequencing / Minty"
-        yield Row(sides, peer.seconds, ours.seconds, "s", "≥", 1.5, flaw)
+        sides = f"{problem.name}: ex9 with grid sequencing / Minty"
+        yield Row(sides, peer.seconds, ours.seconds, "s", "≥", 2, flaw)
         yield Row(f"{sides}, memory", peer.megabytes, ours.megabytes, "MB", ">", 1, flaw)
+
+    def time_steps(self) -> Iterator[Row]:
+        runs = [self.heston_steps()]
+        if runs[0].seconds < self.args.long:
+            runs += [self.heston_steps() for _ in range(self.args.repeat - 1)]
+        last = runs[-1].result
+        ours, peer = (Run(statistics.median(run.result[side]["seconds"] for run in runs), 0,
+                          last[side]) for side in ("minty", "snesvi"))
+        # A step hands on the last one's error, and adds about its own residual.
+        allowed = 10 * last["steps"] * (ours.result["residual"] + peer.result["residual"])
+        flaw = unsolved(ours, peer) or (
+            f"the answers differ by {last['difference']}" if last["difference"] > allowed else "")
+        yield Row(f"Heston, {last['steps']} time steps: Minty / SNESVI, solves alone", ours.seconds,
+                  peer.seconds, "s", "≤", 1.5, flaw)
 
     def on_two_ranks(self, problem: Problem, target: float) -> Iterator[Row]:
         one, two = self.take_turns(*(partial(self.minty, problem.words, ranks) for ranks in (1, 2)))
@@ -187,14 +207,15 @@ class Comparison:
     rows: Callable[[Comparisons], Iterator[Row]]
 
 
-TAP_B, DATA, SNESVI = ("data", "tap_b"), ("data",), ("snesvi",)
+TAP_B, DATA, EX9 = ("data", "tap_b"), ("data",), ("ex9",)
 COMPARISONS: dict[str, Comparison] = {
     "tap-b/chicago": Comparison(TAP_B, lambda c: c.against_tap_b("chicago-sketch", 1e-12, 4)),
     "tap-b/berlin": Comparison(TAP_B, lambda c: c.against_tap_b("berlin-center", 1e-12, 15)),
     "tap-b/austin": Comparison(TAP_B, lambda c: c.against_tap_b("austin", 1e-6, 1)),
     "asymmetric": Comparison(DATA, Comparisons.against_block_descent),
-    "snesvi/cold": Comparison(SNESVI, lambda c: c.against_snesvi(sequence=False)),
-    "snesvi/sequence": Comparison(SNESVI, lambda c: c.against_snesvi(sequence=True)),
+    "snesvi/cold": Comparison(EX9, lambda c: c.against_ex9(sequence=False)),
+    "snesvi/sequence": Comparison(EX9, lambda c: c.against_ex9(sequence=True)),
+    "snesvi/heston": Comparison(("heston_steps", "heston"), Comparisons.time_steps),
     "two-ranks/berlin": Comparison(DATA, lambda c: c.on_two_ranks(c.network("berlin-center"), 1.6)),
     "two-ranks/austin": Comparison(DATA, lambda c: c.on_two_ranks(c.network("austin"), 1.6)),
     "two-ranks/market": Comparison((), lambda c: c.on_two_ranks(c.market(), 1.6)),
@@ -233,7 +254,9 @@ def read_arguments() -> argparse.Namespace:
     add("minty", type=existing)
     add("--data", type=existing, help="the folder that holds traffic/")
     add("--tap-b", type=existing, help="tap-b's binary")
-    add("--snesvi", type=existing, help="the binary snesvi_obstacle")
+    add("--ex9", type=existing, help="the binary of PETSc's SNES tutorial ex9")
+    add("--heston-steps", type=existing, help="the binary heston_steps")
+    add("--heston", type=existing, help="the problem folder of the first time step")
     add("--only", nargs="+", choices={**groups, **COMPARISONS}, default=list(groups), metavar="NAME",
         help=f"of {', '.join(COMPARISONS)}, or the part before a slash")
     add("--repeat", type=positive, default=3, help="runs of a short program (default 3)")
