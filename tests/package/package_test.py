@@ -45,6 +45,18 @@ def numbers(text):
     return [float(word) for word in re.findall(r"-?\d+(?:\.\d+)?(?:e[-+]\d+)?", text)]
 
 
+def american_put(strike: float, rate: float, volatility: float, steps: int = 1000) -> float:
+    """At the strike and a year from maturity, by Cox, Ross and Rubinstein's tree."""
+    up, growth = math.exp(volatility / math.sqrt(steps)), math.exp(rate / steps)
+    chance = (growth - 1 / up) / (up - 1 / up)
+    values = [0.0] * (steps + 2)
+    for step in range(steps, -1, -1):
+        values = [max(strike * (1 - up ** (2 * k - step)),
+                      (chance * values[k + 1] + (1 - chance) * values[k]) / growth)
+                  for k in range(step + 1)]
+    return values[0]
+
+
 def minty_libraries(program):
     return {Path(path).resolve() for path in re.findall(r"libminty\S* => (\S+)", call("ldd", program))}
 
@@ -84,7 +96,8 @@ class InstalledTest(PackageTest):
         (home / "readme/CMakeLists.txt").write_text(readme_block("cmake"))
         # Wider vector instructions than the library's must not change how Eigen allocates.
         native = "-march=native" if platform.machine() == "x86_64" else ""
-        flags = {"readme": native, "simple": "", "distributed": "", "plugin": "", "headers": ""}
+        flags = {"readme": native, "simple": "", "distributed": "", "plugin": "", "headers": "",
+                 "contact": "", "time_steps": ""}
         with ThreadPoolExecutor(JOBS) as pool:
             cls.built = {name: pool.submit(build, home / name, f"-DCMAKE_PREFIX_PATH={cls.prefix}",
                                            f"-DCMAKE_CXX_FLAGS=-Wall -Wextra -Werror {more}")
@@ -118,6 +131,27 @@ class InstalledTest(PackageTest):
 
     def test_the_distributed_example(self):
         self.check_cable(self.product("distributed", "cable"))
+
+    def test_the_contact_example(self) -> None:
+        for ranks in (1, 3):
+            printed = launch(self.product("contact", "blocks"), ranks=ranks).splitlines()[-1]
+            touching, contact, ground = numbers(printed)
+            self.assertTrue(1 < touching < 21 and contact > 0, printed)
+            self.assertAlmostEqual(contact, ground, delta=2e-5)
+            self.assertIn(printed, (ROOT / "docs/examples.md").read_text())
+
+    def test_the_time_steps_example(self) -> None:
+        printed = launch(self.product("time_steps", "put")).strip()
+        self.assert_close(numbers(printed), [american_put(40, 0.06, 0.2)], 0.01)
+        self.assertIn(printed, (ROOT / "docs/examples.md").read_text())
+
+    def test_the_manual_quotes_the_examples(self) -> None:
+        source = "".join(path.read_text() for path in ROOT.glob("problems/examples/*/*.cpp"))
+        manual = (ROOT / "docs/examples.md").read_text()
+        blocks = re.findall(r"^```cpp\n(.*?)^```", manual, re.S | re.M)
+        self.assertGreater(len(blocks), 1)
+        for block in blocks:
+            self.assertIn(" ".join(block.split()), " ".join(source.split()))
 
     def test_the_plugin_example(self):
         for ranks in (1, 3):
