@@ -108,7 +108,7 @@ class WithMinty {
 class WithSnes {
  public:
   explicit WithSnes(TimeStep& step)
-      : step_(step), f_(step.payoff().layout()), upper_(f_.layout(), PETSC_INFINITY) {
+      : f_(step.payoff().layout()), upper_(f_.layout(), PETSC_INFINITY) {
     Mat m = step.matrix().petsc();
     check(SNESCreate(f_.comm().handle(), snes_.out()));
     SNES snes = snes_.get();
@@ -175,7 +175,6 @@ class WithSnes {
     return 0;
   }
 
-  TimeStep& step_;
   Vector f_;
   Vector upper_;
   minty::Owned<SNES, SNESDestroy> snes_;

@@ -54,6 +54,20 @@ class Checkpoint(MintyTest):
                 self.assertAlmostEqual(second[figure], cold[figure], delta=1e-6 + 1e-11 * cold[figure])
                 self.assertEqual(self.result(*words, *save)["iterations"], 0)
 
+    def test_hints_do_not_change_which_checkpoint_fits(self) -> None:
+        size = 9
+        chain = [[{0: 3, 1: -1}.get(abs(i - j), 0) for j in range(size)] for i in range(size)]
+        self.write("p/M.mtx", matrix_market(chain))
+        self.write("p/q.mtx", matrix_market([math.sin(i) for i in range(size)]))
+        self.write("p/lower.mtx", matrix_market([0] * size))
+        self.minty("solve", "p", *SAVE, "--x", "plain.mtx")
+        self.write("p/nodes.mtx", matrix_market([1 + i // 3 for i in range(size)]))
+        self.write("p/modes.mtx", matrix_market([1] * size))
+        hinted = self.result("solve", "p", *SAVE, "--resume", "--x", "x.mtx", ranks=2)
+        self.assertIn("resumed_after", hinted)
+        self.assertEqual(hinted["iterations"], 0)
+        self.assertEqual(self.read_vector("x.mtx"), self.read_vector("plain.mtx"))
+
     def test_an_affine_solve_goes_on_from_within_its_one_step(self):
         # A chain in random order, which is large enough for several ranks to renumber.
         size = 20001

@@ -10,10 +10,22 @@
 namespace minty::test {
 namespace {
 
-class NoPreconditioning final : public Preconditioner {
+class Jacobi final : public Preconditioner {
  public:
-  void set_up(const Jacobian& /*jacobian*/, const Vector& /*shift*/) override {}
-  void apply(const Vector& r, Vector& z) override { z = r; }
+  void set_up(const Jacobian& jacobian, const Vector& shift) override {
+    diagonal_ = moved(jacobian.diagonal().value(), 1, shift);
+  }
+  void apply(const Vector& r, Vector& z) override {
+    if (fails) throw std::runtime_error("the coarse grid is gone");
+    ++applied;
+    for (Index i = 0; i < r.local_size(); ++i) z[i] = r[i] / (*diagonal_)[i];
+  }
+
+  int applied = 0;
+  bool fails = false;
+
+ private:
+  std::optional<Vector> diagonal_;
 };
 
 // The Ring, with hints that a test may change, and a count of the requests for them.
@@ -85,6 +97,26 @@ TEST_F(Hints, AreAskedOnceInASolveAndLeaveTheAnswer) {
   }
 }
 
+TEST_F(Hints, EachSolveUsesItsOwnPreconditioner) {
+  Solver solver(tight());
+  solver.options().start = Vector(layout_, 1.0);
+  for (int k = 0; k < 2; ++k) {
+    const auto own = std::make_shared<Jacobi>();
+    ring_.hints.preconditioner = own;
+    EXPECT_LT(Ring::error(solver.solve(ring_).x), 1e-9);
+    EXPECT_GT(own->applied, 0) << k;
+  }
+}
+
+TEST_F(Hints, APreconditionerThatFailsOnOneRankEndsTheSolveOnAll) {
+  const auto own = std::make_shared<Jacobi>();
+  own->fails = is_last_;
+  ring_.hints.preconditioner = own;
+  const Summary summary = solve(ring_).summary;
+  EXPECT_EQ(summary.status, Status::evaluation_error);
+  EXPECT_NE(summary.message.find("the coarse grid is gone"), std::string::npos) << summary.message;
+}
+
 TEST_F(Hints, ThatDoNotFitAreRefusedOnAllRanks) {
   ring_.hints = {.block_size = 0};
   EXPECT_TRUE(refused("`block_size` must be at least 1"));
@@ -114,7 +146,7 @@ TEST_F(Hints, OnSomeRanksOnlyAreRefused) {
                                   "`nodes` has 0 entries on rank 0"));
   EXPECT_TRUE(refused_if_last_has({.block_size = 2}, "is 1 on one rank and 2 on another"));
   EXPECT_TRUE(refused_if_last_has({.modes = {Vector(layout_)}}, "0 `modes` on one rank and 1"));
-  EXPECT_TRUE(refused_if_last_has({.preconditioner = std::make_shared<NoPreconditioning>()},
+  EXPECT_TRUE(refused_if_last_has({.preconditioner = std::make_shared<Jacobi>()},
                                   "`preconditioner` on some ranks only"));
 }
 

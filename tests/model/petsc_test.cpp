@@ -141,6 +141,28 @@ TEST_F(PetscUser, TheMatGivesItsBlockSizeAndNearNullSpace) {
   EXPECT_EQ(hints.modes[1].gather(), wave.gather());
 }
 
+TEST_F(PetscUser, ASolveUsesTheGivenPc) {
+  const Matrix j = m_->copy();
+  model_.matrix = j.petsc();
+  model_.jacobian = [this](Vec x, Mat mat) {
+    return MatCopy(jacobian_at(x).petsc(), mat, DIFFERENT_NONZERO_PATTERN);
+  };
+  check(MatSetBlockSize(j.petsc(), 2));
+  for (const PCType type : {PCPBJACOBI, PCBJACOBI, PCGAMG}) {
+    SCOPED_TRACE(type);
+    Owned<PC, PCDestroy> pc;
+    check(PCCreate(layout_.comm().handle(), pc.out()));
+    check(PCSetType(pc.get(), type));
+    model_.preconditioner = pc.get();
+    expect_solved();
+    Mat given = nullptr;
+    Index block_size = 0;
+    check(PCGetOperators(pc.get(), &given, nullptr));
+    check(MatGetBlockSize(given, &block_size));
+    EXPECT_EQ(block_size, 2);
+  }
+}
+
 TEST_F(PetscUser, APcPreconditionsTheShiftedJacobian) {
   const auto product = [this](const Vector& v, Vector& y) { m_->apply(v, y); };
   const Jacobian shell = MatrixFree{layout_, product, nullptr, m_->diagonal()};
