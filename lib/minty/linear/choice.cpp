@@ -39,7 +39,7 @@ bool can_filter(const KktMatrix& matrix) {
 bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units) {
   // The problem's own interpolations and preconditioner hold in its own units.
   if (matrix.jacobian()->assembled() == nullptr || !context.interpolations.empty() ||
-      context.hints.preconditioner) {
+      context.can_precondition(matrix.jacobian())) {
     return false;
   }
   // Multigrid needs the constants to stay smooth, however the coefficients jump.
@@ -81,34 +81,57 @@ const Factorization& Choice::factorization() {
   return *experience_.factorization;
 }
 
-std::optional<Plan> Choice::iterative() const {
-  const std::optional<Character>& character = matrix_.character();
-  if (!character || !character->tame) return std::nullopt;
-  const auto plan = [&](Technique technique) {
-    return Plan{SystemForm::iterative, technique,
-                character->symmetric_core ? Symmetry::definite : Symmetry::none};
+// Those that may suit the matrix and have not failed, the likeliest first.
+std::vector<Plan> Choice::krylov_plans() const {
+  std::vector<Plan> plans;
+  const auto offer = [&](SystemForm form, Technique technique, Symmetry symmetry) {
+    if (!experience_.failed.contains({form, technique}))
+      plans.push_back({form, technique, symmetry});
   };
-  const bool elliptic = character->elliptic || context_.knows_smoothness();
-  const bool can_cycle = !experience_.cycle_failed && !character->convective;
-  if (elliptic && can_cycle && can_filter(matrix_)) return plan(Technique::multigrid);
-  // Where J is its diagonal, the factored rows would be the whole factorization.
-  const bool is_coupled =
-      count_entries(*matrix_.jacobian()->assembled()) > 1.5 * matrix_.head_layout().global_size();
-  if (!elliptic && !experience_.diagonal_failed && (is_coupled || matrix_.multipliers() == 0))
-    return plan(Technique::diagonal);
-  if (can_cycle && is_coupled && can_filter(matrix_)) return plan(Technique::multigrid);
-  return std::nullopt;
+  const std::optional<Character>& character = matrix_.character();
+  if (character && character->tame) {
+    const auto offer_iterative = [&](Technique technique) {
+      offer(SystemForm::iterative, technique,
+            character->symmetric_core ? Symmetry::definite : Symmetry::none);
+    };
+    const bool elliptic = character->elliptic || context_.knows_smoothness();
+    const bool filters = can_filter(matrix_);
+    // Where J is its diagonal, the factored rows would be the whole factorization.
+    const bool coupled =
+        count_entries(*matrix_.jacobian()->assembled()) > 1.5 * matrix_.head_layout().global_size();
+    const bool cycles = filters && coupled && !character->convective;
+    if (cycles && elliptic) offer_iterative(Technique::multigrid);
+    if ((!elliptic || !filters) && (coupled || matrix_.multipliers() == 0))
+      offer_iterative(Technique::diagonal);
+    if (filters && coupled) offer_iterative(Technique::incomplete);
+    if (cycles && !elliptic) offer_iterative(Technique::multigrid);
+  }
+  return plans;
+}
+
+// Whether the plan should need only the usual iterations. An elliptic matrix defeats all but
+// multigrid, by a factor that grows with its size.
+bool Choice::is_suited(const Plan& plan) const {
+  return plan.technique == Technique::multigrid ||
+         !(matrix_.character()->elliptic || context_.knows_smoothness());
 }
 
 double Choice::guess_iteration_cost(const Plan& plan) const {
   const double product = entries_of(matrix_) + 8.0 * matrix_.layout().global_size();
-  const double passes = plan.technique == Technique::diagonal && matrix_.multipliers() == 0 ? 1 : 4;
-  return (plan.symmetry == Symmetry::definite ? 1 : 2) * passes * product;
+  const double passes = plan.technique == Technique::incomplete                               ? 2.5
+                        : plan.technique == Technique::diagonal && matrix_.multipliers() == 0 ? 1
+                                                                                              : 4;
+  return plan.products() * passes * product;
+}
+
+bool Choice::factoring_wins(double krylov_cost) {
+  return wanted_ == Linear::automatic && factorization().fits() &&
+         factorization().cost < krylov_cost / context_.comm.size() + kKrylovOverhead;
 }
 
 // A Krylov method may spend on one θ what the factorization would. Until that is known, it may
 // spend what it takes to find out.
-Plan Choice::with_patience(Plan plan, double iteration_cost) const {
+Plan Choice::with_patience(Plan plan, double iteration_cost, bool is_last) const {
   const std::optional<Factorization>& known = experience_.factorization;
   const double ranks = context_.comm.size();
   double iterations = kIterationsPerAnalysis * ranks;
@@ -117,54 +140,49 @@ Plan Choice::with_patience(Plan plan, double iteration_cost) const {
   } else if (known) {
     iterations = std::max(known->cost * ranks / iteration_cost, 2 * kUsualIterations);
   }
-  // Multigrid or an incomplete factorization may still do better than the diagonal.
-  const double most = plan.technique == Technique::diagonal ? 150 : kMostPatience;
-  plan.patience = static_cast<Index>(std::min(iterations, most));
+  // By then a stronger preconditioner would have been cheaper.
+  const bool gives_way = !is_last && plan.technique != Technique::multigrid;
+  plan.patience = static_cast<Index>(
+      std::min(iterations, gives_way ? 4 * kUsualIterations / plan.products() : kMostPatience));
   return plan;
 }
 
 Plan Choice::among_assembled() {
   if (wanted_ == Linear::direct) return factored();
-  const double ranks = context_.comm.size();
-  const bool must_iterate = wanted_ == Linear::krylov;
-  // Whether factoring costs less than so many iterations of the plan.
-  const auto factoring_wins = [&](const Plan& plan, double iterations) {
-    return !must_iterate && factorization().fits() &&
-           factorization().cost < iterations * guess_iteration_cost(plan) / ranks + kKrylovOverhead;
-  };
   // An analysis that costs next to nothing is made at once.
+  const double entries = entries_of(matrix_);
   const bool is_cheap_to_know =
       experience_.factorization ||
-      ordering_cost(matrix_.layout().global_size(), entries_of(matrix_)) < 2 * kKrylovOverhead;
-  const Plan cheapest = {SystemForm::iterative, Technique::diagonal, Symmetry::definite};
-  if (is_cheap_to_know && factoring_wins(cheapest, kUsualIterations)) return factored();
-  if (const std::optional<Plan> plan = iterative()) {
-    if (is_cheap_to_know && factoring_wins(*plan, kUsualIterations)) return factored();
-    return with_patience(*plan, guess_iteration_cost(*plan));
+      ordering_cost(matrix_.layout().global_size(), entries) < 2 * kKrylovOverhead;
+  if (is_cheap_to_know && factoring_wins(kUsualIterations * entries)) return factored();
+  const std::vector<Plan> plans = krylov_plans();
+  for (const Plan& plan : plans) {
+    const double cost = guess_iteration_cost(plan);
+    const double iterations = is_suited(plan) ? kUsualIterations : 20 * kUsualIterations;
+    if ((is_cheap_to_know || !is_suited(plan)) && factoring_wins(iterations * cost)) continue;
+    return with_patience(plan, cost, &plan == &plans.back());
   }
-  // An incomplete factorization divides by the diagonal, where a multiplier has next to nothing.
-  const Plan incomplete = {SystemForm::assembled, Technique::incomplete, symmetry()};
-  const bool is_promising =
-      !experience_.incomplete_failed && matrix_.character() && matrix_.multipliers() == 0;
-  if (factoring_wins(incomplete, is_promising ? 10 * kUsualIterations : kInfinity))
-    return factored();
-  if (!experience_.incomplete_failed)
-    return with_patience(incomplete, guess_iteration_cost(incomplete));
-  // GMRES on the whole system divides by nothing that may be zero.
-  return {SystemForm::matrix_free};
+  if (factoring_wins(kInfinity)) return factored();
+  // The last resorts. An incomplete factorization may divide by a zero, and GMRES alone cannot.
+  if (experience_.failed.contains({SystemForm::assembled, Technique::incomplete}))
+    return {SystemForm::matrix_free};
+  return {SystemForm::assembled, Technique::incomplete, symmetry(),
+          static_cast<Index>(kMostPatience)};
 }
 
 Plan Choice::first(const Set& set) {
   const Jacobian& jacobian = *matrix_.jacobian();
   const GivenOptions given(context_.options.petsc_prefix);
   const bool has_entries = jacobian.matrix_free() == nullptr;
-  if (context_.hints.preconditioner && wanted_ != Linear::direct && given.preconditioner.empty() &&
-      !experience_.cycle_failed) {
+  if (context_.can_precondition(matrix_.jacobian()) && wanted_ != Linear::direct &&
+      given.preconditioner.empty()) {
     const bool filters =
         jacobian.assembled() != nullptr && matrix_.character() && can_filter(matrix_);
     const bool symmetric = filters && matrix_.character()->symmetric_core;
-    return {filters ? SystemForm::iterative : SystemForm::matrix_free, Technique::supplied,
-            symmetric ? Symmetry::definite : Symmetry::none, static_cast<Index>(kMostPatience)};
+    const Plan plan = {filters ? SystemForm::iterative : SystemForm::matrix_free,
+                       Technique::supplied, symmetric ? Symmetry::definite : Symmetry::none,
+                       static_cast<Index>(kMostPatience)};
+    if (!experience_.failed.contains({plan.form, plan.technique})) return plan;
   }
   if (jacobian.factored() != nullptr &&
       (matrix_.rows() == nullptr || dynamic_cast<const Simplices*>(&set) != nullptr)) {
@@ -198,26 +216,17 @@ std::optional<Plan> Choice::after(const Plan& failed, const Setback& setback) {
   if (failed.form == SystemForm::aggregate && wanted_ != Linear::direct && !failed.is_direct())
     return Plan{SystemForm::matrix_free};
   if (failed.is_direct() || !failed.patience || !assembled) return std::nullopt;
-  if (setback.slow && failed.technique != Technique::diagonal && wanted_ == Linear::automatic) {
+  // The last of the Krylov plans goes on if the factorization turns out to be dearer still.
+  const bool is_last = failed.technique == Technique::multigrid || krylov_plans().size() == 1;
+  if (setback.slow && is_last && wanted_ == Linear::automatic) {
     factorization();
-    const double cost =
-        setback.iteration_cost > 0 ? setback.iteration_cost : guess_iteration_cost(failed);
-    const Plan longer = with_patience(failed, cost);
+    const Plan longer = with_patience(failed, setback.iteration_cost, true);
     if (*longer.patience > 1.5 * *failed.patience) return longer;
   }
-  (failed.technique == Technique::diagonal     ? experience_.diagonal_failed
-   : failed.technique == Technique::incomplete ? experience_.incomplete_failed
-                                               : experience_.cycle_failed) = true;
-  // A problem that has defeated one preconditioner will need many iterations of the next.
-  if (wanted_ == Linear::automatic && factorization().fits() &&
-      factorization().cost * context_.comm.size() <
-          5 * kUsualIterations *
-              guess_iteration_cost({SystemForm::iterative, Technique::multigrid})) {
-    experience_.diagonal_failed = experience_.cycle_failed = experience_.incomplete_failed = true;
-  }
-  // Multigrid that converged, if slowly, is still better than what has no coarse levels.
+  experience_.failed.insert({failed.form, failed.technique});
+  // Multigrid that converged, if slowly, was still better than what has no coarse levels.
   if (setback.slow && failed.technique == Technique::multigrid)
-    experience_.diagonal_failed = experience_.incomplete_failed = true;
+    experience_.failed.insert({SystemForm::iterative, Technique::incomplete});
   return among_assembled();
 }
 

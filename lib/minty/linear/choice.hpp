@@ -4,6 +4,8 @@
 // which direct/packages.cpp picks. Calls are collective.
 
 #include <functional>
+#include <set>
+#include <vector>
 
 #include "minty/linear/context.hpp"
 #include "minty/linear/kkt_matrix.hpp"
@@ -16,10 +18,8 @@ namespace minty {
 struct Experience {
   /// What the last symbolic analysis predicted.
   std::optional<Factorization> factorization;
-  /// The preconditioners that broke down or proved too slow.
-  bool diagonal_failed = false;
-  bool cycle_failed = false;
-  bool incomplete_failed = false;
+  /// The Krylov plans that broke down or proved too slow.
+  std::set<std::pair<SystemForm, Technique>> failed;
   /// Whether a factorization in a fixed order proved too inaccurate.
   bool needs_pivots = false;
 };
@@ -46,9 +46,11 @@ class Choice {
   Plan factored() const;
   const Factorization& factorization();
   Plan among_assembled();
-  std::optional<Plan> iterative() const;
-  Plan with_patience(Plan plan, double iteration_cost) const;
+  std::vector<Plan> krylov_plans() const;
+  bool is_suited(const Plan& plan) const;
+  bool factoring_wins(double krylov_cost);
   double guess_iteration_cost(const Plan& plan) const;
+  Plan with_patience(Plan plan, double iteration_cost, bool is_last) const;
 
   const InnerContext& context_;
   const KktMatrix& matrix_;

@@ -25,6 +25,8 @@ struct InnerContext {
   std::vector<Matrix> interpolations = {};
   /// The problem's, once checked. A block size has been turned into nodes.
   LinearHints hints = {};
+  /// The problem's latest Jacobian, unlike the matrix of a projection.
+  std::weak_ptr<const Jacobian> own_jacobian = {};
 
   /// Set on all ranks or on none. It must not throw.
   std::function<bool()> should_stop = {};
@@ -38,6 +40,9 @@ struct InnerContext {
   double inner_residual = kInfinity;
   std::string linear_solver = {};
 
+  bool can_precondition(const std::shared_ptr<const Jacobian>& jacobian) const {
+    return hints.preconditioner && jacobian == own_jacobian.lock();
+  }
   /// Collective. Whether the hints say what multigrid must represent.
   bool knows_smoothness() const { return !hints.modes.empty() || comm.any(!hints.nodes.empty()); }
   /// Collective. Whether the time is up, or the caller wants to stop.

@@ -44,6 +44,10 @@ struct Plan {
   std::optional<Index> patience = std::nullopt;
 
   bool is_direct() const { return is_factorization(technique); }
+  /// In one Krylov iteration: BiCGStab takes two.
+  int products() const {
+    return symmetry == Symmetry::definite || technique == Technique::incomplete ? 1 : 2;
+  }
 };
 
 /// How a Krylov method came to fail.

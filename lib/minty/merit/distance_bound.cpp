@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "minty/linalg/eigenvalues.hpp"
+#include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
 #include "minty/merit/generalized_gap.hpp"
 #include "minty/problem/evaluation.hpp"
@@ -11,24 +12,30 @@
 namespace minty {
 namespace {
 
-// Whether some row of S = M + Mᵀ is outweighed by its other entries, judged without forming S: for
-// any signs z, those add up to at least |(Sz)_i − S_ii z_i|.
-bool surely_lacks_margin(const Matrix& m) {
-  const Layout& layout = m.row_layout();
-  const Vector diagonal = m.diagonal();
-  Vector image(layout);
-  Vector mirrored(layout);
-  for (const Vector& z : {Vector(layout, 1.0), random_signs(layout, 0)}) {
-    m.apply(z, image);
-    m.apply_transpose(z, mirrored);
-    bool lacks = false;
-    for (Index i = 0; i < z.local_size(); ++i) {
-      const double own = 2 * diagonal[i];
-      lacks = lacks || std::abs(image[i] + mirrored[i] - own * z[i]) >= (1 - 1e-12) * own;
-    }
-    if (layout.comm().any(lacks)) return true;
+// Σ_j |m_ij + m_ji|, with no copy of the entries within a rank.
+Vector symmetrized_row_sizes(const Matrix& m) {
+  Vector sizes(m.row_layout());
+  if (const std::optional<Matrix> across = across_ranks(m)) {
+    sizes = Magnitudes(across->plus(1, across->transposed())).apply(Vector(m.row_layout(), 1.0));
   }
-  return false;
+  const OwnBlock own(m);
+  // The first entry of each row that may yet be the mirror of a later row's.
+  std::vector<Index> next(own.start, own.start + own.rows);
+  for (Index i = 0; i < own.rows; ++i) {
+    for (Index k = own.start[i]; k < own.start[i + 1]; ++k) {
+      const Index j = own.column[k];
+      double size = std::abs(own.value[k]);
+      if (j > i) {
+        Index& e = next[j];
+        while (e < own.start[j + 1] && own.column[e] < i) ++e;
+        if (e < own.start[j + 1] && own.column[e] == i)
+          size = std::abs(own.value[k] + own.value[e]) - std::abs(own.value[e]);
+      }
+      sizes[i] += size;
+      sizes[j] += size;
+    }
+  }
+  return sizes;
 }
 
 }  // namespace
@@ -48,25 +55,20 @@ std::optional<double> find_modulus(const Matrix& m) {
   constexpr Index kLargestDense = 300;
   const Layout& layout = m.row_layout();
   if (layout.global_size() == 0) return std::nullopt;
-  if (layout.global_size() > kLargestDense && surely_lacks_margin(m)) return std::nullopt;
-  // Twice the symmetric part.
-  const SparseRows rows = m.plus(1, m.transposed()).local_rows();
+  // Of twice the symmetric part. Gershgorin's margin is its diagonal entry less the others.
+  const Vector sizes = symmetrized_row_sizes(m);
+  const double largest = sizes.max_norm();
   double least = kInfinity;
-  double largest = 0;
-  for (Index i = 0; i < rows.rows(); ++i) {
-    double margin = 0;
-    double size = 0;
-    for (std::size_t k = rows.start[i]; k < rows.start[i + 1]; ++k) {
-      margin += rows.column[k] == layout.begin() + i ? rows.value[k] : -std::abs(rows.value[k]);
-      size += std::abs(rows.value[k]);
-    }
-    least = std::min(least, margin);
-    largest = std::max(largest, size);
+  if (layout.global_size() <= kLargestDense) {
+    least = least_eigenvalue(m.plus(1, m.transposed()).local_rows(), layout);
+  } else {
+    const Vector diagonal = m.diagonal();
+    for (Index i = 0; i < sizes.local_size(); ++i)
+      least = std::min(least, 4 * diagonal[i] - sizes[i]);
+    least = layout.comm().min(least);
   }
-  least = layout.global_size() <= kLargestDense ? least_eigenvalue(rows, layout)
-                                                : layout.comm().min(least);
   // Less what rounding could have added.
-  least -= 1e-12 * layout.comm().max(largest);
+  least -= 1e-12 * largest;
   return least > 0 ? std::optional(least / 2) : std::nullopt;
 }
 

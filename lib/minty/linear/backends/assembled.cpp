@@ -36,23 +36,18 @@ class AssembledBackend final : public Backend {
 
   Plan plan() const override { return plan_; }
   Factorization predict() override { return solver_->predict(*system_); }
-  Setback setback() const override { return {plan_.patience && spent_ >= *plan_.patience}; }
 
   bool factor(Vector theta) override {
     check(MatDiagonalSet(system_->petsc(),
                          moved(times(std::move(theta), *signs_), 1, *diagonal_).petsc(),
                          INSERT_VALUES));
-    spent_ = 0;
     return solver_->set_up(*system_);
   }
 
   Vector solve(const Vector& b, double tolerance) override {
     Vector w(b.layout());
-    std::int64_t count = 0;
-    if (plan_.patience) solver_->limit_iterations(std::max<Index>(*plan_.patience - spent_, 1));
-    solver_->solve(times(b, *signs_), w, tolerance, count, context_.timekeeper());
-    spent_ += static_cast<Index>(count);
-    context_.work.linear_iterations += count;
+    solver_->solve(times(b, *signs_), w, tolerance, context_.work.linear_iterations,
+                   context_.timekeeper());
     return w;
   }
 
@@ -84,8 +79,6 @@ class AssembledBackend final : public Backend {
   std::optional<Matrix> system_;
   std::optional<Vector> diagonal_;
   std::optional<LinearSolver> solver_;
-  /// Krylov iterations with this θ.
-  Index spent_ = 0;
 };
 
 }  // namespace

@@ -16,6 +16,11 @@ double checksum_of(const Matrix& a) {
   return image.norm();
 }
 
+// Whether the inverse of the core is worth keeping for the next matrix.
+bool is_dear(const Plan& plan) {
+  return plan.technique == Technique::multigrid || plan.technique == Technique::incomplete;
+}
+
 // Krylov methods on N + diag(θ), which is never assembled, preconditioned by an Inverse.
 class IterativeBackend final : public Backend {
  public:
@@ -25,9 +30,10 @@ class IterativeBackend final : public Backend {
     release();
     matrix_ = &matrix;
     // Time steps often solve with one matrix again and again.
-    const double checksum =
-        plan.technique == Technique::multigrid ? checksum_of(*matrix.jacobian()->assembled()) : 0;
-    if (checksum != checksum_ || matrix.multipliers() != multipliers_) of_core_.reset();
+    const double checksum = is_dear(plan) ? checksum_of(*matrix.jacobian()->assembled()) : 0;
+    if (checksum != checksum_ || plan.technique != plan_.technique ||
+        matrix.multipliers() != multipliers_)
+      of_core_.reset();
     if (!solver_ || plan.technique != plan_.technique || plan.symmetry != plan_.symmetry)
       solver_.emplace(context_, plan);
     plan_ = plan;
@@ -41,7 +47,7 @@ class IterativeBackend final : public Backend {
   void release() override {
     of_all_.reset();
     theta_.reset();
-    if (plan_.technique != Technique::multigrid) of_core_.reset();
+    if (!is_dear(plan_)) of_core_.reset();
   }
 
   bool factor(Vector theta) override {
@@ -71,8 +77,7 @@ class IterativeBackend final : public Backend {
     const Inverse& inverse = of_all_ ? *of_all_ : *of_core_;
     const double product =
         count_entries(*matrix_->jacobian()->assembled()) + 8.0 * matrix_->layout().global_size();
-    return {spent_ >= *plan_.patience,
-            (plan_.symmetry == Symmetry::definite ? 1 : 2) * (product + inverse.cost())};
+    return {spent_ >= *plan_.patience, plan_.products() * (product + inverse.cost())};
   }
 
  private:
@@ -122,7 +127,10 @@ class IterativeBackend final : public Backend {
   // The interpolations of the first Jacobian serve the later ones.
   std::unique_ptr<Inverse> invert_core(const Matrix& core) {
     const LinearHints& hints = context_.hints;
+    const std::string& prefix = context_.options.petsc_prefix;
     if (plan_.technique == Technique::diagonal) return diagonal_inverse(core);
+    if (plan_.technique == Technique::incomplete)
+      return incomplete_inverse(core, prefix + "incomplete_");
     if (plan_.technique == Technique::supplied)
       return supplied_inverse(hints.preconditioner, *matrix_->jacobian(), core.row_layout());
     if (interpolations_.empty() || !(interpolations_.front().row_layout() == core.row_layout())) {
@@ -134,7 +142,6 @@ class IterativeBackend final : public Backend {
       for (Vector& mode : smoothness->modes) mode = matrix_->in_own_units(std::move(mode));
     }
     const bool aggregated = smoothness.has_value();
-    const std::string& prefix = context_.options.petsc_prefix;
     const std::vector<CoarseLevel> levels =
         coarsen(core, interpolations_, std::move(smoothness), prefix + "coarsen_");
     interpolations_.clear();

@@ -26,8 +26,9 @@ class Inverse {
   virtual std::string name() const = 0;
 };
 
-/// These two are for the core alone, as is Multigrid.
+/// These three are for the core alone, as is Multigrid.
 std::unique_ptr<Inverse> diagonal_inverse(const Matrix& core);
+std::unique_ptr<Inverse> incomplete_inverse(const Matrix& core, const std::string& prefix);
 std::unique_ptr<Inverse> supplied_inverse(std::shared_ptr<Preconditioner> preconditioner,
                                           Jacobian jacobian, const Layout& layout);
 

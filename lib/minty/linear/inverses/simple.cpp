@@ -2,6 +2,7 @@
 
 #include "minty/linalg/entries.hpp"
 #include "minty/linear/inverses/inverse.hpp"
+#include "minty/linear/ksp/linear_solver.hpp"
 
 namespace minty {
 namespace {
@@ -21,6 +22,31 @@ class DiagonalInverse final : public Inverse {
  private:
   Vector diagonal_;
   Vector inverse_;
+};
+
+class IncompleteInverse final : public Inverse {
+ public:
+  IncompleteInverse(const Matrix& core, const std::string& prefix)
+      : matrix_(core.copy()),
+        diagonal_(core.diagonal()),
+        cost_(1.5 * count_entries(core)),
+        solver_(core.row_layout().comm(), prefix, Technique::incomplete, Symmetry::none) {}
+
+  bool set_up(const Vector& theta, const Matrix* springs) override {
+    Vector sum = moved(theta, 1, diagonal_);
+    if (springs != nullptr) sum.add(1, springs->diagonal());
+    check(MatDiagonalSet(matrix_.petsc(), sum.petsc(), INSERT_VALUES));
+    return solver_.set_up(matrix_);
+  }
+  void apply(Vec r, Vec z) override { solver_.apply(r, z); }
+  double cost() const override { return cost_; }
+  std::string name() const override { return "an incomplete factorization"; }
+
+ private:
+  Matrix matrix_;
+  Vector diagonal_;
+  double cost_;
+  LinearSolver solver_;
 };
 
 class SuppliedInverse final : public Inverse {
@@ -64,6 +90,10 @@ class SuppliedInverse final : public Inverse {
 
 std::unique_ptr<Inverse> diagonal_inverse(const Matrix& core) {
   return std::make_unique<DiagonalInverse>(core);
+}
+
+std::unique_ptr<Inverse> incomplete_inverse(const Matrix& core, const std::string& prefix) {
+  return std::make_unique<IncompleteInverse>(core, prefix);
 }
 
 std::unique_ptr<Inverse> supplied_inverse(std::shared_ptr<Preconditioner> preconditioner,

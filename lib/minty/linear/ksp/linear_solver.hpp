@@ -45,7 +45,7 @@ class LinearSolver {
   /// For each later solve, unless the options set a limit.
   void limit_iterations(Index most);
 
-  /// For a direct solver: x = A⁻¹b, with no checks.
+  /// The factors or the preconditioner alone, with no checks.
   void apply(_p_Vec* b, _p_Vec* x);
 
  private:

@@ -103,7 +103,8 @@ void check_solve(PetscErrorCode code, KSP ksp, Vec x) {
 bool set_up_ksp(const Comm& comm, KSP ksp) {
   PC pc = nullptr;
   check(KSPGetPC(ksp, &pc));
-  const PetscErrorCode code = KSPSetUp(ksp);
+  PetscErrorCode code = KSPSetUp(ksp);
+  if (code == 0) code = KSPSetUpOnBlocks(ksp);
   if (!is_breakdown(code, pc)) check_ksp(code, ksp, kSetUp);
   if (lacks_memory(pc)) refuse_solver(ksp, kSetUp, "out of memory for its factors");
   PCFailedReason reason = PC_NOERROR;
