@@ -55,7 +55,8 @@ struct LinearizedVi {
   /// Set if this is the user's whole problem, on a box or a polyhedron. It replaces the tolerance.
   const Goal* goal = nullptr;
   /// Optional and collective. Told the residual at which the interior-point method gave up, before
-  /// the slow last resort begins. It may throw.
+  /// the slow last resort begins, and told infinity as soon as its path seems to diverge. It may
+  /// throw.
   std::function<void(double)> on_setback = {};
   /// For the tolerance and for every residual.
   Gauge gauge = {};

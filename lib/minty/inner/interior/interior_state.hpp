@@ -17,6 +17,8 @@ struct PairBound {
   double at;
   double slack = 1;
   double dual = 1;
+  /// The change of slack · dual at which the steps aim.
+  double change = 0;
   double slack_step = 0;
   double dual_step = 0;
 };

@@ -5,19 +5,14 @@
 #include <cmath>
 #include <utility>
 
+#include "minty/inner/kkt/refinement.hpp"
 #include "minty/linalg/magnitudes.hpp"
 #include "minty/sets/bounds.hpp"
 namespace minty {
 namespace {
 
-// Added to the equilibrated diagonal, so that a factorization in a fixed order exists even with
-// dependent rows or a singular J. Refinement takes it out again.
-constexpr double kFirstRegularization = 1e-10;
-constexpr double kMostRegularization = 1e-8;
-constexpr double kLeastRegularization = 1e-16;
 // A pair with q = 0 is masked by a huge diagonal entry, which keeps the matrix's pattern.
 constexpr double kLeastQ = 1e-24;
-constexpr int kMostRefinements = 6;
 
 }  // namespace
 
@@ -25,6 +20,7 @@ void KktProblem::set_jacobian(const LinearizedVi& vi) {
   const Constraints& c = *vi.set.constraints();
   matrix_ = std::make_unique<KktMatrix>(c, vi.jacobian);
   units_ = std::make_shared<const Units>(find_units(c, *matrix_, vi.x, vi.f));
+  regularization_.release();
   system_.set_matrix(vi.set, *matrix_, *units_);
 }
 
@@ -50,17 +46,16 @@ void KktProblem::set(const LinearizedVi& vi, double tolerance) {
   for (Index i = 0; i < layout().local_size(); ++i) {
     for (Vector* bound : {&*lower_, &*upper_}) (*bound)[i] /= units_->of_value(i);
   }
-  reset_regularization();
+  regularization_.reset();
   best_point_.reset();
   best_ = last_ = {};
 }
 
 void KktProblem::release_jacobian() {
   system_.release();
+  regularization_.release();
   matrix_.reset();
 }
-
-void KktProblem::reset_regularization() { next_regularization_ = kFirstRegularization; }
 
 Vector KktProblem::apply(const Vector& w) const {
   const Vector own = unscaled(w);
@@ -69,6 +64,23 @@ Vector KktProblem::apply(const Vector& w) const {
     result[i] += (*vi_->shift)[i] * own[i];
   }
   return over(std::move(result), units_->image);
+}
+
+Vector KktProblem::force_of_motion(const Vector& w) const {
+  const Vector d = matrix_->head(unscaled(w));
+  Vector result = matrix_->jacobian()->apply(d);
+  for (Index i = 0; i < d.local_size(); ++i) {
+    if (vi_->shift != nullptr) result[i] += (*vi_->shift)[i] * d[i];
+    result[i] /= units_->image[i];
+  }
+  return result;
+}
+
+Vector KktProblem::force_of_multipliers(const Vector& w) const {
+  Vector result(matrix_->head_layout());
+  if (has_rows()) matrix_->rows()->apply_transpose(matrix_->tail(unscaled(w)), result);
+  for (Index i = 0; i < result.local_size(); ++i) result[i] /= -units_->image[i];
+  return result;
 }
 
 Pairs KktProblem::evaluate(const Vector& w) const {
@@ -80,8 +92,9 @@ Pairs KktProblem::evaluate(const Vector& w) const {
   return pairs;
 }
 
-bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
-  regularization_ = next_regularization_;
+bool KktProblem::factor(const Vector& a, const Vector& b, double proximal,
+                        std::optional<Guide> guide) {
+  guide_ = std::move(guide);
   if (!norm_ || !(norm_->layout() == layout())) p_ = q_ = norm_ = Vector(layout());
   for (Index i = 0; i < a.local_size(); ++i) {
     const double q = is_variable(i) ? b[i] : a[i];
@@ -89,74 +102,86 @@ bool KktProblem::factor(const Vector& a, const Vector& b, double proximal) {
     (*norm_)[i] = p + q;
     (*p_)[i] = p / (p + q);
     (*q_)[i] = std::max(q / (p + q), kLeastQ);
+    if (guide_) guide_->weights[i] *= p + q;
   }
   return factor_system();
 }
 
 bool KktProblem::factor_system() {
   do {
-    Vector theta(layout());
-    for (Index i = 0; i < theta.local_size(); ++i) {
-      theta[i] = (*p_)[i] / (*q_)[i] + regularization_;
-      if (vi_->shift != nullptr && is_variable(i)) {
-        theta[i] += (*vi_->shift)[i] * units_->unknown[i] / units_->image[i];
-      }
+    Vector theta = over(*p_, *q_);
+    for (Index i = 0; vi_->shift != nullptr && is_variable(i); ++i) {
+      theta[i] += (*vi_->shift)[i] * units_->unknown[i] / units_->image[i];
     }
+    Vector added = regularization_.amounts(layout(), guide_ ? &guide_->regularization : nullptr);
+    if (has_rows() && is_direct() && !pivoting_) {
+      regularization_.cover_rounding(*matrix_, *units_, theta, added);
+    }
+    theta.add(1, added);
+    added_ = is_direct() ? std::optional(std::move(added)) : std::nullopt;
     if (system_.factor(std::move(theta))) return true;
   } while (stabilize());
   return false;
 }
 
-bool KktProblem::stabilize() {
-  if (!system_.is_direct() || regularization_ > kMostRegularization / 2) return system_.escalate();
-  next_regularization_ = regularization_ *= 100;
+bool KktProblem::escalate() {
+  const bool was_direct = is_direct();
+  if (!system_.escalate()) return false;
+  pivoting_ = was_direct;
   return true;
 }
 
-KktProblem::Refined KktProblem::refine(const Vector& r, double accuracy) {
+bool KktProblem::stabilize() { return (is_direct() && regularization_.raise()) || escalate(); }
+
+KktProblem::Refined KktProblem::solve_factored(Vector r, double accuracy) {
+  const auto weighed = [&](Vector v) {
+    return guide_ ? times(std::move(v), guide_->weights) : std::move(v);
+  };
+  const auto multiply = [&](const Vector& w) {
+    Vector image = apply(w);
+    for (Index i = 0; i < w.local_size(); ++i) image[i] = (*p_)[i] * w[i] + (*q_)[i] * image[i];
+    return weighed(std::move(image));
+  };
+  const auto solve = [&](Vector b, double tolerance) {
+    for (Index i = 0; i < b.local_size(); ++i) b[i] /= (*q_)[i] * (guide_ ? guide_->weights[i] : 1);
+    return system_.solve(std::move(b), tolerance);
+  };
+  r = weighed(over(std::move(r), *norm_));
   const double size = r.max_norm();
-  std::optional<Vector> step;
-  double error = size > 0 ? 1 : 0;
-  double solver_error = 0;
-  Vector residual = r;
-  for (int pass = 0; pass < kMostRefinements && error > accuracy; ++pass) {
-    Vector trial =
-        system_.solve(over(std::move(residual), *q_), std::min(0.1, 0.3 * accuracy / error));
-    if (step) trial.add(1, *step);
-    residual = apply(trial);
-    for (Index i = 0; i < r.local_size(); ++i) {
-      residual[i] = r[i] - (*p_)[i] * trial[i] - (*q_)[i] * residual[i];
-    }
-    if (pass == 0 && system_.is_direct()) {
-      Vector own = residual;
-      for (Index i = 0; i < r.local_size(); ++i) own[i] -= (*q_)[i] * regularization_ * trial[i];
-      solver_error = own.max_norm() / size;
-    }
-    const double previous = pass == 0 ? kInfinity : error;
-    const double reached = residual.max_norm() / size;
-    if (reached >= previous) break;
-    step = std::move(trial);
-    error = reached;
-    if (reached > 0.2 * previous) break;
+  if (size == 0) return {std::move(r), 0, 0};
+  // With no weights to tell which errors matter, spare digits cover for them where they are cheap.
+  if (is_direct() && !guide_) accuracy *= 1e-4;
+  Refined found = {solve(r, std::min(0.1, 0.3 * accuracy)), 0, 0};
+  Vector residual = r - multiply(found.step);
+  found.error = residual.max_norm() / size;
+  if (found.error <= accuracy) return found;
+  if (added_) {
+    const Vector expected = weighed(times(times(found.step, *q_), *added_));
+    found.solver_error = (residual - expected).max_norm() / size;
   }
-  return {step ? std::move(*step) : Vector(layout()), error, solver_error};
+  found.error =
+      refine({r, multiply, solve}, found.step, std::move(residual), accuracy, is_direct() ? 2 : 1);
+  return found;
 }
 
-std::optional<Vector> KktProblem::solve(Vector r, double accuracy) {
-  for (Index i = 0; i < r.local_size(); ++i) r[i] /= (*norm_)[i];
+Vector KktProblem::attempt(Vector r, double accuracy) {
+  return solve_factored(std::move(r), accuracy).step;
+}
+
+std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
   if (!std::isfinite(r.max_norm())) return std::nullopt;
   while (true) {
-    const bool direct = system_.is_direct();
-    Refined found = refine(r, direct ? 1e-4 * accuracy : accuracy);
+    const bool direct = is_direct();
+    Refined found = solve_factored(r, accuracy);
     // Refinement is slow where the matrix is closer to singular than the regularization. The next
     // factorization then gets less, if this one was accurate enough to bear that.
-    const bool overdamped = direct && found.error > 1e-4 && found.solver_error < 1e-2 * found.error;
-    next_regularization_ = std::max(regularization_ / (overdamped ? 100 : 1), kLeastRegularization);
+    const bool overdamped = direct && found.error > (guide_ ? accuracy : 1e-4) &&
+                            found.solver_error < 1e-2 * found.error;
+    overdamped ? regularization_.lower() : regularization_.keep();
     if (overdamped || found.error <= (direct ? 0.1 : 0.5)) return std::move(found.step);
     if (context_.out_of_time()) return std::nullopt;
     // Once less regularization has been needed, more cannot help, and only pivoting can.
-    const bool lowered = direct && regularization_ < kFirstRegularization / 2;
-    if (!(lowered && system_.escalate())) {
+    if (!(direct && regularization_.was_lowered() && escalate())) {
       // A singular system leaves an error of up to 1, which no other technique would remove.
       if (direct && found.solver_error <= 0.1) return std::move(found.step);
       if (!stabilize())

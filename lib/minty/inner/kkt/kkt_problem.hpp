@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include "minty/inner/kkt/regularization.hpp"
 #include "minty/inner/linearized_vi.hpp"
 #include "minty/linear/newton_system.hpp"
 
@@ -12,6 +13,14 @@ namespace minty {
 struct Pairs {
   Vector value;
   Vector force;
+};
+
+/// What a solver knows of the sizes in one Newton system.
+struct Guide {
+  /// For each pair, as much as would hardly change the step.
+  Vector regularization;
+  /// What an error of 1 in its a Δvalue + b Δforce = r costs.
+  Vector weights;
 };
 
 /// A linearized VI on a polyhedron, as an equilibrated complementarity problem in w = (d, Δy): each
@@ -33,7 +42,12 @@ class KktProblem {
   InnerContext& context() const { return context_; }
   const LinearizedVi& vi() const { return *vi_; }
   const Layout& layout() const { return matrix_->layout(); }
-  bool is_variable(Index i) const { return i < matrix_->variables(); }
+  /// How many of this rank's pairs are variables. They come first.
+  Index variables() const { return matrix_->variables(); }
+  bool is_variable(Index i) const { return i < variables(); }
+  bool is_equation(Index i) const { return lower()[i] == upper()[i]; }
+  bool has_rows() const { return matrix_->tail_layout().global_size() > 0; }
+  bool is_direct() const { return system_.is_direct(); }
   /// Whether there are no rows, and the Newton systems are solved by a Krylov method.
   bool is_iterative_box() const {
     return matrix_->rows() == nullptr && !system_.is_direct() &&
@@ -45,20 +59,26 @@ class KktProblem {
   const Vector& lower() const { return *lower_; }
   const Vector& upper() const { return *upper_; }
 
-  /// Forgets what the last systems taught about the regularization they need.
-  void reset_regularization();
-  double& next_regularization() { return next_regularization_; }
+  Regularization& regularization() { return regularization_; }
 
   /// The given x and y.
   Vector start() const { return Vector(layout()); }
   Pairs evaluate(const Vector& w) const;
+  const Vector& constant() const { return *constant_; }
   /// N w plus its constant: where there are no rows, the forces.
   Vector force(const Vector& w) const { return moved(apply(w), 1, *constant_); }
+  /// J d and −Aᵀy, for w = (d, y). Both have entries for the variables only.
+  Vector force_of_motion(const Vector& w) const;
+  Vector force_of_multipliers(const Vector& w) const;
 
   /// Prepares Newton steps for a, b ≥ 0 with a + b > 0. `proximal` is added to the diagonal of N.
-  bool factor(const Vector& a, const Vector& b, double proximal);
+  bool factor(const Vector& a, const Vector& b, double proximal,
+              std::optional<Guide> guide = std::nullopt);
   /// Δw, to a relative residual of `accuracy` or better. Nothing if the system cannot be solved.
-  std::optional<Vector> solve(Vector r, double accuracy);
+  std::optional<Vector> solve(const Vector& r, double accuracy);
+  /// The best Δw that the factorization at hand gives. Unlike `solve`, a poor result changes
+  /// nothing.
+  Vector attempt(Vector r, double accuracy);
 
   /// Returns the residual of w, by the gauge, once its variables are within their bounds. Keeps the
   /// best such point since `set`.
@@ -71,6 +91,8 @@ class KktProblem {
   const Vector& best_point() const { return *best_point_; }
   double best_residual() const { return best_.residual; }
   double best_natural_residual() const { return best_.natural; }
+  /// The size of that point, by the gauge.
+  double best_size() const { return best_.size; }
   /// Whether a residual is within rounding of the best point's size. A new step from there does
   /// better than another solver.
   bool at_rounding(double residual) const { return residual <= 1e-13 * best_.size; }
@@ -104,13 +126,14 @@ class KktProblem {
   bool factor_system();
   /// After a failure: more regularization, or else a sturdier solver. False if neither is left.
   bool stabilize();
+  bool escalate();
   /// Δw with its relative residual, and that of the first solve on the regularized system.
   struct Refined {
     Vector step;
     double error;
     double solver_error;
   };
-  Refined refine(const Vector& r, double accuracy);
+  Refined solve_factored(Vector r, double accuracy);
 
   InnerContext& context_;
   const LinearizedVi* vi_ = nullptr;
@@ -130,8 +153,13 @@ class KktProblem {
   std::optional<Vector> q_;
   std::optional<Vector> norm_;
 
-  double regularization_ = 0;
-  double next_regularization_ = 0;
+  Regularization regularization_;
+  /// What that added to the last system.
+  std::optional<Vector> added_;
+  /// Whether a factorization in a fixed order has given way to one with pivoting.
+  bool pivoting_ = false;
+  /// Its weights are for the normalized system.
+  std::optional<Guide> guide_;
 
   std::optional<Vector> best_point_;
   Mark best_;

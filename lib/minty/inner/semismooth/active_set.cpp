@@ -47,8 +47,8 @@ void active_set(KktProblem& problem, Vector w) {
     Vector force = problem.force(w);
     for (Index i = 0; i < w.local_size(); ++i) force[i] *= 1 - held[i];
     const double needed = 0.5 / problem.shortfall();
-    const std::optional<Vector> step = problem.solve(
-        std::move(force), std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
+    const std::optional<Vector> step =
+        problem.solve(force, std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
     if (!step) return;
     for (Index i = 0; i < w.local_size(); ++i) w[i] -= (1 - held[i]) * (*step)[i];
     residual = problem.offer(w);

@@ -67,7 +67,10 @@ void semismooth(KktProblem& problem, int most_iterations) {
 
 void polish(KktProblem& problem, Vector w) {
   constexpr int kMostSteps = 5;
-  double previous = kInfinity;
+  // With rows, a wrong guess at the bounds that hold gives a singular system, which no other linear
+  // solver would mend, and a wild step, which no further one would.
+  const bool tentative = problem.has_rows() && problem.is_direct();
+  double previous = tentative ? 100 * problem.best_residual() : kInfinity;
   for (int k = 0; k < kMostSteps && !problem.is_done(); ++k) {
     ++problem.context().work.inner_iterations;
     const Pairs pairs = problem.evaluate(w);
@@ -81,7 +84,8 @@ void polish(KktProblem& problem, Vector w) {
       (residual[i] == pairs.force[i] && lower < upper ? free : at_bound)[i] = 1;
     }
     if (!problem.factor(at_bound, free, 0)) return;
-    const std::optional<Vector> step = problem.solve(residual, kAccuracy);
+    const std::optional<Vector> step =
+        tentative ? problem.attempt(residual, kAccuracy) : problem.solve(residual, kAccuracy);
     if (!step) return;
     w.add(-1, *step);
     const double reached = problem.offer(w);

@@ -129,7 +129,7 @@ class SafeguardedNewton final : public Method {
   bool is_another_draw(const Point& at, double growth) {
     const std::optional<Accuracy> here = run_.judge().recall(at);
     const Standard& standard = run_.judge().standard();
-    return here && standard.is_binding() && here->relative <= 1e-10 && growth <= 3 &&
+    return here && standard.is_binding() && here->relative <= 1e-9 && growth <= 3 &&
            standard.shortfall(*here) <= 4 && ++draws_ <= 3;
   }
 
