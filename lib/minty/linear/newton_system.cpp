@@ -78,6 +78,11 @@ Vector NewtonSystem::solve(Vector b, double tolerance) {
               units_->unknown);
 }
 
+bool NewtonSystem::is_elliptic() const {
+  return matrix_->jacobian()->assembled() != nullptr && matrix_->core_governs() &&
+         (matrix_->character()->elliptic || context_.knows_smoothness());
+}
+
 void NewtonSystem::release() {
   if (backend(form_)) backend(form_)->release();
   has_matrix_ = {};

@@ -11,7 +11,7 @@ namespace minty {
 
 /// Solves (N + diag(θ)) w = b approximately, for a positive θ of any size, by the plan that
 /// choice.hpp makes. θ, w and b are in the Units given with N. Symbolic work is kept from one N to
-/// the next. Calls are collective but the accessors.
+/// the next. Calls are collective but `is_direct`.
 class NewtonSystem {
  public:
   explicit NewtonSystem(InnerContext& context) : context_(context) {}
@@ -29,8 +29,13 @@ class NewtonSystem {
 
   /// Whether a solve costs the same at any tolerance.
   bool is_direct() const { return plan().is_direct(); }
-  /// Whether a change at one variable dies out within a few neighbours, as far as is known.
-  bool is_local() const { return plan().technique == Technique::diagonal; }
+  /// Whether a change at one variable reaches far, as with diffusion.
+  bool is_elliptic() const;
+  /// Whether it dies out within a few neighbours, as far as is known.
+  bool is_local() const {
+    return plan().form == SystemForm::iterative && plan().technique != Technique::multigrid &&
+           !is_elliptic();
+  }
 
  private:
   static constexpr std::size_t kForms = 4;

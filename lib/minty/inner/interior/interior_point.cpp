@@ -77,10 +77,11 @@ class Path {
   }
 
   bool finish_early(double residual) {
-    // Krylov solves grow dearer as μ falls, and active-set steps finish a nearly settled set
-    // sooner.
-    if (const double share = problem_.is_iterative_box() ? unsettled_share() : 1;
-        share < settled_) {
+    // Active-set steps finish a nearly settled set sooner, and Krylov solves grow dearer as μ
+    // falls.
+    const bool can_finish =
+        problem_.is_iterative_box() || (!problem_.has_rows() && problem_.is_elliptic());
+    if (const double share = can_finish ? unsettled_share() : 1; share < settled_) {
       active_set(problem_, point_.w());
       if (problem_.is_done()) return true;
       settled_ = share / 10;

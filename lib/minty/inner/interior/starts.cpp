@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/sets/bounds.hpp"
 
 namespace minty {
@@ -31,6 +32,26 @@ void relax_on_springs(PathPoint& point) {
   }
 }
 
+// An elliptic operator turns a small force into a long way. A start with no more room than its
+// forces would then crawl. So the slacks get the mean way that x would go if it had no bounds, and
+// the duals the mean force. Where only a surface has bounds, the springs already find both.
+std::optional<PrimalDual> start_with_room_to_travel(PathPoint& point) {
+  KktProblem& problem = point.problem();
+  const Layout& layout = problem.layout();
+  const double bounds = layout.comm().sum(static_cast<double>(point.bounds().size()));
+  if (2 * bounds < layout.global_size() || !problem.is_elliptic()) return std::nullopt;
+  Vector force = point.pairs().force;
+  for (Index i = 0; i < force.local_size(); ++i) force[i] = problem.is_equation(i) ? 0 : force[i];
+  // Faint springs, since J may be singular.
+  if (!point.factor(Vector(layout, 1e-9))) return std::nullopt;
+  const Vector way = problem.attempt(force, 0.3);
+  const Vector share(layout, 1.0 / layout.global_size());
+  const PrimalDual size = {magnitudes(way).dot(share), magnitudes(force).dot(share)};
+  if (!(size.primal > size.dual && size.dual > 0)) return std::nullopt;
+  point.centre(size);
+  return size;
+}
+
 }  // namespace
 
 PrimalDual start_warm(PathPoint& point) {
@@ -45,6 +66,7 @@ PrimalDual start_warm(PathPoint& point) {
 }
 
 PrimalDual start_cold(PathPoint& point) {
+  if (const std::optional<PrimalDual> size = start_with_room_to_travel(point)) return *size;
   relax_on_springs(point);
   double violation = 0;
   for (const PairBound& b : point.bounds()) violation = std::max(violation, -point.distance(b));

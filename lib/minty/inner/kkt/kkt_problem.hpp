@@ -53,6 +53,8 @@ class KktProblem {
     return matrix_->rows() == nullptr && !system_.is_direct() &&
            matrix_->jacobian()->assembled() != nullptr;
   }
+  /// Whether a change at one variable reaches far, or dies out within a few neighbours.
+  bool is_elliptic() const { return system_.is_elliptic(); }
   bool is_local() const { return system_.is_local(); }
   /// All vectors here are in these.
   const std::shared_ptr<const Units>& units() const { return units_; }

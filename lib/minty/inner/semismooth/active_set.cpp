@@ -1,16 +1,20 @@
 #include "minty/inner/semismooth/active_set.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "minty/inner/watcher.hpp"
 
 namespace minty {
 namespace {
 
-// Marks the variables that are held, moves them onto their bounds, and counts the marks changed.
-std::int64_t hold(const KktProblem& problem, const Vector& force, Vector& w,
-                  std::vector<char>& held) {
-  std::int64_t changes = 0;
+// Marks the variables that are held, moves them onto their bounds, and counts the marks changed
+// and the moves.
+std::array<double, 2> hold(const KktProblem& problem, const Vector& force, Vector& w,
+                           std::vector<char>& held) {
+  std::array<double, 2> counts = {};
+  auto& [changes, moves] = counts;
   for (Index i = 0; i < w.local_size(); ++i) {
     const double lower = problem.lower()[i];
     const double upper = problem.upper()[i];
@@ -18,11 +22,13 @@ std::int64_t hold(const KktProblem& problem, const Vector& force, Vector& w,
     // A jump from one bound to the other ignores the neighbours' answer, and tends to cycle.
     const bool holds =
         (wanted <= lower && w[i] < upper) || (wanted >= upper && w[i] > lower) || lower == upper;
-    if (holds) w[i] = std::clamp(wanted, lower, upper);
+    const double place = holds ? std::clamp(wanted, lower, upper) : w[i];
+    moves += place != std::exchange(w[i], place) ? 1 : 0;
     changes += holds == (held[i] == 0) ? 1 : 0;
     held[i] = holds ? 1 : 0;
   }
-  return w.comm().total(changes);
+  w.comm().sum(counts);
+  return counts;
 }
 
 bool factor_free(KktProblem& problem, const std::vector<char>& held) {
@@ -34,6 +40,8 @@ bool factor_free(KktProblem& problem, const std::vector<char>& held) {
 
 void active_set(KktProblem& problem, Vector w) {
   constexpr int kPatience = 4;
+  // Where Krylov iterations are cheap beside the rest of a step, more of them save steps.
+  const double rough = problem.is_local() ? 0.01 : 0.1;
   std::vector<char> held(w.local_size());
   double residual = problem.offer(w);
   double least_residual = kInfinity;
@@ -42,13 +50,14 @@ void active_set(KktProblem& problem, Vector w) {
     if (problem.context().out_of_time()) return;
     show(problem);
     ++problem.context().work.inner_iterations;
-    const auto changes = static_cast<double>(hold(problem, problem.force(w), w, held));
-    if ((k == 0 || changes > 0) && !factor_free(problem, held)) return;
     Vector force = problem.force(w);
+    const auto [changes, moves] = hold(problem, force, w, held);
+    if ((k == 0 || changes > 0) && !factor_free(problem, held)) return;
+    if (moves > 0) force = problem.force(w);
     for (Index i = 0; i < w.local_size(); ++i) force[i] *= 1 - held[i];
     const double needed = 0.5 / problem.shortfall();
     const std::optional<Vector> step =
-        problem.solve(force, std::clamp(needed, k > 0 && changes == 0 ? 1e-4 : 0.1, 0.3));
+        problem.solve(force, std::clamp(needed, k > 0 && changes == 0 ? 1e-6 : rough, 0.3));
     if (!step) return;
     for (Index i = 0; i < w.local_size(); ++i) w[i] -= (1 - held[i]) * (*step)[i];
     residual = problem.offer(w);

@@ -73,6 +73,9 @@ class UmfpackFactors final : public SerialFactors {
     if (pivots) return;
     control_[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
     control_[UMFPACK_SYM_PIVOT_TOLERANCE] = kAnyPivot;
+    // Its own estimate allows for any pivots, and it would spread over all of that. A negative
+    // number is a size, in its units of 16 bytes.
+    control_[UMFPACK_ALLOC_INIT] = -1.3 * analysis.fill.factor_entries - 10 * analysis.fill.size;
     order_.assign(analysis.order.begin(), analysis.order.end());
   }
   UmfpackFactors(const UmfpackFactors&) = delete;

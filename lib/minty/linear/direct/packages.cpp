@@ -30,12 +30,12 @@ struct Rates {
 };
 
 // By Package. Those with dense kernels pay less for a flop and more for all else.
-constexpr std::array<Rates, 6> kRates = {{{"CHOLMOD", 0.6, 6, 20, 0, 8, 12},
-                                          {"CHOLMOD", 0.04, 20, 150, 1e4, 100, 13},
-                                          {"KLU", 0.6, 6, 20, 0, 8, 13},
-                                          {"UMFPACK", 0.08, 40, 500, 3e4, 20, 18},
-                                          {"MUMPS", 0.06, 20, 700, 3e5, 400, 18},
-                                          {"SuperLU_DIST", 0.1, 40, 1500, 1e6, 600, 20}}};
+constexpr std::array<Rates, 6> kRates = {{{"CHOLMOD", 0.55, 6, 20, 0, 8, 12},
+                                          {"CHOLMOD", 0.03, 20, 150, 1e4, 60, 12},
+                                          {"KLU", 0.5, 6, 20, 0, 30, 13},
+                                          {"UMFPACK", 0.06, 25, 500, 3e4, 120, 16},
+                                          {"MUMPS", 0.06, 20, 900, 3e5, 600, 18},
+                                          {"SuperLU_DIST", 0.1, 40, 1500, 1e6, 800, 20}}};
 
 // With refinement, about so many solves follow a factorization.
 constexpr double kSolves = 4;
@@ -107,21 +107,21 @@ Factorization choose_factorization(const Fill& fill, Technique technique, Symmet
   });
 }
 
-double ordering_cost(double size, double entries) { return 40 * entries + 400 * size; }
+double ordering_cost(double size, double entries) { return 40 * entries + 300 * size; }
 
 bool can_analyse(const Comm& comm, const Fill& fill) {
   const double bytes = 20 * fill.entries + 60 * fill.size;
   return 2.5 * fill.entries < kLargestInt && bytes < spare_bytes(comm, bytes);
 }
 
-// Dissection takes about eight times as long as minimum degree. On a mesh it saves a third or more
-// of each of some fifteen factorizations.
+// Dissection takes about ten times as long as minimum degree. Where it pays at all, it saves a
+// third or more of each of some fifteen factorizations.
 bool pays_to_dissect(const Fill& fill, Symmetry symmetry) {
   const Factorization now =
       choose_factorization(fill, Technique::fixed_order, symmetry, {.has_mumps = true});
   const double arithmetic =
       kRates[static_cast<int>(now.package)].flop * fill.flops * (now.symmetric ? 1 : 2);
-  return 5 * arithmetic > 8 * ordering_cost(fill.size, fill.entries) &&
+  return 5 * arithmetic > 10 * ordering_cost(fill.size, fill.entries) &&
          fill.factor_entries > 3 * fill.entries;
 }
 
