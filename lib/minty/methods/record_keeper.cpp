@@ -15,7 +15,8 @@ bool RecordKeeper::is_worth_measuring(const Point& at, double residual) const {
   if (standard_.is_binding()) return residual <= 1e-6 * largest_;
   // The relative residual may decide alone. A start that the caller gave may be a solution.
   const double promising = std::min(1.0, 100 * standard_.relative_tolerance());
-  return residual <= promising * largest_ || (count_ == 1 ? run_.is_warm() : residual > least_);
+  return residual <= promising * largest_ ||
+         (count_ == 1 ? run_.is_warm() && run_.may_be_within(promising, at) : residual > least_);
 }
 
 bool RecordKeeper::add(const Point& at, double residual, bool partial) {

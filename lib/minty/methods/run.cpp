@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/scaling/diagonal_sizes.hpp"
 #include "minty/merit/distance_bound.hpp"
 #include "minty/merit/natural_residual.hpp"
@@ -177,6 +178,16 @@ double Run::residual(const Point& at) const {
   if (gauge_.units) return scaled_residual(*set().constraints(), *gauge_.units, at.x, at.f, at.y);
   if (gauge_.stiffness == 1) return natural_residual(set(), at.x, at.f, at.y);
   return set().projection_step(at.x, at.f, Vector(at.x.layout(), gauge_.stiffness)).max_norm();
+}
+
+// The first step of `auto` needs the units anyway.
+bool Run::may_be_within(double share, const Point& at) {
+  if (!traits_.affine || options_.method != "auto" || !can_move(set())) return true;
+  take_units_from(at);
+  if (!gauge_.units) return true;
+  const PairLayout pairs(at.x.layout(), at.y.layout());
+  return residual(at) <=
+         100 * share * over(pairs.join(at.x, at.y), gauge_.units->unknown).max_norm();
 }
 
 double Run::inner_tolerance(const Point& at, double forcing) {

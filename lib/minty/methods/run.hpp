@@ -78,6 +78,8 @@ class Run {
 
   /// The natural residual, by the gauge.
   double residual(const Point& at) const;
+  /// False if the relative residual is surely above `share`, where that is cheap to see.
+  bool may_be_within(double share, const Point& at);
 
   /// How well to solve the linearized problem at `at`: to `forcing` times the residual, and tighter
   /// as that falls, which keeps the quadratic rate, but no tighter than the answer needs.

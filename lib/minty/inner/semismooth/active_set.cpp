@@ -20,8 +20,9 @@ std::array<double, 2> hold(const KktProblem& problem, const Vector& force, Vecto
     const double upper = problem.upper()[i];
     const double wanted = w[i] - force[i];
     // A jump from one bound to the other ignores the neighbours' answer, and tends to cycle.
+    // A variable with no force on it is left free, or a region of them would thaw by one a step.
     const bool holds =
-        (wanted <= lower && w[i] < upper) || (wanted >= upper && w[i] > lower) || lower == upper;
+        (wanted < lower && w[i] < upper) || (wanted > upper && w[i] > lower) || lower == upper;
     const double place = holds ? std::clamp(wanted, lower, upper) : w[i];
     moves += place != std::exchange(w[i], place) ? 1 : 0;
     changes += holds == (held[i] == 0) ? 1 : 0;
@@ -40,8 +41,8 @@ bool factor_free(KktProblem& problem, const std::vector<char>& held) {
 
 void active_set(KktProblem& problem, Vector w) {
   constexpr int kPatience = 4;
-  // Where Krylov iterations are cheap beside the rest of a step, more of them save steps.
-  const double rough = problem.is_local() ? 0.01 : 0.1;
+  // Where all digits are wanted and Krylov iterations are cheap, more of them save steps.
+  const double rough = problem.vi().goal != nullptr && problem.is_local() ? 0.01 : 0.1;
   std::vector<char> held(w.local_size());
   double residual = problem.offer(w);
   double least_residual = kInfinity;

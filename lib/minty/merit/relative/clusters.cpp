@@ -16,7 +16,8 @@ using Mail = std::vector<std::vector<Keyed>>;
 
 }  // namespace
 
-Clusters::Clusters(const Layout& layout) : layout_(layout), parent_(layout.local_size()) {
+Clusters::Clusters(const Layout& layout)
+    : layout_(layout), begin_(layout.begin()), end_(layout.end()), parent_(layout.local_size()) {
   std::iota(parent_.begin(), parent_.end(), 0);
 }
 
@@ -25,7 +26,7 @@ Index Clusters::root(Index i) {
   return i;
 }
 
-void Clusters::join(Index own, Index other) {
+void Clusters::merge(Index own, Index other) {
   Index place = other - layout_.begin();
   if (!layout_.owns(other)) {
     const auto [found, is_new] = place_of_foreign_.try_emplace(other, std::ssize(parent_));

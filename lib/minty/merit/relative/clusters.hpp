@@ -16,15 +16,21 @@ class Clusters {
   explicit Clusters(const Layout& layout);
 
   /// Joins one of this rank's entries to any other, both by their global numbers.
-  void join(Index own, Index other);
+  void join(Index own, Index other) {
+    const bool is_here = begin_ <= other && other < end_;
+    if (!is_here || parent_[own - begin_] != parent_[other - begin_]) merge(own, other);
+  }
 
   /// Collective. For each entry, the largest value in its part.
   Vector largest(Vector values);
 
  private:
+  void merge(Index own, Index other);
   Index root(Index i);
 
   Layout layout_;
+  Index begin_;
+  Index end_;
   /// A forest over this rank's entries, and then over those of others that they are joined to.
   std::vector<Index> parent_;
   std::vector<Index> foreign_;
