@@ -44,9 +44,10 @@ std::optional<PrimalDual> start_with_room_to_travel(PathPoint& point) {
   for (Index i = 0; i < force.local_size(); ++i) force[i] = problem.is_equation(i) ? 0 : force[i];
   // Faint springs, since J may be singular.
   if (!point.factor(Vector(layout, 1e-9))) return std::nullopt;
-  const Vector way = problem.attempt(force, 0.3);
+  const std::optional<Vector> way = problem.solve(force, 0.3);
+  if (!way) return std::nullopt;
   const Vector share(layout, 1.0 / layout.global_size());
-  const PrimalDual size = {magnitudes(way).dot(share), magnitudes(force).dot(share)};
+  const PrimalDual size = {magnitudes(*way).dot(share), magnitudes(force).dot(share)};
   if (!(size.primal > size.dual && size.dual > 0)) return std::nullopt;
   point.centre(size);
   return size;

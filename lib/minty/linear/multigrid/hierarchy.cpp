@@ -2,10 +2,15 @@
 
 #include <petscpc.h>
 
+#include <algorithm>
+#include <array>
+
 #include "minty/core/blas.hpp"
 #include "minty/core/petsc.hpp"
+#include "minty/core/scramble.hpp"
 #include "minty/linalg/entries.hpp"
 #include "minty/linear/ksp/options.hpp"
+#include "minty/linear/multigrid/fields.hpp"
 
 namespace minty {
 namespace {
@@ -29,8 +34,28 @@ std::vector<Matrix> adopt_reversed(const Comm& comm, Mat* array, Index count) {
   return result;
 }
 
-void append_algebraic(const Matrix& a, const std::string& prefix,
-                      std::vector<CoarseLevel>& levels) {
+// The unknowns within two steps of a row over those within one, which foretells how coarse rows
+// fill. It is at most about 3.2 on a plane mesh, and at least 3.5 in space.
+double neighbourhood_growth(const Matrix& a) {
+  constexpr int kSampled = 64;
+  const OwnBlock own(a);
+  std::array<double, 2> counts = {};
+  for (int s = 0; s < kSampled && own.rows > 0; ++s) {
+    const auto i = static_cast<Index>(uniform_hash(s) * own.rows) % own.rows;
+    std::vector<Index> reached;
+    for (Index k = own.start[i]; k < own.start[i + 1]; ++k) {
+      const Index j = own.column[k];
+      reached.insert(reached.end(), own.column + own.start[j], own.column + own.start[j + 1]);
+    }
+    std::ranges::sort(reached);
+    counts[0] += static_cast<double>(std::unique(reached.begin(), reached.end()) - reached.begin());
+    counts[1] += own.start[i + 1] - own.start[i];
+  }
+  a.row_layout().comm().sum(counts);
+  return counts[0] / counts[1];
+}
+
+std::vector<CoarseLevel> algebraic_levels(const Matrix& a, const std::string& prefix) {
   const Comm& comm = a.row_layout().comm();
   comm.together([&] {
     require_grids(prefix);
@@ -45,14 +70,12 @@ void append_algebraic(const Matrix& a, const std::string& prefix,
 #else
   check(PCSetType(pc.get(), PCGAMG));
 #endif
-  // Long rows mean a system or a high order, whose many weak couplings must not count.
-  const bool long_rows = count_entries(a) > 20.0 * a.row_layout().global_size();
-  // BoomerAMG's own defaults make coarse levels in 3-D that outweigh the fine one.
+  // With BoomerAMG's own defaults, the coarse levels in 3-D outweigh the fine one.
   const DefaultOptions defaults(prefix + "pc_hypre_boomeramg_",
                                 {{"coarsen_type", "HMIS"},
                                  {"interp_type", "ext+i"},
                                  {"P_max", "4"},
-                                 {"strong_threshold", long_rows ? "0.5" : "0.25"}});
+                                 {"agg_nl", neighbourhood_growth(a) > 3.35 ? "1" : "0"}});
   check(PCSetFromOptions(pc.get()));
   check(PCSetUp(pc.get()));
   Index count = 0;
@@ -61,10 +84,12 @@ void append_algebraic(const Matrix& a, const std::string& prefix,
   const std::vector<Matrix> interpolations = adopt_reversed(comm, array, count - 1);
   check(PCGetCoarseOperators(pc.get(), &count, &array));
   const std::vector<Matrix> matrices = adopt_reversed(comm, array, count - 1);
+  std::vector<CoarseLevel> levels;
   for (std::size_t k = 0; k < matrices.size(); ++k) {
     if (interpolations[k].row_layout().global_size() <= kSmallestCoarsened) break;
     levels.push_back({interpolations[k], matrices[k]});
   }
+  return levels;
 }
 
 }  // namespace
@@ -89,11 +114,15 @@ std::vector<CoarseLevel> coarsen(const Matrix& a, std::span<const Matrix> interp
   for (const Matrix& p : interpolations) {
     if (size() > kSmallestCoarsened) add(p);
   }
-  if (!smoothness) {
-    if (size() > kSmallestCoarsened) append_algebraic(last, prefix, levels);
-    return levels;
+  if (!smoothness && size() > kSmallestCoarsened) {
+    std::optional<Matrix> apart = fields_apart(last);
+    const bool is_system = apart.has_value();
+    const std::vector<CoarseLevel> found = algebraic_levels(apart.value_or(last), prefix);
+    apart.reset();
+    for (const CoarseLevel& level : found)
+      is_system ? add(level.interpolation) : levels.push_back(level);
   }
-  while (interpolations.empty() && size() > kSmallestCoarsened) {
+  while (smoothness && interpolations.empty() && size() > kSmallestCoarsened) {
     const Matrix p = aggregate(last, *smoothness);
     const Index coarse = p.column_layout().global_size();
     if (coarse == 0 || coarse > 0.7 * size()) break;
