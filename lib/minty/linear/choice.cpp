@@ -221,7 +221,7 @@ std::optional<Plan> Choice::after(const Plan& failed, const Setback& setback) {
   if (setback.slow && is_last && wanted_ == Linear::automatic) {
     factorization();
     const Plan longer = with_patience(failed, setback.iteration_cost, true);
-    if (*longer.patience > 1.5 * *failed.patience) return longer;
+    if (*longer.patience > 2.5 * *failed.patience) return longer;
   }
   experience_.failed.insert({failed.form, failed.technique});
   // Multigrid that converged, if slowly, was still better than what has no coarse levels.

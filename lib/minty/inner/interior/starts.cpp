@@ -34,7 +34,7 @@ void relax_on_springs(PathPoint& point) {
 
 // An elliptic operator turns a small force into a long way. A start with no more room than its
 // forces would then crawl. So the slacks get the mean way that x would go if it had no bounds, and
-// the duals the mean force. Where only a surface has bounds, the springs already find both.
+// the duals the mean force. Where only a surface has bounds, the springs show both better.
 std::optional<PrimalDual> start_with_room_to_travel(PathPoint& point) {
   KktProblem& problem = point.problem();
   const Layout& layout = problem.layout();
@@ -76,7 +76,9 @@ PrimalDual start_cold(PathPoint& point) {
     violation = std::max(violation, std::abs(point.pairs().force[i]));
   }
   violation = point.w().comm().max(violation);
-  return centre_at(point, {violation, violation});
+  // What has come this far on springs may go as far again.
+  const double travel = point.problem().is_elliptic() ? point.extent().primal : 0;
+  return centre_at(point, {std::max(violation, travel), violation});
 }
 
 std::optional<PrimalDual> start_larger(PathPoint& point, PrimalDual size) {
