@@ -53,6 +53,24 @@ TEST(InteriorPoint, StaysSmallWhereSolutionsAndMultipliersAreUnbounded) {
   }
 }
 
+// The units must follow the one true right-hand side, or the verdict would be far too lenient.
+TEST(InteriorPoint, SolvesAProgramWhoseOtherSidesAreRoundingNoise) {
+  constexpr std::size_t kNodes = 80;
+  LinearProgram lp(0, 0, 1);
+  for (std::size_t i = 0; i < kNodes; ++i) lp.add_row({}, 0);
+  // A unit of flow leaves node 0 for the far end, by arcs of 1 to 8 links that cost √links.
+  for (std::size_t i = 0; i < kNodes; ++i) {
+    for (std::size_t links = 1; links <= 8 && i + links <= kNodes; ++links) {
+      std::vector<double> arc(kNodes);
+      arc[i] = 1;
+      if (i + links < kNodes) arc[i + links] = -1;
+      lp.add_variable(arc, links == 8 && i % 8 == 0 ? 1 : 0, std::sqrt(links));
+    }
+  }
+  for (std::size_t i = 1; i < kNodes; ++i) lp.sides[i] = 4e-16;
+  expect_optimum(lp, 30);
+}
+
 // x_k+1 = 2 x_k + slack and x_0 = 1, so that the least x_20 is a million times any datum.
 TEST(InteriorPoint, ReachesASolutionFarBeyondItsStart) {
   constexpr std::size_t kLinks = 20;

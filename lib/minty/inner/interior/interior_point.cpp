@@ -55,7 +55,7 @@ class Path {
       if (must_stop()) return;
       ++problem_.context().work.inner_iterations;
       const bool was_within = problem_.is_done();
-      const PrimalDual length = mehrotra_step(point_);
+      const PrimalDual length = mehrotra_step(point_, progress_.is_gaining());
       const double residual = problem_.offer(point_.w());
       // Every value is still off its bound by about the residual, and those errors add up. Where
       // the margin is thin, one more step buys two digits.
@@ -66,7 +66,10 @@ class Path {
       progress_.note(point_, length.least(), residual);
       if (finish_early(residual)) return;
       report_divergence(length);
-      if (progress_.crawls()) enlarge();
+      if (progress_.crawls()) {
+        if (problem_.is_close()) break;
+        enlarge();
+      }
       if (progress_.is_over(problem_.at_rounding(residual) || problem_.is_settled())) break;
     }
     // A stop within a Krylov solve looks like a breakdown.

@@ -27,12 +27,14 @@ class MehrotraStep {
         theta_(problem_.layout()),
         step_(Layout::even(theta_.comm(), 0)) {}
 
-  PrimalDual take() {
+  PrimalDual take(bool gaining) {
     for (PairBound& b : bounds_) {
       theta_[b.pair] += b.dual / b.slack;
       b.change = -b.slack * b.dual;
     }
-    if (!point_.factor(theta_, guide_at(point_))) return {};
+    std::optional<Guide> guide = guide_at(point_);
+    if (guide) guide->gaining = gaining;
+    if (!point_.factor(theta_, std::move(guide))) return {};
     if (!find_direction(point_.has_bounds())) return {};
     if (point_.has_bounds() && !correct()) return {};
     const PrimalDual length = lengths();
@@ -102,7 +104,8 @@ class MehrotraStep {
     for (const PairBound& b : bounds_) {
       r[b.pair] += b.sign * (mended_.dual * b.dual + (b.change - b.dual * gap(b)) / b.slack);
     }
-    std::optional<Vector> step = problem_.solve(r, accuracy(predictor));
+    std::optional<Vector> step =
+        predictor ? problem_.estimate(r, accuracy(true)) : problem_.solve(r, accuracy(false));
     if (!step) return false;
     step_ = std::move(*step);
     std::array<double, 2> falls = {};
@@ -173,6 +176,8 @@ class MehrotraStep {
 
 }  // namespace
 
-PrimalDual mehrotra_step(PathPoint& point) { return MehrotraStep(point).take(); }
+PrimalDual mehrotra_step(PathPoint& point, bool gaining) {
+  return MehrotraStep(point).take(gaining);
+}
 
 }  // namespace minty

@@ -7,7 +7,8 @@
 namespace minty {
 
 /// Collective. Takes Mehrotra's predictor-corrector step, with Gondzio's correctors where it would
-/// be short. Returns its lengths, which are zero on a breakdown.
-PrimalDual mehrotra_step(PathPoint& point);
+/// be short. Returns its lengths, which are zero on a breakdown. `gaining` says whether the last
+/// step did well.
+PrimalDual mehrotra_step(PathPoint& point, bool gaining);
 
 }  // namespace minty

@@ -26,7 +26,7 @@ std::optional<Guide> guide_at(const PathPoint& point) {
   constexpr double kLeastSize = 1e-2;
   constexpr double kShareOfMu = 1e-4;
   // The range of the regularization times its unknown, as a share of the typical value or force.
-  constexpr double kLeastEffect = 1e-14;
+  constexpr double kLeastEffect = 1e-12;
   constexpr double kMostEffect = 1e-8;
   const KktProblem& problem = point.problem();
   if (!problem.has_rows() || !problem.is_direct() || !point.has_bounds()) return std::nullopt;

@@ -22,14 +22,19 @@ double PathPoint::mu_after(PrimalDual length) const {
   return w_.comm().sum(sum) / std::max(count_, 1.0);
 }
 
-PrimalDual PathPoint::extent() const {
-  std::array<double, 2> largest = {};
-  for (Index i = 0; i < w_.local_size(); ++i) {
-    double& top = largest[problem_.is_variable(i) ? 0 : 1];
-    top = std::max(top, std::abs(w_[i]));
-  }
+void PathPoint::measure_extent() {
+  const auto largest_in = [](std::span<const double> part) {
+    double largest = 0;
+    for (const double entry : part) {
+      if (std::abs(entry) > largest) largest = std::abs(entry);
+    }
+    return largest;
+  };
+  const std::size_t variables = problem_.variables();
+  std::array<double, 2> largest = {largest_in(w_.local().first(variables)),
+                                   largest_in(w_.local().subspan(variables))};
   w_.comm().max(largest);
-  return {largest[0], largest[1]};
+  extent_ = {largest[0], largest[1]};
 }
 
 void PathPoint::advance(const Vector& step, PrimalDual length) {
@@ -75,6 +80,7 @@ void PathPoint::restore(std::span<const PerPair> parts) {
 
 void PathPoint::evaluate() {
   pairs_ = problem_.evaluate(w_);
+  measure_extent();
   // Near the end the pull would only bias the answer. It stays in the matrix, as a proximal term.
   if (damping_ == 0 || std::sqrt(mu_) < 100 * damping_ * w_.max_norm()) return;
   for (Index i = 0; i < w_.local_size(); ++i) {

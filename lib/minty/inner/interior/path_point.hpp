@@ -42,7 +42,7 @@ class PathPoint {
   /// much as μ, since the last `centre`.
   PrimalDual& pace() { return pace_; }
   /// The largest x and the largest y.
-  PrimalDual extent() const;
+  PrimalDual extent() const { return extent_; }
 
   /// Moves w along `step`, and each bound along its own.
   void advance(const Vector& step, PrimalDual length);
@@ -57,6 +57,7 @@ class PathPoint {
 
  private:
   void evaluate();
+  void measure_extent();
 
   KktProblem& problem_;
   double damping_;
@@ -64,6 +65,7 @@ class PathPoint {
   double count_;
   double mu_ = 1;
   PrimalDual pace_;
+  PrimalDual extent_;
   Vector w_;
   Pairs pairs_;
 };

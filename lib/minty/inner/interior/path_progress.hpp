@@ -12,7 +12,6 @@ namespace minty {
 class PathProgress {
  public:
   PathProgress() = default;
-  /// Collective, as is `note`.
   explicit PathProgress(const PathPoint& start)
       : least_mu_(start.mu()), extent_(start.extent().largest()), before_crawl_(extent_) {}
 
@@ -24,11 +23,14 @@ class PathProgress {
     since_residual_ = gains ? 0 : since_residual_ + 1;
     since_mu_ = point.mu() < 0.9 * least_mu_ ? 0 : since_mu_ + 1;
     if (short_steps_ == 0 && since_mu_ == 0) before_crawl_ = extent_;
+    gain_ = least_ / residual;
     slow_ = length > 0.7 && residual > 0.1 * least_;
     least_ = std::min(least_, residual);
     least_shortfall_ = std::min(least_shortfall_, shortfall);
     least_mu_ = std::min(least_mu_, point.mu());
   }
+
+  bool is_gaining() const { return gain_ > 2; }
 
   /// Whether steps gain little because the point has far to grow. Those that the linear solver
   /// cuts short, near the end, leave its size as it is.
@@ -56,6 +58,7 @@ class PathProgress {
     visit("least_mu", least_mu_);
     visit("least_residual", least_);
     visit("least_shortfall", least_shortfall_);
+    visit("gain", gain_);
     visit("before_crawl", before_crawl_);
     visit("short_steps", short_steps_);
     visit("since_residual", since_residual_);
@@ -69,6 +72,8 @@ class PathProgress {
   double least_mu_ = kInfinity;
   double least_ = kInfinity;
   double least_shortfall_ = kInfinity;
+  /// The factor by which the last step cut the least residual.
+  double gain_ = 1;
   /// The largest entry of w now, and after the last good step.
   double extent_ = 0;
   double before_crawl_ = 0;

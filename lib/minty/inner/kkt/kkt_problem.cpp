@@ -20,6 +20,7 @@ void KktProblem::set_jacobian(const LinearizedVi& vi) {
   const Constraints& c = *vi.set.constraints();
   matrix_ = std::make_unique<KktMatrix>(c, vi.jacobian);
   units_ = std::make_shared<const Units>(find_units(c, *matrix_, vi.x, vi.f));
+  product_ = std::make_unique<ScaledProduct>(*matrix_, *units_);
   regularization_.release();
   system_.set_matrix(vi.set, *matrix_, *units_);
 }
@@ -54,33 +55,8 @@ void KktProblem::set(const LinearizedVi& vi, double tolerance) {
 void KktProblem::release_jacobian() {
   system_.release();
   regularization_.release();
+  product_.reset();
   matrix_.reset();
-}
-
-Vector KktProblem::apply(const Vector& w) const {
-  const Vector own = unscaled(w);
-  Vector result = matrix_->apply(own);
-  for (Index i = 0; vi_->shift != nullptr && is_variable(i); ++i) {
-    result[i] += (*vi_->shift)[i] * own[i];
-  }
-  return over(std::move(result), units_->image);
-}
-
-Vector KktProblem::force_of_motion(const Vector& w) const {
-  const Vector d = matrix_->head(unscaled(w));
-  Vector result = matrix_->jacobian()->apply(d);
-  for (Index i = 0; i < d.local_size(); ++i) {
-    if (vi_->shift != nullptr) result[i] += (*vi_->shift)[i] * d[i];
-    result[i] /= units_->image[i];
-  }
-  return result;
-}
-
-Vector KktProblem::force_of_multipliers(const Vector& w) const {
-  Vector result(matrix_->head_layout());
-  if (has_rows()) matrix_->rows()->apply_transpose(matrix_->tail(unscaled(w)), result);
-  for (Index i = 0; i < result.local_size(); ++i) result[i] /= -units_->image[i];
-  return result;
 }
 
 Pairs KktProblem::evaluate(const Vector& w) const {
@@ -154,7 +130,8 @@ KktProblem::Refined KktProblem::solve_factored(Vector r, double accuracy) {
   Refined found = {solve(r, std::min(0.1, 0.3 * accuracy)), 0, 0};
   Vector residual = r - multiply(found.step);
   found.error = residual.max_norm() / size;
-  if (found.error <= accuracy) return found;
+  clean_ = found.error <= accuracy;
+  if (clean_) return found;
   if (added_) {
     const Vector expected = weighed(times(times(found.step, *q_), *added_));
     found.solver_error = (residual - expected).max_norm() / size;
@@ -162,6 +139,13 @@ KktProblem::Refined KktProblem::solve_factored(Vector r, double accuracy) {
   found.error =
       refine({r, multiply, solve}, found.step, std::move(residual), accuracy, is_direct() ? 2 : 1);
   return found;
+}
+
+std::optional<Vector> KktProblem::estimate(const Vector& r, double accuracy) {
+  if (!guide_ || !clean_) return solve(r, accuracy);
+  Vector b = r;
+  for (Index i = 0; i < b.local_size(); ++i) b[i] /= (*norm_)[i] * (*q_)[i];
+  return system_.solve(std::move(b), accuracy);
 }
 
 Vector KktProblem::attempt(Vector r, double accuracy) {
@@ -173,6 +157,12 @@ std::optional<Vector> KktProblem::solve(const Vector& r, double accuracy) {
   while (true) {
     const bool direct = is_direct();
     Refined found = solve_factored(r, accuracy);
+    // Near the end, rounding is as large as the tiny μ that the errors are held against. While the
+    // steps still gain, that is no reason to change the factorization.
+    if (guide_ && guide_->gaining && found.error <= 3) {
+      regularization_.keep();
+      return std::move(found.step);
+    }
     // Refinement is slow where the matrix is closer to singular than the regularization. The next
     // factorization then gets less, if this one was accurate enough to bear that.
     const bool overdamped = direct && found.error > (guide_ ? accuracy : 1e-4) &&
@@ -255,7 +245,10 @@ double KktProblem::offer(const Vector& w) {
   const auto rank = [](const Mark& m) {
     return std::pair(!m.standing.accurate, m.standing.accurate ? m.standing.shortfall : m.residual);
   };
-  if (!best_point_ || rank(last_) < rank(best_)) {
+  // A point that has run off is not worth a slight gain.
+  const bool swollen = is_close() && last_.size > 10 * best_.size && !last_.standing.accurate &&
+                       last_.residual > best_.residual / 2;
+  if (!best_point_ || (rank(last_) < rank(best_) && !swollen)) {
     best_point_ = std::move(point);
     best_ = last_;
     context_.inner_residual = best_.natural;

@@ -3,6 +3,7 @@
 // Internal.
 
 #include "minty/inner/kkt/regularization.hpp"
+#include "minty/inner/kkt/scaled_product.hpp"
 #include "minty/inner/linearized_vi.hpp"
 #include "minty/linear/newton_system.hpp"
 
@@ -21,6 +22,8 @@ struct Guide {
   Vector regularization;
   /// What an error of 1 in its a Δvalue + b Δforce = r costs.
   Vector weights;
+  /// Whether the last step did well.
+  bool gaining = false;
 };
 
 /// A linearized VI on a polyhedron, as an equilibrated complementarity problem in w = (d, Δy): each
@@ -69,15 +72,18 @@ class KktProblem {
   const Vector& constant() const { return *constant_; }
   /// N w plus its constant: where there are no rows, the forces.
   Vector force(const Vector& w) const { return moved(apply(w), 1, *constant_); }
-  /// J d and −Aᵀy, for w = (d, y). Both have entries for the variables only.
-  Vector force_of_motion(const Vector& w) const;
-  Vector force_of_multipliers(const Vector& w) const;
+  /// J d and −Aᵀy, for w = (d, y). Both have entries for the variables only, and the second needs
+  /// rows.
+  Vector force_of_motion(const Vector& w) const { return product_->of_motion(w, vi_->shift); }
+  Vector force_of_multipliers(const Vector& w) const { return product_->of_multipliers(w); }
 
   /// Prepares Newton steps for a, b ≥ 0 with a + b > 0. `proximal` is added to the diagonal of N.
   bool factor(const Vector& a, const Vector& b, double proximal,
               std::optional<Guide> guide = std::nullopt);
   /// Δw, to a relative residual of `accuracy` or better. Nothing if the system cannot be solved.
   std::optional<Vector> solve(const Vector& r, double accuracy);
+  /// As `solve`, but unchecked if the last guided system needed no refinement.
+  std::optional<Vector> estimate(const Vector& r, double accuracy);
   /// The best Δw that the factorization at hand gives. Unlike `solve`, a poor result changes
   /// nothing.
   Vector attempt(Vector r, double accuracy);
@@ -88,6 +94,11 @@ class KktProblem {
   /// The factor by which the last point offered, and the best one, miss the tolerance or the goal.
   double shortfall() const { return last_.standing.shortfall; }
   bool is_done() const { return best_.standing.shortfall <= 1; }
+  /// Whether the whole problem, with rows, lacks only a few digits. A new step from the best point
+  /// finds those sooner than a new start would.
+  bool is_close() const {
+    return vi_->goal != nullptr && has_rows() && best_.standing.shortfall <= 1e3;
+  }
   bool is_accurate() const { return vi_->goal == nullptr || best_.standing.accurate; }
   bool is_settled() const { return best_.standing.settled; }
   const Vector& best_point() const { return *best_point_; }
@@ -124,7 +135,7 @@ class KktProblem {
   Vector scaled(Vector w) const;
   Vector unscaled(Vector w) const;
   /// The equilibrated (N + shift) w.
-  Vector apply(const Vector& w) const;
+  Vector apply(const Vector& w) const { return product_->whole(w, vi_->shift); }
   bool factor_system();
   /// After a failure: more regularization, or else a sturdier solver. False if neither is left.
   bool stabilize();
@@ -140,6 +151,7 @@ class KktProblem {
   InnerContext& context_;
   const LinearizedVi* vi_ = nullptr;
   std::unique_ptr<KktMatrix> matrix_;
+  std::unique_ptr<ScaledProduct> product_;
   NewtonSystem system_;
 
   double tolerance_ = 0;
@@ -158,6 +170,8 @@ class KktProblem {
   Regularization regularization_;
   /// What that added to the last system.
   std::optional<Vector> added_;
+  /// Whether the last system was solved well enough at once.
+  bool clean_ = false;
   /// Whether a factorization in a fixed order has given way to one with pivoting.
   bool pivoting_ = false;
   /// Its weights are for the normalized system.

@@ -62,6 +62,7 @@ class Semismooth final : public ProximalNewton {
 }  // namespace
 
 void semismooth(KktProblem& problem, int most_iterations) {
+  if (problem.is_close()) return;
   Semismooth(problem).run(problem.context(), most_iterations);
 }
 

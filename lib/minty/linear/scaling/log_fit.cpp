@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "minty/linalg/magnitudes.hpp"
 namespace minty {
@@ -66,20 +67,23 @@ class LogFit {
     // The mean square of the last correction, in natural logarithms.
     constexpr double kSettled = 1e-7;
     Logs residual = target_;
-    add(residual, -1, apply(z));
-    Logs step = precondition(residual);
+    Logs work = z;
+    apply(z, work);
+    add(residual, -1, work);
+    Logs step = z;
+    precondition(residual, step);
     double size = dot(residual, step);
     const double enough = kSettled * z.rows.layout().global_size();
     for (int k = 0; k < kMostIterations && size > enough; ++k) {
-      const Logs change = apply(step);
-      const double length = size / dot(step, change);
+      apply(step, work);
+      const double length = size / dot(step, work);
       if (!(length > 0 && length < kInfinity)) return;
       add(z, length, step);
-      add(residual, -length, change);
-      Logs next = precondition(residual);
-      const double next_size = dot(residual, next);
-      add(next, next_size / size, step);
-      step = std::move(next);
+      add(residual, -length, work);
+      precondition(residual, work);
+      const double next_size = dot(residual, work);
+      add(work, next_size / size, step);
+      std::swap(step, work);
       size = next_size;
     }
   }
@@ -93,8 +97,7 @@ class LogFit {
     }
   }
 
-  Logs apply(const Logs& z) const {
-    Logs result = {Vector(z.rows.layout()), Vector(z.rows.layout())};
+  void apply(const Logs& z, Logs& result) const {
     weights_.apply(z.columns, result.rows);
     weights_.apply_transpose(z.rows, result.columns);
     for (Index i = 0; i < z.rows.local_size(); ++i) {
@@ -102,24 +105,22 @@ class LogFit {
       result.columns[i] = degree_.columns[i] * z.columns[i] - result.columns[i];
     }
     add_pull(z, result);
-    return result;
   }
 
   // Divides by the diagonal, and keeps r = −c where that is asked.
-  Logs precondition(Logs v) const {
+  void precondition(const Logs& v, Logs& result) const {
     for (Index i = 0; i < v.rows.local_size(); ++i) {
       const double of_row = degree_.rows[i] + pull_.rows[i];
       const double of_column = degree_.columns[i] + pull_.columns[i];
       if (reciprocal_) {
         const double both = of_row + of_column;
-        v.rows[i] = both > 0 ? (v.rows[i] - v.columns[i]) / both : 0;
-        v.columns[i] = -v.rows[i];
+        result.rows[i] = both > 0 ? (v.rows[i] - v.columns[i]) / both : 0;
+        result.columns[i] = -result.rows[i];
       } else {
-        v.rows[i] = of_row > 0 ? v.rows[i] / of_row : 0;
-        v.columns[i] = of_column > 0 ? v.columns[i] / of_column : 0;
+        result.rows[i] = of_row > 0 ? v.rows[i] / of_row : 0;
+        result.columns[i] = of_column > 0 ? v.columns[i] / of_column : 0;
       }
     }
-    return v;
   }
 
   Matrix weights_;
