@@ -31,6 +31,12 @@ void NewtonSystem::set_matrix(const Set& set, const KktMatrix& matrix, const Uni
     experience_ = {};
     backends_[static_cast<int>(SystemForm::iterative)].reset();
   }
+  // Another solve may bring a better preconditioner.
+  if (context_.hints.preconditioner != preconditioner_.lock()) {
+    std::erase_if(experience_.failed,
+                  [](const auto& plan) { return plan.second == Technique::supplied; });
+  }
+  preconditioner_ = context_.hints.preconditioner;
   layout_ = matrix.layout();
   set_ = &set;
   units_ = &units;

@@ -53,7 +53,9 @@ class NewtonSystem {
   const Units* units_ = nullptr;
   /// N in those units, where the backend works on that.
   std::optional<KktMatrix> rescaled_;
+  /// What the experience was made with.
   std::optional<Layout> layout_;
+  std::weak_ptr<Preconditioner> preconditioner_;
   Experience experience_;
   SystemForm form_ = SystemForm::matrix_free;
   /// By form. A second one lives only while a factorization is predicted.

@@ -99,13 +99,13 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
   if (parent_ != nullptr && !traits_.affine) parent_->drop_jacobian();
   tools_->inner.release_jacobian();
   Jacobian here = checked_jacobian(problem_, x);
-  context().own_jacobian = jacobian_;
   // Generated variables come and go, and hints would not follow them.
   if (!tools_->has_hints && problem_.column_generation() == nullptr) {
     context().hints = checked_hints(problem_);
     tools_->has_hints = true;
   }
   jacobian_ = std::make_shared<const Jacobian>(std::move(here));
+  context().own_jacobian = jacobian_;
   if (!traits_.affine) jacobian_at_ = x;
   return jacobian_;
 }
