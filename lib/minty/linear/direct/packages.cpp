@@ -58,6 +58,9 @@ Factorization predict(Package package, const Fill& fill, bool symmetric, bool pi
       share * factors * (growth * rates.flop * fill.flops + rates.entry * fill.factor_entries) +
       share * rates.unknown * fill.size + rates.call + gathering + messages +
       kSolves * f.solve_cost;
+  // MUMPS finds an order of its own, and its minimum degree can take twenty times the flops of the
+  // analysis's. On one rank, the packages that follow the analysis get the benefit of the doubt.
+  if (package == Package::mumps && !pivots && !fill.dissected && resources.ranks == 1) f.cost *= 2;
   const double held = f.is_gathered() ? 1 : std::min(1.0, 1.5 / resources.ranks);
   f.bytes =
       held * (factors * rates.bytes * fill.factor_entries + 20 * fill.entries) + 80 * fill.size;
