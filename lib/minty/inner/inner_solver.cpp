@@ -101,7 +101,9 @@ InnerSolution InnerSolver::finish_kkt(const LinearizedVi& vi, Inner wanted, int 
         !kkt_.is_settled() && kkt_.at_rounding(best) && !context_.out_of_time()) {
       interior_point(kkt_, Start::damped);
     }
-    if (vi.on_setback && open()) vi.on_setback(kkt_.best_residual());
+    // Rows that barely contradict each other leave a small residual, but never an accurate point.
+    const bool is_suspect = kkt_.has_rows() && !kkt_.is_accurate();
+    if (vi.on_setback && open()) vi.on_setback(is_suspect ? kInfinity : kkt_.best_residual());
   }
   if (wanted != Inner::interior_point && open()) semismooth(kkt_, most_iterations);
   if (vi.goal != nullptr && context_.watcher != nullptr && context_.out_of_time()) {

@@ -132,7 +132,7 @@ bool can_move(const Set& set) {
 }
 
 std::optional<Placement> better_placement(Problem& original) {
-  // Smaller systems are factored, by packages that order and place them themselves.
+  // On a smaller problem, messages cost their latency however few entries they carry.
   constexpr Index kSmallest = 20000;
   const Set& set = original.set();
   if (set.layout().comm().size() == 1 || original.column_generation() != nullptr ||

@@ -107,21 +107,41 @@ struct LinearSolver::State {
 
   // Returns the options that the first set-up should have.
   DefaultOptions::Settings create_direct(const Layout& layout) {
-    create();
     DefaultOptions::Settings settings;
-    if (factors_through_petsc(comm, chosen, given)) {
-      settings = make_factorization(comm, pc, chosen, symmetry, given);
-    } else {
-      check(PCSetType(pc, PCSHELL));
-      gathered.emplace(layout, std::move(*analysis), chosen);
-      inverse.map = [this](Vec b, Vec x) { gathered->solve(b, x); };
-      inverse.become(pc, describe(chosen));
-    }
+    const bool own = !factors_through_petsc(comm, chosen, given);
+    if (own) gathered.emplace(layout, std::move(*analysis), chosen);
     analysis.reset();
-    take_users_options(true);
-    const bool own = !given.tunes_factors && !given.tunes_copies && given.preconditioner.empty();
-    announce(own && !given.names_method ? describe(chosen) : "");
+    // On a small system, a KSP would cost more than the factorization.
+    if (!own || given.any) {
+      create();
+      if (own) {
+        check(PCSetType(pc, PCSHELL));
+        inverse.map = [this](Vec b, Vec x) { gathered->solve(b, x); };
+        inverse.become(pc, describe(chosen));
+      } else {
+        settings = make_factorization(comm, pc, chosen, symmetry, given);
+      }
+      take_users_options(true);
+    }
+    announce(given.any ? "" : describe(chosen));
     return settings;
+  }
+
+  bool run_ksp(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations) {
+    check(KSPSetTolerances(ksp.get(), users_tolerance.value_or(tolerance), PETSC_DEFAULT,
+                           PETSC_DEFAULT, users_limit.value_or(limit)));
+    const PetscErrorCode code = KSPSolve(ksp.get(), b.petsc(), x.petsc());
+    product.rethrow();
+    inverse.rethrow();
+    test.rethrow();
+    check_solve(code, ksp.get(), x.petsc());
+    KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+    Index count = 0;
+    check(KSPGetConvergedReason(ksp.get(), &reason));
+    check(KSPGetIterationNumber(ksp.get(), &count));
+    if (!is_factorization(technique)) iterations += count;
+    // Whoever sets a limit wants what it gives.
+    return reason > 0 || (reason == KSP_DIVERGED_ITS && users_limit == count);
   }
 
   Comm comm;
@@ -203,6 +223,7 @@ bool LinearSolver::set_up(const Matrix& a) {
     if (s.context != nullptr) ++s.context->work.factorizations;
   }
   if (s.gathered && !s.gathered->factor(a)) return false;
+  if (s.ksp.get() == nullptr) return true;
   const DefaultOptions defaults(s.prefix, settings);
   check(KSPSetOperators(s.ksp.get(), a.petsc(), a.petsc()));
   if (set_up_ksp(s.comm, s.ksp.get())) return true;
@@ -241,22 +262,13 @@ void LinearSolver::apply(Vec b, Vec x) {
 bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations,
                          const std::function<bool()>& must_stop) {
   State& s = *state_;
-  s.test.must_stop = must_stop;
-  KSP ksp = s.ksp.get();
-  check(KSPSetTolerances(ksp, s.users_tolerance.value_or(tolerance), PETSC_DEFAULT, PETSC_DEFAULT,
-                         s.users_limit.value_or(s.limit)));
-  const PetscErrorCode code = KSPSolve(ksp, b.petsc(), x.petsc());
-  s.product.rethrow();
-  s.inverse.rethrow();
-  s.test.rethrow();
-  check_solve(code, ksp, x.petsc());
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  Index count = 0;
-  check(KSPGetConvergedReason(ksp, &reason));
-  check(KSPGetIterationNumber(ksp, &count));
-  if (!is_factorization(s.technique)) iterations += count;
-  // Whoever sets a limit wants what it gives.
-  const bool enough = reason > 0 || (reason == KSP_DIVERGED_ITS && s.users_limit == count);
+  bool enough = true;
+  if (s.ksp.get() == nullptr) {
+    s.gathered->solve(b.petsc(), x.petsc());
+  } else {
+    s.test.must_stop = must_stop;
+    enough = s.run_ksp(b, x, tolerance, iterations);
+  }
   if (std::isfinite(x.max_norm())) return enough;
   x.fill(0);
   return false;

@@ -27,6 +27,7 @@ GivenOptions::GivenOptions(const std::string& prefix) {
   std::string named;
   for (std::size_t k = 0; k < words.size(); ++k) {
     if (!words[k].starts_with("-" + prefix)) continue;
+    any = true;
     const std::string name = words[k].substr(1 + prefix.size());
     const std::string value = k + 1 < words.size() ? words[k + 1] : "";
     if (name == "pc_type") preconditioner = value;

@@ -12,6 +12,8 @@ namespace minty {
 struct GivenOptions {
   explicit GivenOptions(const std::string& prefix);
 
+  /// Whether there is any at all.
+  bool any = false;
   /// The value of `pc_type`, or empty.
   std::string preconditioner;
   /// Whether `ksp_type` is given.
