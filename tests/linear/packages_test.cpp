@@ -13,7 +13,8 @@ using test::Grid;
 
 // What minimum degree predicts for a chain, and nested dissection for a solid.
 constexpr Fill kChain = {.size = 1e5, .entries = 3e5, .factor_entries = 2e5, .flops = 4e5};
-constexpr Fill kSolid = {.size = 1e5, .entries = 5e6, .factor_entries = 8e7, .flops = 2e11};
+constexpr Fill kSolid = {
+    .size = 1e5, .entries = 5e6, .factor_entries = 8e7, .flops = 2e11, .dissected = true};
 
 Package chosen(const Fill& fill, Symmetry symmetry, const Resources& resources,
                Technique technique = Technique::fixed_order) {
