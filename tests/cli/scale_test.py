@@ -40,8 +40,8 @@ json.dump(dict(status="stalled" if os.path.exists(f"stall-{ranks}") else "solved
 
 
 class AccountTest(MintyTest):
-    def accounts(self, *words, ranks):
-        self.minty(*words, "--json", "out.json", ranks=ranks)
+    def accounts(self, *words, ranks, petsc=()):
+        self.minty(*words, "--json", "out.json", *petsc, ranks=ranks)
         result = self.read_json()
         accounts = result["per_rank"]
         self.assertEqual([account["rank"] for account in accounts], list(range(ranks)))
@@ -58,7 +58,8 @@ class AccountTest(MintyTest):
         self.assertFalse(self.read_json()["oversubscribed"])
 
     def test_the_calls_of_a_factorization_are_counted(self):
-        accounts = self.accounts("run", "obstacle", "--size", 33, "--linear", "direct", ranks=3)
+        accounts = self.accounts("run", "obstacle", "--size", 33, ranks=3,
+                                 petsc=["--", "-minty_pc_type", "lu"])
         # Ghost rows join only neighbouring strips; the factorization joins the outer two as well.
         self.assertEqual([account["neighbours"] for account in accounts], [2, 2, 2])
         if os.cpu_count() < 3:

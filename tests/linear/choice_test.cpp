@@ -1,5 +1,7 @@
 // Each kind of problem gets a linear solver that suits it, and the answer that was planted.
 
+#include "minty/linear/choice.hpp"
+
 #include <gmock/gmock.h>
 #include <petscsys.h>
 #include <unistd.h>
@@ -67,7 +69,7 @@ struct Banded {
   std::optional<AffineProblem> problem;
 };
 
-TEST(Choice, ALongChainIsFactoredAndACubeOfFewerUnknownsIsNot) {
+TEST(SolverChoice, ALongChainIsFactoredAndACubeOfFewerUnknownsIsNot) {
   const Grid chain({12000});
   const Summary factored = Banded(chain, chain.laplacian(1e-3)).solve();
   EXPECT_THAT(factored.linear_solver, HasSubstr("LDL' by CHOLMOD"));
@@ -79,21 +81,21 @@ TEST(Choice, ALongChainIsFactoredAndACubeOfFewerUnknownsIsNot) {
   EXPECT_LE(cycled.work.inner_iterations, 16);
 }
 
-TEST(Choice, StrongConvectionIsFactoredWithNoKrylovIterationWasted) {
+TEST(SolverChoice, StrongConvectionIsFactoredWithNoKrylovIterationWasted) {
   const Grid grid({110, 110});
   const Summary summary = Banded(grid, grid.laplacian(0, 30)).solve();
   EXPECT_THAT(summary.linear_solver, HasSubstr("LU by"));
   EXPECT_EQ(summary.work.linear_iterations, 0);
 }
 
-TEST(Choice, LongRowsAreTreatedApart) {
+TEST(SolverChoice, LongRowsAreTreatedApart) {
   const Grid cube({20, 20, 20});
   const Summary summary = Banded(cube, cube.laplacian(), 3, [](Index i) { return i % 3; }).solve();
   EXPECT_EQ(summary.linear_solver, "cg with multigrid, with long rows apart");
   EXPECT_LE(summary.work.linear_iterations, 12 * summary.work.inner_iterations);
 }
 
-TEST(Choice, ShortRowsAreFilteredBesideALongOne) {
+TEST(SolverChoice, ShortRowsAreFilteredBesideALongOne) {
   const Grid cube({20, 20, 20});
   const auto row_of = [](Index i) { return i < 400 ? 1 + i / 2 : i % 2 - 1; };
   const Summary summary = Banded(cube, cube.laplacian(), 201, row_of).solve();
@@ -101,7 +103,7 @@ TEST(Choice, ShortRowsAreFilteredBesideALongOne) {
   EXPECT_LE(summary.work.linear_iterations, 12 * summary.work.inner_iterations);
 }
 
-TEST(Choice, RowsThatTouchEverythingAreFactoredWithTheDiagonalAlone) {
+TEST(SolverChoice, RowsThatTouchEverythingAreFactoredWithTheDiagonalAlone) {
   const Grid cube({20, 20, 20});
   const Summary summary =
       Banded(cube, cube.laplacian(10, 1), 397, [](Index i) { return i % 397; }).solve();
@@ -109,7 +111,7 @@ TEST(Choice, RowsThatTouchEverythingAreFactoredWithTheDiagonalAlone) {
   EXPECT_LE(summary.work.linear_iterations, 12 * summary.work.inner_iterations);
 }
 
-TEST(Choice, ATimeStepTakesAFewCheapIterations) {
+TEST(SolverChoice, ATimeStepTakesAFewCheapIterations) {
   const Grid grid({150, 100});
   const Matrix m = grid.laplacian(30, 20, 200);
   Banded first(grid, m);
@@ -127,7 +129,7 @@ TEST(Choice, ATimeStepTakesAFewCheapIterations) {
   EXPECT_LE(last.work.linear_iterations, 45);
 }
 
-TEST(Choice, TheWorkOnContactHardlyGrowsAndNeedsNoHints) {
+TEST(SolverChoice, TheWorkOnContactHardlyGrowsAndNeedsNoHints) {
   const auto solve_by_krylov = [](Problem& problem) {
     Options options;
     options.inner.linear = Linear::krylov;
@@ -152,7 +154,7 @@ TEST(Choice, TheWorkOnContactHardlyGrowsAndNeedsNoHints) {
 }
 
 // A variable that bounds a friction force is a multiplier in all but name.
-TEST(Choice, BareVariablesAreFilteredLikeRows) {
+TEST(SolverChoice, BareVariablesAreFilteredLikeRows) {
   constexpr Index kCore = 8000;
   constexpr Index kBare = 400;
   const Grid all({kCore + kBare});
@@ -172,7 +174,68 @@ TEST(Choice, BareVariablesAreFilteredLikeRows) {
   EXPECT_EQ(summary.linear_solver, "cg with multigrid, filtered at the rows");
 }
 
-TEST(Choice, AFactorizationThatCannotFitIsNeverStarted) {
+// The decisions alone, on a made-up prediction.
+class Decisions : public testing::Test {
+ protected:
+  Choice choice() {
+    return {context, matrix, experience, [this](const Plan& /*plan*/) {
+              ++analyses;
+              return prediction;
+            }};
+  }
+
+  const Grid cube{{24, 24, 24}};
+  const Box box{cube.layout(), 0, kInfinity};
+  const KktMatrix matrix{*box.constraints(), std::make_shared<const Jacobian>(cube.laplacian())};
+  const InnerContext context{Comm::world(), {}, kInfinity, {}, {}};
+  Experience experience;
+  Factorization prediction = {.cost = 1e8, .bytes = 1, .spare_bytes = 2};
+  int analyses = 0;
+};
+
+TEST_F(Decisions, AnInexactSolveTightensTheToleranceBeforeMultigridIsGivenUp) {
+  const Plan first = choice().first(box);
+  const auto next = [&] { return choice().after(first, {Setback::Kind::inexact})->technique; };
+  EXPECT_EQ(next(), Technique::multigrid);
+  EXPECT_LT(experience.tightening, 1);
+  EXPECT_EQ(analyses, 0);
+  int tries = 1;
+  while (tries < 10 && next() == Technique::multigrid) ++tries;
+  EXPECT_LT(tries, 10);
+}
+
+TEST_F(Decisions, ManyMediocreSolvesBuyOneAnalysis) {
+  const Plan first = choice().first(box);
+  const auto review = [&](double iterations, double cost) {
+    experience.systems = 100;
+    experience.iterations = 100 * iterations;
+    return choice().review(first, [&] { return cost * Comm::world().size(); });
+  };
+  EXPECT_FALSE(review(10, 1e8));
+  EXPECT_EQ(analyses, 0);
+  EXPECT_FALSE(review(70, 1e6));
+  EXPECT_TRUE(review(70, 1e7).value_or(first).is_direct());
+  EXPECT_EQ(analyses, 1);
+}
+
+TEST_F(Decisions, PivotingThatWouldNotFitIsRefusedOnce) {
+  prediction.fill = {.size = 1e9, .entries = 1e10, .factor_entries = 1e15, .flops = 1e22};
+  const Plan fixed = {SystemForm::assembled, Technique::fixed_order};
+  EXPECT_FALSE(choice().after(fixed, {}));
+  prediction.fill = {.size = 1, .entries = 1, .factor_entries = 1, .flops = 1};
+  EXPECT_FALSE(choice().after(fixed, {}));
+  experience = {};
+  EXPECT_EQ(choice().after(fixed, {}).value_or(fixed).technique, Technique::pivoted);
+}
+
+TEST_F(Decisions, AFactorizationThatLosesItsRoomGivesWayToKrylov) {
+  prediction.bytes = 3;
+  const Plan fixed = {SystemForm::assembled, Technique::fixed_order};
+  EXPECT_EQ(choice().after(fixed, {Setback::Kind::no_room}).value_or(fixed).technique,
+            Technique::multigrid);
+}
+
+TEST(SolverChoice, AFactorizationThatCannotFitIsNeverStarted) {
 #ifdef MINTY_SANITIZE
   GTEST_SKIP() << "the sanitizer cannot run under a cap";
 #endif
@@ -204,7 +267,8 @@ TEST(PetscOptions, ReplaceThePreconditionerOfAnyPlan) {
   for (const char* name : {"gamg", "jacobi", "bjacobi"}) {
     const DefaultOptions given("minty_", {{"pc_type", name}});
     const Summary summary = Banded(cube, cube.laplacian()).solve();
-    EXPECT_EQ(summary.linear_solver, std::string("gmres with ") + name);
+    EXPECT_EQ(summary.linear_solver,
+              (name[0] == 'j' ? "cg with " : "gmres with ") + std::string(name));
     EXPECT_EQ(summary.work.factorizations, 0);
   }
   const DefaultOptions given("minty_", {{"pc_type", "lu"}});
@@ -213,11 +277,27 @@ TEST(PetscOptions, ReplaceThePreconditionerOfAnyPlan) {
   EXPECT_EQ(summary.work.linear_iterations, 0);
 }
 
+TEST(PetscOptions, APreconditionerThatTheyNameIsKeptFromTheRows) {
+  const Grid cube({12, 12, 12});
+  const DefaultOptions given("minty_", {{"pc_type", "gamg"}});
+  const Summary summary =
+      Banded(cube, cube.laplacian(), 72, [](Index i) { return i < 144 ? i / 2 : -1; }).solve();
+  EXPECT_EQ(summary.linear_solver, "gmres with gamg, filtered at the rows");
+  EXPECT_LE(summary.work.linear_iterations, 20 * summary.work.inner_iterations);
+}
+
+TEST(PetscOptions, MayNameAMethodThatNeedsTheTranspose) {
+  const Grid cube({16, 16, 16});
+  const DefaultOptions given("minty_", {{"ksp_type", "bicg"}});
+  EXPECT_THAT(Banded(cube, cube.laplacian()).solve().linear_solver, HasSubstr("bicg with"));
+}
+
 TEST(PetscOptions, OfMumpsReachIt) {
 #ifndef PETSC_HAVE_MUMPS
   GTEST_SKIP() << "this PETSc has no MUMPS";
 #endif
-  const Grid grid({20, 20});
+  // Multigrid would be chosen for it.
+  const Grid grid({15, 15, 15});
   const DefaultOptions given("minty_", {{"mat_mumps_icntl_10", "1"}});
   EXPECT_EQ(Banded(grid, grid.laplacian()).solve().linear_solver, "Cholesky by mumps");
   PetscBool used = PETSC_FALSE;

@@ -1,6 +1,8 @@
 #include "minty/linear/choice.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
@@ -20,11 +22,6 @@ constexpr double kIterationsPerAnalysis = 100;
 constexpr double kMostPatience = 2000;
 constexpr Index kAggregatePatience = 200;
 
-double entries_of(const KktMatrix& matrix) {
-  return count_entries(*matrix.jacobian()->assembled()) +
-         (matrix.rows() != nullptr ? 2 * count_entries(*matrix.rows()) : 0);
-}
-
 // The filter factors what the short multipliers touch, and keeps a vector for each long one.
 bool can_filter(const KktMatrix& matrix) {
   constexpr Index kMostLong = 64;
@@ -36,6 +33,10 @@ bool can_filter(const KktMatrix& matrix) {
 
 }  // namespace
 
+bool is_elliptic(const InnerContext& context, const KktMatrix& matrix) {
+  return matrix.character() && (matrix.character()->elliptic || context.knows_smoothness());
+}
+
 bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units) {
   // The problem's own interpolations and preconditioner hold in its own units.
   if (matrix.jacobian()->assembled() == nullptr || !context.interpolations.empty() ||
@@ -43,8 +44,7 @@ bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const
     return false;
   }
   // Multigrid needs the constants to stay smooth, however the coefficients jump.
-  if (matrix.core_governs() && (matrix.character()->elliptic || context.knows_smoothness()))
-    return false;
+  if (matrix.core_governs() && is_elliptic(context, matrix)) return false;
   const auto spread = [](const Vector& v) { return v.max_norm() * inverted(v).max_norm(); };
   constexpr double kHarmless = 100;
   return matrix.rows() != nullptr || spread(units.unknown) > kHarmless ||
@@ -73,7 +73,8 @@ Symmetry Choice::symmetry() const {
 
 Plan Choice::factored() const {
   return {SystemForm::assembled,
-          experience_.needs_pivots ? Technique::pivoted : Technique::fixed_order, symmetry()};
+          experience_.needs_pivots ? Technique::pivoted : Technique::fixed_order, symmetry(),
+          std::nullopt, wanted_ == Linear::automatic && matrix_.jacobian()->assembled() != nullptr};
 }
 
 const Factorization& Choice::factorization() {
@@ -94,7 +95,7 @@ std::vector<Plan> Choice::krylov_plans() const {
       offer(SystemForm::iterative, technique,
             character->symmetric_core ? Symmetry::definite : Symmetry::none);
     };
-    const bool elliptic = character->elliptic || context_.knows_smoothness();
+    const bool elliptic = is_elliptic(context_, matrix_);
     const bool filters = can_filter(matrix_);
     // Where J is its diagonal, the factored rows would be the whole factorization.
     const bool coupled =
@@ -112,12 +113,11 @@ std::vector<Plan> Choice::krylov_plans() const {
 // Whether the plan should need only the usual iterations. An elliptic matrix defeats all but
 // multigrid, by a factor that grows with its size.
 bool Choice::is_suited(const Plan& plan) const {
-  return plan.technique == Technique::multigrid ||
-         !(matrix_.character()->elliptic || context_.knows_smoothness());
+  return plan.technique == Technique::multigrid || !is_elliptic(context_, matrix_);
 }
 
 double Choice::guess_iteration_cost(const Plan& plan) const {
-  const double product = entries_of(matrix_) + 8.0 * matrix_.layout().global_size();
+  const double product = matrix_.product_cost();
   const double passes = plan.technique == Technique::incomplete                               ? 2.5
                         : plan.technique == Technique::diagonal && matrix_.multipliers() == 0 ? 1
                                                                                               : 4;
@@ -150,7 +150,7 @@ Plan Choice::with_patience(Plan plan, double iteration_cost, bool is_last) const
 Plan Choice::among_assembled() {
   if (wanted_ == Linear::direct) return factored();
   // An analysis that costs next to nothing is made at once.
-  const double entries = entries_of(matrix_);
+  const double entries = matrix_.entries();
   const bool is_cheap_to_know =
       experience_.factorization ||
       ordering_cost(matrix_.layout().global_size(), entries) < 2 * kKrylovOverhead;
@@ -188,12 +188,21 @@ Plan Choice::first(const Set& set) {
       (matrix_.rows() == nullptr || dynamic_cast<const Simplices*>(&set) != nullptr)) {
     return {SystemForm::aggregate};
   }
-  if (has_entries && (given.needs_entries() ||
-                      (jacobian.assembled() != nullptr && !given.preconditioner.empty()))) {
-    return {SystemForm::assembled,
-            given.names_factorization() ? Technique::pivoted : Technique::incomplete, symmetry()};
+  const bool assembled = jacobian.assembled() != nullptr;
+  if (has_entries && (given.needs_entries() || given.needs_transpose ||
+                      (assembled && !given.preconditioner.empty()))) {
+    if (given.names_factorization()) return {SystemForm::assembled, Technique::pivoted, symmetry()};
+    // Hardly any of PETSc's preconditioners can work on the zeros of a saddle point.
+    if (assembled && !given.splits_fields() && !given.needs_transpose && matrix_.character() &&
+        matrix_.multipliers() > 0 && can_filter(matrix_)) {
+      return {SystemForm::iterative, Technique::named, Symmetry::none,
+              static_cast<Index>(kMostPatience)};
+    }
+    return {SystemForm::assembled, Technique::incomplete, symmetry()};
   }
-  if (jacobian.assembled() != nullptr) return among_assembled();
+  // Whoever tunes a package means it to be used.
+  if (assembled && !given.package.empty() && factoring_wins(kInfinity)) return factored();
+  if (assembled) return among_assembled();
   if (wanted_ != Linear::direct) return {SystemForm::matrix_free};
   if (has_entries) return factored();
   throw Error::input(
@@ -201,33 +210,66 @@ Plan Choice::first(const Set& set) {
       "the Krylov solver");
 }
 
+std::optional<Plan> Choice::with_pivots(Plan plan, const Fill& fill) {
+  if (std::exchange(experience_.tried_pivots, true)) return std::nullopt;
+  const Factorization predicted = choose_factorization(fill, Technique::pivoted, plan.symmetry,
+                                                       find_resources(context_.comm, fill));
+  if (!predicted.fits()) return std::nullopt;
+  experience_.needs_pivots = true;
+  experience_.factorization = predicted;
+  plan.technique = Technique::pivoted;
+  return plan;
+}
+
 std::optional<Plan> Choice::after(const Plan& failed, const Setback& setback) {
+  using Kind = Setback::Kind;
   // What the user has named is never replaced.
-  if (!GivenOptions(context_.options.petsc_prefix).preconditioner.empty()) return std::nullopt;
-  const bool assembled = matrix_.jacobian()->assembled() != nullptr;
-  if (failed.technique == Technique::fixed_order && failed.form == SystemForm::assembled) {
-    const Plan pivoted = {SystemForm::assembled, Technique::pivoted, failed.symmetry};
-    const Factorization predicted = predict_(pivoted);
-    if (!predicted.fits()) return std::nullopt;
-    experience_.needs_pivots = true;
-    experience_.factorization = predicted;
-    return pivoted;
+  const GivenOptions given(context_.options.petsc_prefix);
+  if (!given.preconditioner.empty() || given.needs_transpose) return std::nullopt;
+  if (setback.kind == Kind::no_room) {
+    experience_.factorization = predict_(failed);
+    return among_assembled();
   }
+  if (failed.technique == Technique::fixed_order && failed.form == SystemForm::assembled)
+    return with_pivots(failed, predict_(failed).fill);
   if (failed.form == SystemForm::aggregate && wanted_ != Linear::direct && !failed.is_direct())
     return Plan{SystemForm::matrix_free};
-  if (failed.is_direct() || !failed.patience || !assembled) return std::nullopt;
+  if (failed.is_direct() || !failed.patience || matrix_.jacobian()->assembled() == nullptr)
+    return std::nullopt;
+  // With jumps in the coefficients, a small error in energy may be a large one in some row.
+  if (setback.kind == Kind::inexact && experience_.tightening > 1e-3) {
+    experience_.tightening /= 10;
+    return failed;
+  }
   // The last of the Krylov plans goes on if the factorization turns out to be dearer still.
+  const bool slow = setback.kind == Kind::slow;
   const bool is_last = failed.technique == Technique::multigrid || krylov_plans().size() == 1;
-  if (setback.slow && is_last && wanted_ == Linear::automatic) {
+  if (slow && is_last && wanted_ == Linear::automatic) {
     factorization();
     const Plan longer = with_patience(failed, setback.iteration_cost, true);
     if (*longer.patience > 2.5 * *failed.patience) return longer;
   }
-  experience_.failed.insert({failed.form, failed.technique});
+  experience_.give_up(failed);
   // Multigrid that converged, if slowly, was still better than what has no coarse levels.
-  if (setback.slow && failed.technique == Technique::multigrid)
-    experience_.failed.insert({SystemForm::iterative, Technique::incomplete});
+  if (slow && failed.technique == Technique::multigrid)
+    experience_.give_up({SystemForm::iterative, Technique::incomplete});
   return among_assembled();
+}
+
+std::optional<Plan> Choice::review(const Plan& plan,
+                                   const std::function<double()>& iteration_cost) {
+  Experience& e = experience_;
+  const double ranks = context_.comm.size();
+  if (plan.form != SystemForm::iterative || plan.technique == Technique::named ||
+      wanted_ != Linear::automatic || e.iterations < 3 * kUsualIterations * e.systems ||
+      e.iterations < 3 * kIterationsPerAnalysis * ranks) {
+    return std::nullopt;
+  }
+  // A change must clearly pay, since the factors also take more memory.
+  if (!factoring_wins(0.7 * e.iterations / e.systems * iteration_cost())) return std::nullopt;
+  for (const Plan& other : krylov_plans()) e.give_up(other);
+  e.give_up(plan);
+  return factored();
 }
 
 Plan choose_for_aggregates(const InnerContext& context, Index size, double products,
@@ -242,11 +284,12 @@ Plan choose_for_aggregates(const InnerContext& context, Index size, double produ
                          symmetry == Symmetry::none ? Technique::pivoted : Technique::fixed_order,
                          symmetry};
   if (wanted == Linear::direct) return factored;
-  // Assembly is worth at most some thousand iterations' time, and the result may be dense.
+  // The factors are often dense. Assembling and finding them may each take some tens of seconds.
   constexpr double kMostProducts = 5e8;
-  const double entries = context.comm.sum(products);
-  const bool affordable = wanted == Linear::automatic && entries <= kMostProducts &&
-                          std::min(entries, 1.0 * size * size) <= 0.8 * kMostProducts;
+  constexpr double kMostFlops = 3e12;
+  const bool affordable = wanted == Linear::automatic &&
+                          context.comm.sum(products) <= kMostProducts &&
+                          std::pow(size, 3) / 3 <= kMostFlops;
   if (affordable && slow) return factored;
   // A diagonal preconditioner would scatter the many eigenvalues at 1.
   return {SystemForm::aggregate, Technique::plain, symmetry,

@@ -20,9 +20,23 @@ struct Experience {
   std::optional<Factorization> factorization;
   /// The Krylov plans that broke down or proved too slow.
   std::set<std::pair<SystemForm, Technique>> failed;
-  /// Whether a factorization in a fixed order proved too inaccurate.
+  /// Whether a factorization in a fixed order proved too inaccurate, and whether pivoting fitted.
+  bool tried_pivots = false;
   bool needs_pivots = false;
+  /// Of the Krylov plan in use: its work so far, and the factor that its tolerances need.
+  double systems = 0;
+  double iterations = 0;
+  double tightening = 1;
+
+  void give_up(const Plan& plan) {
+    failed.insert({plan.form, plan.technique});
+    systems = iterations = 0;
+    tightening = 1;
+  }
 };
+
+/// Whether a change at one variable reaches far, as with diffusion or in a solid.
+bool is_elliptic(const InnerContext& context, const KktMatrix& matrix);
 
 /// Whether the backend should work on N in these units, and not as the user gave it.
 bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units);
@@ -40,11 +54,14 @@ class Choice {
   /// What to try once `failed` has. It may be the same with more patience. Nothing if no plan is
   /// left.
   std::optional<Plan> after(const Plan& failed, const Setback& setback);
+  /// A factorization, if it would clearly be cheaper than `plan` has been so far.
+  std::optional<Plan> review(const Plan& plan, const std::function<double()>& iteration_cost);
 
  private:
   Symmetry symmetry() const;
   Plan factored() const;
   const Factorization& factorization();
+  std::optional<Plan> with_pivots(Plan plan, const Fill& fill);
   Plan among_assembled();
   std::vector<Plan> krylov_plans() const;
   bool is_suited(const Plan& plan) const;

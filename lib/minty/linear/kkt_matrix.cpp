@@ -23,6 +23,10 @@ const std::optional<Character>& KktMatrix::character() const {
   return character_;
 }
 
+double KktMatrix::entries() const {
+  return count_entries(*jacobian_->assembled()) + (rows_ ? 2 * count_entries(*rows_) : 0);
+}
+
 Index KktMatrix::multipliers() const {
   return tail_layout().global_size() + (character() ? character()->bare : 0);
 }

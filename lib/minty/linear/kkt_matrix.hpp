@@ -28,6 +28,9 @@ class KktMatrix : public PairLayout {
   Matrix assembled_jacobian() const;
   /// Of that matrix, found once.
   const std::optional<Character>& character() const;
+  /// The entries of N, and the cost of a Krylov iteration with no preconditioner. J is assembled.
+  double entries() const;
+  double product_cost() const { return entries() + 8.0 * layout().global_size(); }
   /// The number of rows and of bare variables.
   Index multipliers() const;
   /// Whether the diagonal of J governs its rows, and the multipliers are few beside its core.

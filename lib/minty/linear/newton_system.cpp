@@ -65,28 +65,43 @@ void NewtonSystem::prepare(const Plan& plan) {
 
 void NewtonSystem::follow(const Plan& plan) {
   form_ = plan.form;
+  iterated_ = false;
+  drop_other_backends();
+  prepare(plan);
+}
+
+void NewtonSystem::drop_other_backends() {
   for (std::size_t k = 0; k < backends_.size(); ++k) {
     if (static_cast<SystemForm>(k) == form_) continue;
     backends_[k].reset();
     has_matrix_[k] = false;
   }
-  prepare(plan);
 }
 
 bool NewtonSystem::factor(Vector theta) {
+  // The cost of an iteration is known once this matrix has had one.
+  if (std::exchange(iterated_, false)) {
+    ++experience_.systems;
+    const auto cost = [this] { return backend(form_)->setback().iteration_cost; };
+    if (const std::optional<Plan> better = choice().review(plan(), cost)) follow(*better);
+    drop_other_backends();
+  }
   if (!rescaled_) theta = over(times(std::move(theta), units_->image), units_->unknown);
   return backend(form_)->factor(std::move(theta));
 }
 
 Vector NewtonSystem::solve(Vector b, double tolerance) {
-  if (rescaled_) return backend(form_)->solve(b, tolerance);
-  return over(backend(form_)->solve(times(std::move(b), units_->image), tolerance),
-              units_->unknown);
+  if (!rescaled_) b = times(std::move(b), units_->image);
+  const std::int64_t before = context_.work.linear_iterations;
+  Vector w = backend(form_)->solve(b, experience_.tightening * tolerance);
+  experience_.iterations += static_cast<double>(context_.work.linear_iterations - before);
+  iterated_ = form_ == SystemForm::iterative;
+  return rescaled_ ? std::move(w) : over(std::move(w), units_->unknown);
 }
 
 bool NewtonSystem::is_elliptic() const {
   return matrix_->jacobian()->assembled() != nullptr && matrix_->core_governs() &&
-         (matrix_->character()->elliptic || context_.knows_smoothness());
+         minty::is_elliptic(context_, *matrix_);
 }
 
 void NewtonSystem::release() {
@@ -96,10 +111,8 @@ void NewtonSystem::release() {
 }
 
 bool NewtonSystem::escalate() {
-  const Plan failed = plan();
-  const std::optional<Plan> next = choice().after(failed, backend(form_)->setback());
-  // A prediction may have changed the backend's plan.
-  follow(next.value_or(failed));
+  const std::optional<Plan> next = choice().after(plan(), backend(form_)->setback());
+  if (next) follow(*next);
   return next.has_value();
 }
 

@@ -46,6 +46,7 @@ class NewtonSystem {
   /// Sets the plan's backend up for it. `follow` also makes it the only one.
   void prepare(const Plan& plan);
   void follow(const Plan& plan);
+  void drop_other_backends();
 
   InnerContext& context_;
   const Set* set_ = nullptr;
@@ -58,6 +59,8 @@ class NewtonSystem {
   std::weak_ptr<Preconditioner> preconditioner_;
   Experience experience_;
   SystemForm form_ = SystemForm::matrix_free;
+  /// Whether the iterative backend has solved with the last θ.
+  bool iterated_ = false;
   /// By form. A second one lives only while a factorization is predicted.
   std::array<std::unique_ptr<Backend>, kForms> backends_;
   std::array<bool, kForms> has_matrix_ = {};

@@ -24,7 +24,8 @@ enum class Technique {
   diagonal,     ///< Krylov with short recurrences and the diagonal of J.
   multigrid,    ///< The same with multigrid.
   supplied,     ///< The same with the problem's own preconditioner.
-  plain,        ///< The same with none.
+  named,        ///< GMRES with the preconditioner that PETSc's options name, for the core alone.
+  plain,        ///< Krylov with short recurrences and no preconditioner.
   incomplete,   ///< GMRES with an incomplete factorization of each rank's block.
   jacobi,       ///< GMRES with the diagonal.
 };
@@ -42,19 +43,30 @@ struct Plan {
   Symmetry symmetry = Symmetry::none;
   /// The Krylov iterations for one θ after which the choice is reconsidered.
   std::optional<Index> patience = std::nullopt;
+  /// Whether a Krylov method may take over from this factorization.
+  bool can_yield = false;
 
   bool is_direct() const { return is_factorization(technique); }
   /// In one Krylov iteration: BiCGStab takes two.
   int products() const {
-    return symmetry == Symmetry::definite || technique == Technique::incomplete ? 1 : 2;
+    return symmetry == Symmetry::definite || technique == Technique::incomplete ||
+                   technique == Technique::named
+               ? 1
+               : 2;
   }
 };
 
-/// How a Krylov method came to fail.
+/// How a plan came to fail.
 struct Setback {
-  /// It was still converging when its patience ran out.
-  bool slow = false;
-  /// Summed over the ranks.
+  enum class Kind {
+    breakdown,
+    inexact,  ///< A Krylov method met its own tolerance, but not its caller's.
+    slow,     ///< It was still converging when its patience ran out.
+    no_room,  ///< The factors would not fit.
+  };
+
+  Kind kind = Kind::breakdown;
+  /// Of one Krylov iteration, summed over the ranks.
   double iteration_cost = 0;
 };
 

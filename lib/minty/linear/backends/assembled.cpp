@@ -36,8 +36,13 @@ class AssembledBackend final : public Backend {
 
   Plan plan() const override { return plan_; }
   Factorization predict() override { return solver_->predict(*system_); }
+  Setback setback() const override { return {kind_}; }
 
   bool factor(Vector theta) override {
+    // The room may have shrunk since the plan was made. If there is no other plan, `set_up` throws.
+    const bool lacks_room = plan_.is_direct() && plan_.can_yield && !predict().fits();
+    kind_ = lacks_room ? Setback::Kind::no_room : Setback::Kind::breakdown;
+    if (lacks_room) return false;
     check(MatDiagonalSet(system_->petsc(),
                          moved(times(std::move(theta), *signs_), 1, *diagonal_).petsc(),
                          INSERT_VALUES));
@@ -79,6 +84,7 @@ class AssembledBackend final : public Backend {
   std::optional<Matrix> system_;
   std::optional<Vector> diagonal_;
   std::optional<LinearSolver> solver_;
+  Setback::Kind kind_ = Setback::Kind::breakdown;
 };
 
 }  // namespace

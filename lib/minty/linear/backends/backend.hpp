@@ -19,7 +19,7 @@ class Backend {
   virtual Plan plan() const = 0;
   /// For a direct plan: what its factorization would take.
   virtual Factorization predict() { return {}; }
-  /// For a Krylov method whose last solve has failed.
+  /// Why the last `factor` or `solve` did not serve.
   virtual Setback setback() const { return {}; }
 
   virtual void release() {}

@@ -8,7 +8,8 @@
 namespace minty {
 namespace {
 
-// A number that changes when the matrix does. A miss would only leave a poorer preconditioner.
+// A number that nearly always changes with the matrix. A miss would only leave a poorer
+// preconditioner.
 double checksum_of(const Matrix& a) {
   const Vector probe = random_signs(a.row_layout(), 0);
   Vector image(a.row_layout());
@@ -55,6 +56,7 @@ class IterativeBackend final : public Backend {
     theta_ = std::move(theta);
     Inverse& inverse = of_all_ ? *of_all_ : *of_core_;
     spent_ = 0;
+    kind_ = Setback::Kind::breakdown;
     if (!inverse.set_up(*theta_, nullptr)) return false;
     solver_->set_up(
         matrix_->layout(), [this](Vec w, Vec result) { multiply(w, result); },
@@ -70,14 +72,12 @@ class IterativeBackend final : public Backend {
     of_all_->apply(b.petsc(), start.petsc());
     multiply(start.petsc(), image.petsc());
     Vector rest = iterate(b - image, tolerance);
-    return failed_ ? std::move(rest) : moved(std::move(rest), 1, start);
+    return kind_ == Setback::Kind::slow ? std::move(rest) : moved(std::move(rest), 1, start);
   }
 
   Setback setback() const override {
     const Inverse& inverse = of_all_ ? *of_all_ : *of_core_;
-    const double product =
-        count_entries(*matrix_->jacobian()->assembled()) + 8.0 * matrix_->layout().global_size();
-    return {spent_ >= *plan_.patience, plan_.products() * (product + inverse.cost())};
+    return {kind_, plan_.products() * (matrix_->product_cost() + inverse.cost())};
   }
 
  private:
@@ -89,8 +89,9 @@ class IterativeBackend final : public Backend {
     spent_ += static_cast<Index>(count);
     context_.work.linear_iterations += count;
     // An answer of zero makes the caller escalate. A breakdown near rounding may still have served.
-    failed_ = !converged && spent_ >= *plan_.patience;
-    if (failed_) w.fill(0);
+    using Kind = Setback::Kind;
+    kind_ = converged ? Kind::inexact : spent_ >= *plan_.patience ? Kind::slow : Kind::breakdown;
+    if (kind_ == Kind::slow) w.fill(0);
     return w;
   }
 
@@ -131,6 +132,7 @@ class IterativeBackend final : public Backend {
     if (plan_.technique == Technique::diagonal) return diagonal_inverse(core);
     if (plan_.technique == Technique::incomplete)
       return incomplete_inverse(core, prefix + "incomplete_");
+    if (plan_.technique == Technique::named) return incomplete_inverse(core, prefix);
     if (plan_.technique == Technique::supplied)
       return supplied_inverse(hints.preconditioner, *matrix_->jacobian(), core.row_layout());
     if (interpolations_.empty() || !(interpolations_.front().row_layout() == core.row_layout())) {
@@ -162,9 +164,9 @@ class IterativeBackend final : public Backend {
   std::unique_ptr<Inverse> of_all_;
   std::optional<Vector> theta_;
   std::optional<LinearSolver> solver_;
-  /// Iterations with this θ, and whether the last solve ran out of them.
+  /// Iterations with this θ, and how the last solve ended.
   Index spent_ = 0;
-  bool failed_ = false;
+  Setback::Kind kind_ = Setback::Kind::breakdown;
 };
 
 }  // namespace

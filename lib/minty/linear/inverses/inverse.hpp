@@ -28,6 +28,7 @@ class Inverse {
 
 /// These three are for the core alone, as is Multigrid.
 std::unique_ptr<Inverse> diagonal_inverse(const Matrix& core);
+/// ILU of each rank's block, or whatever the options with the prefix name.
 std::unique_ptr<Inverse> incomplete_inverse(const Matrix& core, const std::string& prefix);
 std::unique_ptr<Inverse> supplied_inverse(std::shared_ptr<Preconditioner> preconditioner,
                                           Jacobian jacobian, const Layout& layout);

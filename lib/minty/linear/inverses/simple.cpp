@@ -3,6 +3,7 @@
 #include "minty/linalg/entries.hpp"
 #include "minty/linear/inverses/inverse.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
+#include "minty/linear/ksp/options.hpp"
 
 namespace minty {
 namespace {
@@ -29,8 +30,11 @@ class IncompleteInverse final : public Inverse {
   IncompleteInverse(const Matrix& core, const std::string& prefix)
       : matrix_(core.copy()),
         diagonal_(core.diagonal()),
+        name_(GivenOptions(prefix).preconditioner),
         cost_(1.5 * count_entries(core)),
-        solver_(core.row_layout().comm(), prefix, Technique::incomplete, Symmetry::none) {}
+        solver_(core.row_layout().comm(), prefix, Technique::incomplete, Symmetry::none) {
+    if (name_.empty()) name_ = "an incomplete factorization";
+  }
 
   bool set_up(const Vector& theta, const Matrix* springs) override {
     Vector sum = moved(theta, 1, diagonal_);
@@ -40,11 +44,12 @@ class IncompleteInverse final : public Inverse {
   }
   void apply(Vec r, Vec z) override { solver_.apply(r, z); }
   double cost() const override { return cost_; }
-  std::string name() const override { return "an incomplete factorization"; }
+  std::string name() const override { return name_; }
 
  private:
   Matrix matrix_;
   Vector diagonal_;
+  std::string name_;
   double cost_;
   LinearSolver solver_;
 };

@@ -1,5 +1,7 @@
 #include "minty/linear/ksp/factorization.hpp"
 
+#include <algorithm>
+
 #include "minty/core/petsc.hpp"
 #include "minty/linear/direct/packages.hpp"
 
@@ -11,8 +13,9 @@ DefaultOptions::Settings mumps_settings(const Factorization& chosen) {
   DefaultOptions::Settings settings = {{"mat_mumps_icntl_7", chosen.fill.dissected ? "4" : "6"}};
   if (chosen.pivots) {
     // MUMPS sizes its work space before it pivots, and Newton matrices pivot far more than it
-    // expects.
-    settings.emplace_back("mat_mumps_icntl_14", "300");
+    // expects. It gets up to 300% more, as far as there is room.
+    const double room = std::clamp(100 * (chosen.spare_bytes / chosen.bytes - 1), 30.0, 300.0);
+    settings.emplace_back("mat_mumps_icntl_14", std::to_string(static_cast<int>(room)));
     return settings;
   }
   // No threshold for pivots, and so no need to match, scale or pair the unknowns.

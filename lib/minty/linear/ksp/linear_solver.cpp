@@ -29,7 +29,7 @@ std::pair<PetscObjectId, PetscObjectState> pattern_of(const Matrix& a) {
 
 KSPType method_for(Technique technique, Symmetry symmetry) {
   // An incomplete factorization need not be definite, as CG requires.
-  if (technique == Technique::incomplete) return KSPGMRES;
+  if (technique == Technique::incomplete || technique == Technique::named) return KSPGMRES;
   if (symmetry == Symmetry::definite) return KSPCG;
   return technique == Technique::jacobi ? KSPGMRES : KSPBCGS;
 }
@@ -61,7 +61,8 @@ struct LinearSolver::State {
     check(KSPGetPC(ksp.get(), &pc));
     const bool direct =
         given.preconditioner.empty() ? is_factorization(technique) : given.names_factorization();
-    const Technique kind = is_factorization(technique) ? Technique::incomplete : technique;
+    Technique kind = is_factorization(technique) ? Technique::incomplete : technique;
+    if (kind == Technique::incomplete && given.keeps_definite()) kind = Technique::jacobi;
     check(KSPSetType(ksp.get(), direct ? KSPPREONLY : method_for(kind, symmetry)));
     check(KSPGMRESSetRestart(ksp.get(), kRestart));
     test.watch(ksp.get());
@@ -89,6 +90,8 @@ struct LinearSolver::State {
       check(KSPSetNormType(ksp.get(), KSP_NORM_NATURAL));
     }
     take_users_options(technique == Technique::incomplete || technique == Technique::multigrid);
+    // What the options name lies within the caller's preconditioner.
+    if (technique == Technique::named) check(PCSetType(pc, preconditioner));
   }
 
   void announce(std::string name = {}) {
@@ -195,6 +198,8 @@ const Factorization& LinearSolver::predict(const Matrix& a) {
   s.analysis = analyse(a, s.symmetry);
   const Fill& fill = s.analysis->fill;
   s.chosen = choose_factorization(fill, s.technique, s.symmetry, find_resources(s.comm, fill));
+  // Only the user knows whether that makes it fit.
+  if (s.given.saves_memory) s.chosen.spare_bytes = kInfinity;
   s.pattern = pattern_of(a);
   return s.chosen;
 }
@@ -212,8 +217,7 @@ bool LinearSolver::set_up(const Matrix& a) {
                                                          : PCJACOBI);
     s.announce();
   } else {
-    // Only the user knows whether their own options, such as MUMPS's for disks, make it fit.
-    if (!predict(a).fits() && !s.given.tunes_factors) {
+    if (!predict(a).fits()) {
       throw Error(Error::Kind::internal,
                   fmt::format("out of memory: a factorization would need {:.0f} MB on a rank that "
                               "has {:.0f} MB left; use more ranks, or the Krylov solver",

@@ -1,8 +1,9 @@
 #include "minty/linear/ksp/options.hpp"
 
 #include <fmt/core.h>
-#include <petscpc.h>
+#include <petscksp.h>
 
+#include <algorithm>
 #include <iterator>
 #include <memory>
 #include <sstream>
@@ -20,6 +21,10 @@ std::vector<std::string> all_options() {
   return {std::istream_iterator<std::string>(words), {}};
 }
 
+bool is_among(const std::string& word, std::initializer_list<std::string_view> words) {
+  return std::find(words.begin(), words.end(), word) != words.end();
+}
+
 }  // namespace
 
 GivenOptions::GivenOptions(const std::string& prefix) {
@@ -31,7 +36,12 @@ GivenOptions::GivenOptions(const std::string& prefix) {
     const std::string name = words[k].substr(1 + prefix.size());
     const std::string value = k + 1 < words.size() ? words[k + 1] : "";
     if (name == "pc_type") preconditioner = value;
-    if (name == "ksp_type") names_method = true;
+    if (name == "ksp_type") {
+      names_method = true;
+      needs_transpose = is_among(value, {KSPBICG, KSPCGNE, KSPCGLS, KSPLSQR, KSPIBCGS, KSPQCG});
+    }
+    saves_memory = saves_memory || is_among(name, {"mat_mumps_icntl_22", "mat_mumps_icntl_23",
+                                                   "mat_mumps_icntl_35"});
     if (name == "pc_factor_mat_solver_type") named = value;
     for (const std::string known :
          {"mumps", "cholmod", "umfpack", "klu", "superlu", "superlu_dist"}) {
@@ -44,8 +54,13 @@ GivenOptions::GivenOptions(const std::string& prefix) {
 }
 
 bool GivenOptions::names_factorization() const {
-  return preconditioner == PCLU || preconditioner == PCCHOLESKY || preconditioner == PCREDUNDANT ||
-         preconditioner == PCSVD;
+  return is_among(preconditioner, {PCLU, PCCHOLESKY, PCREDUNDANT, PCSVD});
+}
+
+bool GivenOptions::splits_fields() const { return preconditioner == PCFIELDSPLIT; }
+
+bool GivenOptions::keeps_definite() const {
+  return is_among(preconditioner, {PCNONE, PCJACOBI, PCSOR, PCICC, PCHYPRE});
 }
 
 bool GivenOptions::needs_entries() const {

@@ -18,13 +18,21 @@ struct GivenOptions {
   std::string preconditioner;
   /// Whether `ksp_type` is given.
   bool names_method = false;
+  /// Whether that method multiplies by the transpose.
+  bool needs_transpose = false;
   /// A package that is named, or that has options of its own. Empty if there is none.
   std::string package;
   /// Whether any option is meant for a factorization of PETSc's, or for a copy on each rank.
   bool tunes_factors = false;
   bool tunes_copies = false;
+  /// Whether MUMPS is told to use disks, a cap of its own or compression.
+  bool saves_memory = false;
 
   bool names_factorization() const;
+  bool splits_fields() const;
+  /// Whether the preconditioner named is definite where the matrix is, as CG needs. CG with GAMG
+  /// breaks down as θ changes.
+  bool keeps_definite() const;
   /// Whether the preconditioner named needs more of a matrix than its products and its diagonal.
   bool needs_entries() const;
 };

@@ -17,7 +17,8 @@ constexpr double kAlike = 0.6;
 
 using Samples = std::array<float, kSamples>;
 
-// One diffusing field has other entries that add up to its diagonal, and no more.
+// A row's other entries add up to its diagonal for one diffusing field on a good mesh, and to far
+// more for a system.
 bool may_be_system(const Matrix& a, const Vector& diagonal) {
   const Vector ones(a.row_layout(), 1.0);
   return over(Magnitudes(a).apply(ones), diagonal).dot(ones) > 2.5 * a.row_layout().global_size();

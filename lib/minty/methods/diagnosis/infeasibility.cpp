@@ -14,7 +14,7 @@ constexpr const char* kEmpty =
 // The search is ours, so it follows neither the user's choice of solvers nor their watcher.
 std::optional<Vector> find_certificate(Run& run, const Constraints& c) {
   InnerContext context = run.context();
-  context.options = {};
+  context.options = {.petsc_prefix = run.context().options.petsc_prefix + "proof_"};
   context.watcher = nullptr;
   context.hints = {};
   context.interpolations.clear();
