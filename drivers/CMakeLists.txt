@@ -1,5 +1,3 @@
-find_package(Threads REQUIRED)
-
 add_executable(minty_cli)
 minty_add_sources(minty_cli)
 # It includes a library that is slow to compile, and seldom changes.

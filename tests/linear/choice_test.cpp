@@ -189,7 +189,8 @@ class Decisions : public testing::Test {
   const KktMatrix matrix{*box.constraints(), std::make_shared<const Jacobian>(cube.laplacian())};
   const InnerContext context{Comm::world(), {}, kInfinity, {}, {}};
   Experience experience;
-  Factorization prediction = {.cost = 1e8, .bytes = 1, .spare_bytes = 2};
+  Factorization prediction = {
+      .fill = {.size = 13824, .entries = 93312}, .cost = 1e8, .bytes = 1, .spare_bytes = 2};
   int analyses = 0;
 };
 
@@ -216,6 +217,14 @@ TEST_F(Decisions, ManyMediocreSolvesBuyOneAnalysis) {
   EXPECT_FALSE(review(70, 1e6));
   EXPECT_TRUE(review(70, 1e7).value_or(first).is_direct());
   EXPECT_EQ(analyses, 1);
+}
+
+TEST_F(Decisions, APredictionForAFarSparserMatrixIsForgotten) {
+  prediction.cost = 1;
+  experience.factorization = prediction;
+  EXPECT_TRUE(choice().first(box).is_direct());
+  experience.factorization->fill.entries /= 7;
+  EXPECT_EQ(choice().first(box).technique, Technique::multigrid);
 }
 
 TEST_F(Decisions, PivotingThatWouldNotFitIsRefusedOnce) {

@@ -118,10 +118,9 @@ bool Choice::is_suited(const Plan& plan) const {
 
 double Choice::guess_iteration_cost(const Plan& plan) const {
   const double product = matrix_.product_cost();
-  const double passes = plan.technique == Technique::incomplete                               ? 2.5
-                        : plan.technique == Technique::diagonal && matrix_.multipliers() == 0 ? 1
-                                                                                              : 4;
-  return plan.products() * passes * product;
+  if (plan.technique == Technique::incomplete) return 2.5 * product;
+  const bool is_free = plan.technique == Technique::diagonal && matrix_.multipliers() == 0;
+  return plan.products() * (is_free ? 1 : 4) * product;
 }
 
 bool Choice::factoring_wins(double krylov_cost) {
@@ -149,8 +148,14 @@ Plan Choice::with_patience(Plan plan, double iteration_cost, bool is_last) const
 
 Plan Choice::among_assembled() {
   if (wanted_ == Linear::direct) return factored();
-  // An analysis that costs next to nothing is made at once.
   const double entries = matrix_.entries();
+  // A Jacobian may be far sparser at the start than later. An analysis adds the diagonal.
+  if (const std::optional<Factorization>& old = experience_.factorization;
+      old &&
+      (entries > 1.5 * old->fill.entries || 1.5 * (entries + old->fill.size) < old->fill.entries)) {
+    experience_.factorization.reset();
+  }
+  // An analysis that costs next to nothing is made at once.
   const bool is_cheap_to_know =
       experience_.factorization ||
       ordering_cost(matrix_.layout().global_size(), entries) < 2 * kKrylovOverhead;
@@ -261,7 +266,8 @@ std::optional<Plan> Choice::review(const Plan& plan,
   Experience& e = experience_;
   const double ranks = context_.comm.size();
   if (plan.form != SystemForm::iterative || plan.technique == Technique::named ||
-      wanted_ != Linear::automatic || e.iterations < 3 * kUsualIterations * e.systems ||
+      plan.technique == Technique::supplied || wanted_ != Linear::automatic ||
+      e.iterations < 3 * kUsualIterations * e.systems ||
       e.iterations < 3 * kIterationsPerAnalysis * ranks) {
     return std::nullopt;
   }

@@ -7,8 +7,7 @@ namespace {
 
 std::unique_ptr<SerialFactors> make_factors(Analysis analysis, const Factorization& chosen) {
   if (chosen.package == Package::klu) return klu_factors(std::move(analysis));
-  if (chosen.package == Package::umfpack)
-    return umfpack_factors(std::move(analysis), chosen.pivots);
+  if (chosen.package == Package::umfpack) return umfpack_factors(analysis, chosen.pivots);
   return cholmod_factors(std::move(analysis), chosen.package == Package::supernodal);
 }
 

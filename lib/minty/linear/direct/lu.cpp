@@ -123,7 +123,7 @@ std::unique_ptr<SerialFactors> klu_factors(Analysis analysis) {
   return std::make_unique<KluFactors>(std::move(analysis));
 }
 
-std::unique_ptr<SerialFactors> umfpack_factors(Analysis analysis, bool pivots) {
+std::unique_ptr<SerialFactors> umfpack_factors(const Analysis& analysis, bool pivots) {
   return std::make_unique<UmfpackFactors>(analysis, pivots);
 }
 

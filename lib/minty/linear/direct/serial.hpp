@@ -25,6 +25,6 @@ class SerialFactors {
 std::unique_ptr<SerialFactors> cholmod_factors(Analysis analysis, bool supernodal);
 /// LU with the pivots on the diagonal.
 std::unique_ptr<SerialFactors> klu_factors(Analysis analysis);
-std::unique_ptr<SerialFactors> umfpack_factors(Analysis analysis, bool pivots);
+std::unique_ptr<SerialFactors> umfpack_factors(const Analysis& analysis, bool pivots);
 
 }  // namespace minty

@@ -267,11 +267,13 @@ bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int6
                          const std::function<bool()>& must_stop) {
   State& s = *state_;
   bool enough = true;
-  if (s.ksp.get() == nullptr) {
-    s.gathered->solve(b.petsc(), x.petsc());
-  } else {
+  if (s.ksp.get() != nullptr) {
     s.test.must_stop = must_stop;
     enough = s.run_ksp(b, x, tolerance, iterations);
+  } else if (s.gathered) {
+    s.gathered->solve(b.petsc(), x.petsc());
+  } else {
+    throw Error(Error::Kind::internal, "a linear solver was used before it was set up");
   }
   if (std::isfinite(x.max_norm())) return enough;
   x.fill(0);
