@@ -142,10 +142,12 @@ class Comparisons(Bench):
             partial(self.minty, problem.words + ([] if sequence else ["--param=coarse=off"])))
         # ex9 prints four digits.
         allowed = 1e-3 * ours.result["error"]
-        flaw = unsolved(peer, ours) or disagreement(peer, ours, "error", allowed)
+        cut_off = not sequence and peer.result["status"] == "DIVERGED_MAX_IT"
+        flaw = unsolved(ours) if cut_off else (
+            unsolved(peer, ours) or disagreement(peer, ours, "error", allowed))
         if not sequence:
             yield Row(f"{problem.name}: cold ex9 / Minty with `coarse=off`", peer.seconds,
-                      ours.seconds, "s", "≥", 10, flaw)
+                      ours.seconds, "s", "≥", 10, flaw, cut_off)
             return
         sides = f"{problem.name}: ex9 with grid sequencing / Minty"
         yield Row(sides, peer.seconds, ours.seconds, "s", "≥", 2, flaw)
