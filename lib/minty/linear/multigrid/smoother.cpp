@@ -18,8 +18,8 @@ Vector weight_of(const Matrix& outside, const Vector& diagonal) {
 
 }  // namespace
 
-// Four sums, so that no addition waits for the last.
-inline double Smoother::Triangle::times(Index row, const double* x) const {
+// Four sums, so that no addition waits for the last. A call would cost as much as a short row.
+[[gnu::always_inline]] inline double Smoother::Triangle::times(Index row, const double* x) const {
   Index k = start[row];
   const Index end = start[row + 1];
   double sum = 0;
