@@ -174,6 +174,23 @@ TEST(SolverChoice, BareVariablesAreFilteredLikeRows) {
   EXPECT_EQ(summary.linear_solver, "cg with multigrid, filtered at the rows");
 }
 
+// The last variable's force, −x₀ − 2, is negative wherever x₀ ≥ 0.
+TEST(BareVariables, KeepTheSignOfTheirForcesInAProof) {
+  test::Dense m(6, std::vector<double>(6));
+  for (int i = 0; i < 5; ++i) m[i][i] = 1;
+  m[0][5] = 1;
+  m[5][0] = -1;
+  const Vector q = test::distributed({-1, -1, -1, -1, -1, -2});
+  AffineProblem problem(test::distributed_matrix(m), q,
+                        std::make_unique<Box>(q.layout(), 0, kInfinity));
+  const Solution found = solve(problem);
+  ASSERT_EQ(found.summary.status, Status::infeasible) << found.summary.message;
+  const Vector& d = found.certificate->direction;
+  EXPECT_LT(q.dot(d), 0);
+  for (const double entry : problem.jacobian(q).apply_transpose(d).gather())
+    EXPECT_LE(entry, 1e-12);
+}
+
 // The decisions alone, on a made-up prediction.
 class Decisions : public testing::Test {
  protected:

@@ -1,5 +1,6 @@
 #include "minty/methods/diagnosis/infeasibility.hpp"
 
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/kkt_matrix.hpp"
 #include "minty/merit/worst_entries.hpp"
 #include "minty/methods/diagnosis/farkas.hpp"
@@ -31,9 +32,12 @@ Constraints sign_conditions(const Constraints& c, const KktMatrix& n, const Matr
   const auto [least_force, most_force] = force_bounds(c.lower, c.upper);
   const auto [least_y, most_y] = force_bounds(c.row_lower, c.row_upper);
   const Vector zero(c.row_lower.layout());
-  return {n.join(c.lower, least_y), n.join(c.upper, most_y),
-          Matrix(n.layout(), n.layout(), n.symmetric_form(m)),
-          n.join(least_force - q, zero - c.row_upper), n.join(most_force - q, zero - c.row_lower)};
+  // The symmetric form may have negated some of M's rows.
+  const Vector signs = n.join(n.head(n.row_signs()), Vector(zero.layout(), 1.0));
+  return {
+      n.join(c.lower, least_y), n.join(c.upper, most_y),
+      rescaled(Matrix(n.layout(), n.layout(), n.symmetric_form(m)), signs, Vector(n.layout(), 1.0)),
+      n.join(least_force - q, zero - c.row_upper), n.join(most_force - q, zero - c.row_lower)};
 }
 
 }  // namespace
