@@ -22,6 +22,8 @@ Json describe(const Setting& setting, const std::string& status) {
 void add_account(const Account& account, Json& json) {
   json["n"] = account.unknowns;
   json["iterations"] = account.iterations;
+  json["inner_iterations"] = account.inner_iterations;
+  json["linear_iterations"] = account.linear_iterations;
   json["residual"] = account.residual;
   json["seconds"] = account.seconds();
 }
@@ -99,6 +101,11 @@ std::optional<Account> parse_account(const std::string& text) {
     json.at("message").get_to(account.message);
     json.at("n").get_to(account.unknowns);
     json.at("iterations").get_to(account.iterations);
+    for (const Json& record : json.value("history", Json::array())) {
+      if (record.at("step") == "coarse") continue;
+      account.inner_iterations += record.at("inner_iterations").get<std::int64_t>();
+      account.linear_iterations += record.at("linear_iterations").get<std::int64_t>();
+    }
     json.at("oversubscribed").get_to(account.oversubscribed);
     const Json& residual = json.at("residual");
     account.residual =

@@ -18,6 +18,9 @@ struct Account {
   std::string message;
   std::int64_t unknowns = 0;
   std::int64_t iterations = 0;
+  /// On the problem itself, without those on its coarser versions.
+  std::int64_t inner_iterations = 0;
+  std::int64_t linear_iterations = 0;
   double residual = 0;
   bool oversubscribed = false;
   /// Never empty.

@@ -62,6 +62,8 @@ std::string points_csv(const Study& study) {
     table.add("efficiency", point.efficiency, solved);
     table.add("imbalance", spread(run, &RankAccount::busy_seconds).imbalance(), solved);
     table.add("peak_memory_mb", spread(run, &RankAccount::peak_memory_mb).most, solved);
+    table.add("inner_iterations", run.inner_iterations, solved);
+    table.add("linear_iterations", run.linear_iterations, solved);
   }
   return table.text();
 }
@@ -90,12 +92,12 @@ std::string point_row(const Point& point) {
                   point.setting.size ? std::to_string(*point.setting.size) : "-");
   if (!point.median) return fmt::format("{}  {}\n", start, point.status);
   const Account& run = *point.median;
-  return fmt::format("{} {:>10} {:>5} {:>9.3f} {:>8.2f} {:>9.0f}% {:>6.0f}% {:>9.2f} {:>7.0f}\n",
-                     start, run.unknowns, run.iterations, run.seconds(), point.speedup,
-                     100 * point.efficiency,
-                     100 * spread(run, &Messages::seconds).mean / run.seconds(),
-                     spread(run, &RankAccount::busy_seconds).imbalance(),
-                     spread(run, &RankAccount::peak_memory_mb).most);
+  return fmt::format(
+      "{} {:>10} {:>5} {:>9.3f} {:>8.2f} {:>9.0f}% {:>6.0f}% {:>9.2f} {:>7.0f} {:>6} {:>7}\n",
+      start, run.unknowns, run.iterations, run.seconds(), point.speedup, 100 * point.efficiency,
+      100 * spread(run, &Messages::seconds).mean / run.seconds(),
+      spread(run, &RankAccount::busy_seconds).imbalance(),
+      spread(run, &RankAccount::peak_memory_mb).most, run.inner_iterations, run.linear_iterations);
 }
 
 std::string describe_projection(const Projection& projection) {
@@ -119,9 +121,10 @@ std::string describe_projection(const Projection& projection) {
 }  // namespace
 
 std::string format_table(const Study& study) {
-  std::string text = fmt::format(
-      "\n{:>6}  {:>10} {:>10} {:>5} {:>9} {:>8} {:>10} {:>7} {:>9} {:>7}\n", "ranks", "size",
-      "unknowns", "iter", "seconds", "speed-up", "efficiency", "in MPI", "imbalance", "MB");
+  std::string text =
+      fmt::format("\n{:>6}  {:>10} {:>10} {:>5} {:>9} {:>8} {:>10} {:>7} {:>9} {:>7} {:>6} {:>7}\n",
+                  "ranks", "size", "unknowns", "iter", "seconds", "speed-up", "efficiency",
+                  "in MPI", "imbalance", "MB", "inner", "linear");
   for (const Point& point : study.points) text += point_row(point);
   if (!study.warnings.empty()) text += "\n";
   for (const std::string& warning : study.warnings) text += warning + "\n";
