@@ -41,32 +41,58 @@ void Clusters::merge(Index own, Index other) {
   parent_[std::max(a, b)] = std::min(a, b);
 }
 
-// Each round carries the values across one more boundary between ranks, in both directions.
-Vector Clusters::largest(Vector values) {
+// `top` has a value for each root. The pieces on both sides of the foreign entries `keys` get the
+// larger of theirs. Returns whether one on this rank has risen.
+bool Clusters::share(std::span<const Index> keys, std::vector<double>& top) {
   const Comm& comm = layout_.comm();
-  const Index n = layout_.local_size();
-  std::vector<double> top(parent_.size());
-  bool changed = false;
-  const auto raise = [&](Index i, double value) {
-    double& held = top[root(i)];
-    changed = changed || value > held;
-    return held = std::max(held, value);
+  bool risen = false;
+  const auto raise = [&](Index place, double value) {
+    double& held = top[root(place)];
+    risen = risen || value > held;
+    held = std::max(held, value);
   };
-  for (Index i = 0; i < n; ++i) raise(i, values[i]);
-  while (comm.size() > 1 && comm.any(std::exchange(changed, false))) {
-    Mail mail(comm.size());
-    for (Index k = 0; k < std::ssize(foreign_); ++k) {
-      mail[layout_.owner(foreign_[k])].push_back({foreign_[k], top[root(n + k)]});
-    }
-    mail = comm.exchange(std::move(mail));
-    for (std::vector<Keyed>& from : mail) {
-      for (Keyed& item : from) item.value = raise(item.key - layout_.begin(), item.value);
-    }
-    for (const std::vector<Keyed>& from : comm.exchange(std::move(mail))) {
-      for (const Keyed& item : from) raise(place_of_foreign_.at(item.key), item.value);
-    }
+  Mail mail(comm.size());
+  for (const Index key : keys)
+    mail[layout_.owner(key)].push_back({key, top[root(place_of_foreign_.at(key))]});
+  mail = comm.exchange(std::move(mail));
+  for (const std::vector<Keyed>& from : mail) {
+    for (const Keyed& item : from) raise(item.key - begin_, item.value);
   }
-  for (Index i = 0; i < n; ++i) values[i] = top[root(i)];
+  for (std::vector<Keyed>& from : mail) {
+    for (Keyed& item : from) item.value = top[root(item.key - begin_)];
+  }
+  for (const std::vector<Keyed>& from : comm.exchange(std::move(mail))) {
+    for (const Keyed& item : from) raise(place_of_foreign_.at(item.key), item.value);
+  }
+  return risen;
+}
+
+// Each piece is joined to the least entry that it has heard of, and hears from there in the next
+// round, so its reach doubles.
+void Clusters::settle() {
+  const Comm& comm = layout_.comm();
+  if (comm.size() == 1) return;
+  // Negated, so that the least is the largest. A root is an own entry, and its piece's least.
+  std::vector<double> heard(layout_.local_size());
+  for (Index i = 0; i < std::ssize(heard); ++i) heard[i] = -static_cast<double>(begin_ + i);
+  while (comm.any(share(foreign_, heard))) {
+    for (Index i = 0; i < std::ssize(heard); ++i) {
+      const auto least = static_cast<Index>(-heard[i]);
+      if (least != begin_ + i) merge(begin_ + i, least);
+    }
+    for (Index i = 0; i < std::ssize(heard); ++i)
+      heard[root(i)] = std::max(heard[root(i)], heard[i]);
+  }
+  for (Index i = 0; i < std::ssize(heard); ++i) {
+    if (parent_[i] == i && -heard[i] < begin_) heads_.push_back(static_cast<Index>(-heard[i]));
+  }
+}
+
+Vector Clusters::largest(Vector values) {
+  std::vector<double> top(layout_.local_size());
+  for (Index i = 0; i < values.local_size(); ++i) top[root(i)] = std::max(top[root(i)], values[i]);
+  share(heads_, top);
+  for (Index i = 0; i < values.local_size(); ++i) values[i] = top[root(i)];
   return values;
 }
 

@@ -21,12 +21,16 @@ class Clusters {
     if (!is_here || parent_[own - begin_] != parent_[other - begin_]) merge(own, other);
   }
 
-  /// Collective. For each entry, the largest value in its part.
+  /// Collective, after the last `join`. Ties every piece of a part straight to its first entry, in
+  /// a number of rounds that grows as the logarithm of the ranks.
+  void settle();
+  /// Collective, once settled. For each entry, the largest value in its part.
   Vector largest(Vector values);
 
  private:
   void merge(Index own, Index other);
   Index root(Index i);
+  bool share(std::span<const Index> keys, std::vector<double>& top);
 
   Layout layout_;
   Index begin_;
@@ -35,6 +39,8 @@ class Clusters {
   std::vector<Index> parent_;
   std::vector<Index> foreign_;
   std::unordered_map<Index, Index> place_of_foreign_;
+  /// The first entries of parts, where they are foreign.
+  std::vector<Index> heads_;
 };
 
 /// Collective. For each entry, the largest value among all entries with its label.

@@ -183,7 +183,7 @@ Vector TermSizes::actual_terms(const Vector& x, const Vector& y, const Vector& c
 Sizes TermSizes::at(const Vector& x, const Vector& f, const Vector& y, const Vector& activity) {
   const Constraints& c = constraints_;
   if (j_ && !units_) units_ = std::make_shared<const Units>(find_units(c, n_, x, f));
-  if (j_ && !clusters_) clusters_ = find_clusters();
+  if (j_ && !clusters_) clusters_.emplace(find_clusters()).settle();
   Vector terms = sum_terms(magnitudes(n_.join(x, y)));
   Vector row_bounds(y.layout());
   for (Index k = 0; k < y.local_size(); ++k) {
