@@ -4,6 +4,7 @@
 #include "minty/linalg/magnitudes.hpp"
 #include "minty/linalg/subset.hpp"
 #include "minty/linear/inverses/inverse.hpp"
+#include "minty/linear/inverses/patches.hpp"
 #include "minty/linear/ksp/linear_solver.hpp"
 #include "minty/linear/scaling/diagonal_sizes.hpp"
 
@@ -31,12 +32,20 @@ class BlockFactors {
         matrix_(assemble(pairs, split, block, whole_core)),
         diagonal_(matrix_.diagonal()),
         work_(block.layout()),
-        solver_(block.layout().comm(), prefix, Technique::fixed_order,
-                matrix_.is_symmetric() ? Symmetry::indefinite : Symmetry::none) {}
+        symmetry_(matrix_.is_symmetric() ? Symmetry::indefinite : Symmetry::none),
+        solver_(block.layout().comm(), prefix, Technique::fixed_order, symmetry_) {
+    const double per_rank = 1.0 * pairs.layout().global_size() / signs_.comm().size();
+    if (whole_core) patches_ = Patches::find(matrix_, signs_, per_rank, symmetry_, prefix);
+  }
 
   bool factor(const Vector& theta) {
     check(MatDiagonalSet(matrix_.petsc(), moved(times(theta, signs_), 1, diagonal_).petsc(),
                          INSERT_VALUES));
+    if (patches_ && patches_->factor(diagonal_)) {
+      cost_ = patches_->cost() * signs_.comm().size();
+      return true;
+    }
+    patches_.reset();
     const Factorization& chosen = solver_.predict(matrix_);
     cost_ = chosen.solve_cost * signs_.comm().size();
     return chosen.fits() && solver_.set_up(matrix_);
@@ -44,7 +53,8 @@ class BlockFactors {
 
   void solve(Vec b, Vec x) {
     check(VecPointwiseMult(work_.petsc(), b, signs_.petsc()));
-    solver_.apply(work_.petsc(), x);
+    if (!patches_) return solver_.apply(work_.petsc(), x);
+    std::ranges::copy(patches_->solve(work_).local(), WriteEntries(x).all().begin());
   }
 
   double cost() const { return cost_; }
@@ -85,7 +95,10 @@ class BlockFactors {
   Matrix matrix_;
   Vector diagonal_;
   Vector work_;
+  Symmetry symmetry_;
   LinearSolver solver_;
+  /// They take the place of `solver_` for as long as they are accurate.
+  std::unique_ptr<Patches> patches_;
   double cost_ = 0;
 };
 
