@@ -9,6 +9,7 @@
 #include "minty/linalg/entries.hpp"
 #include "minty/linear/direct/gathered.hpp"
 #include "minty/linear/direct/packages.hpp"
+#include "minty/linear/ksp/bicgstab.hpp"
 #include "minty/linear/ksp/callbacks.hpp"
 #include "minty/linear/ksp/description.hpp"
 #include "minty/linear/ksp/factorization.hpp"
@@ -154,6 +155,20 @@ struct LinearSolver::State {
     return reason > 0 || (reason == KSP_DIVERGED_ITS && users_limit == count);
   }
 
+  bool run_bicgstab(const Vector& b, Vector& x, double tolerance, std::int64_t& iterations) const {
+    Vector image(b.layout());
+    Vector c(b.layout());
+    inverse.map(b.petsc(), c.petsc());
+    const auto preconditioned = [&](const Vector& v, Vector& result) {
+      product.map(v.petsc(), image.petsc());
+      inverse.map(image.petsc(), result.petsc());
+    };
+    const KrylovOutcome outcome =
+        bicgstab(preconditioned, std::move(c), x, tolerance, limit, test.must_stop);
+    iterations += outcome.iterations;
+    return outcome.converged;
+  }
+
   Comm comm;
   std::string prefix;
   Technique technique;
@@ -259,9 +274,14 @@ void LinearSolver::set_up(Product product, const Vector& diagonal) {
 
 void LinearSolver::set_up(const Layout& layout, Map product, Map inverse, const std::string& name) {
   State& s = *state_;
-  s.create_krylov(PCSHELL);
   s.product.map = std::move(product);
   s.inverse.map = std::move(inverse);
+  // Options are meant for a KSP.
+  if (!s.given.any && method_for(s.technique, s.symmetry) == std::string_view(KSPBCGS)) {
+    s.ksp = {};
+    return s.announce(KSPBCGS " with " + name);
+  }
+  s.create_krylov(PCSHELL);
   s.inverse.become(s.pc, name);
   s.use_shell(layout, std::nullopt);
 }
@@ -274,15 +294,19 @@ bool LinearSolver::solve(const Vector& b, Vector& x, double tolerance, std::int6
                          const std::function<bool()>& must_stop) {
   State& s = *state_;
   bool enough = true;
+  s.test.must_stop = must_stop;
   if (s.ksp.get() != nullptr) {
-    s.test.must_stop = must_stop;
     enough = s.run_ksp(b, x, tolerance, iterations);
   } else if (s.gathered) {
     s.gathered->solve(b.petsc(), x.petsc());
+  } else if (s.inverse.map) {
+    enough = s.run_bicgstab(b, x, tolerance, iterations);
   } else {
     throw Error(Error::Kind::internal, "a linear solver was used before it was set up");
   }
-  if (std::isfinite(x.max_norm())) return enough;
+  // A Krylov method that converged has seen that its vectors are finite.
+  const bool checked = enough && !is_factorization(s.technique) && !s.given.any;
+  if (checked || std::isfinite(x.max_norm())) return enough;
   x.fill(0);
   return false;
 }
