@@ -8,6 +8,7 @@
 #include <limits>
 #include <numbers>
 
+#include "minty/linalg/partition.hpp"
 #include "problems/size_cap.hpp"
 
 namespace minty::obstacle {
@@ -46,6 +47,8 @@ Index interior_side(std::int64_t points) {
   }
   return static_cast<Index>(points - 2);
 }
+
+Layout square(const Comm& comm, Index side) { return Layout::even(comm, side * side); }
 
 // value(row, column) at this rank's points.
 template <class Value>
@@ -115,9 +118,12 @@ std::vector<Between> coarse_lines(Index fine_side, Index coarse_side) {
 
 ObstacleProblem::ObstacleProblem(const Comm& comm, std::int64_t points,
                                  const ObstacleOptions& options)
-    : side_(interior_side(points)),
+    : ObstacleProblem(interior_side(points), square(comm, interior_side(points)), options) {}
+
+ObstacleProblem::ObstacleProblem(Index side, const Layout& layout, const ObstacleOptions& options)
+    : side_(side),
       options_(options),
-      set_(above_obstacle(Layout::even(comm, side_ * side_), side_, options.lift)),
+      set_(above_obstacle(layout, side_, options.lift)),
       stencil_(five_point_stencil(set_.layout(), side_)),
       boundary_(boundary_neighbours(set_.layout(), side_, options.load)) {}
 
@@ -144,7 +150,8 @@ std::optional<Coarser> ObstacleProblem::coarser() const {
   if (!options_.coarse || side_ < kSmallestCoarsened) return std::nullopt;
   const Layout& layout = set_.layout();
   const Index side = side_ / 2;
-  auto coarse = std::make_unique<ObstacleProblem>(layout.comm(), side + 2, options_);
+  auto coarse = std::make_unique<ObstacleProblem>(
+      ObstacleProblem(side, on_fewer_ranks(square(layout.comm(), side)), options_));
   const std::vector<Between> lines = coarse_lines(side_, side);
   SparseRows rows;
   layout.comm().together([&] {

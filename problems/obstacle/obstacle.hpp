@@ -39,6 +39,8 @@ class ObstacleProblem final : public Problem {
   double error(const Vector& x) const { return (exact_solution() - x).max_norm(); }
 
  private:
+  ObstacleProblem(Index side, const Layout& layout, const ObstacleOptions& options);
+
   /// Interior points per side.
   Index side_;
   ObstacleOptions options_;

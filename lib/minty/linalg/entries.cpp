@@ -1,13 +1,21 @@
 #include "minty/linalg/entries.hpp"
 
-#include <cmath>
-
 namespace minty {
 
-OwnBlock::OwnBlock(const Matrix& m) : block_(m.petsc()) {
-  if (m.row_layout().comm().size() > 1) {
-    check(MatMPIAIJGetSeqAIJ(m.petsc(), &block_, nullptr, nullptr));
-  }
+namespace {
+
+Mat own_block_of(const Matrix& m) {
+  Mat block = m.petsc();
+  if (m.row_layout().comm().size() > 1)
+    check(MatMPIAIJGetSeqAIJ(m.petsc(), &block, nullptr, nullptr));
+  return block;
+}
+
+}  // namespace
+
+OwnBlock::OwnBlock(const Matrix& m) : OwnBlock(own_block_of(m)) {}
+
+OwnBlock::OwnBlock(Mat block) : block_(block) {
   PetscBool done = PETSC_FALSE;
   check(MatGetRowIJ(block_, 0, PETSC_FALSE, PETSC_FALSE, &rows, &start, &column, &done));
   check(MatSeqAIJGetArrayRead(block_, &value));
@@ -24,22 +32,6 @@ bool is_own_block(const Matrix& m) {
   PetscBool same = PETSC_FALSE;
   check(PetscObjectTypeCompare(reinterpret_cast<PetscObject>(m.petsc()), MATSEQAIJ, &same));
   return same == PETSC_TRUE;
-}
-
-std::optional<Matrix> across_ranks(const Matrix& m, bool as_magnitudes) {
-  if (m.row_layout().comm().size() == 1) return std::nullopt;
-  const Index begin = m.column_layout().begin();
-  const Index end = m.column_layout().end();
-  SparseRows rows;
-  for_each_row(m,
-               [&](Index /*row*/, std::span<const Index> columns, std::span<const double> values) {
-                 for (std::size_t k = 0; k < columns.size(); ++k) {
-                   if (begin <= columns[k] && columns[k] < end) continue;
-                   rows.add(columns[k], as_magnitudes ? std::abs(values[k]) : values[k]);
-                 }
-                 rows.end_row();
-               });
-  return Matrix(m.row_layout(), m.column_layout(), rows);
 }
 
 double local_entries(const Matrix& m) {

@@ -42,6 +42,8 @@ using WriteEntries = BorrowedEntries<double, VecGetArray, VecRestoreArray>;
 class OwnBlock {
  public:
   explicit OwnBlock(const Matrix& m);
+  /// The same view of any serial AIJ matrix.
+  explicit OwnBlock(Mat block);
   OwnBlock(const OwnBlock&) = delete;
   OwnBlock& operator=(const OwnBlock&) = delete;
   ~OwnBlock();
@@ -83,9 +85,6 @@ void for_each_row(const Matrix& m, const Visit& visit) {
     check(MatRestoreRow(mat, first + i, &count, &columns, &values));
   }
 }
-
-/// Collective. The other entries, which join different ranks. Nothing on one rank.
-std::optional<Matrix> across_ranks(const Matrix& m, bool as_magnitudes = false);
 
 /// The number of entries that this rank stores, and (collective) that all ranks do.
 double local_entries(const Matrix& m);

@@ -8,6 +8,7 @@
 
 #include "minty/core/petsc.hpp"
 #include "minty/core/scramble.hpp"
+#include "minty/linalg/across.hpp"
 #include "minty/linalg/entries.hpp"
 
 namespace minty {
@@ -26,11 +27,12 @@ void for_each_own_entry(const Matrix& m, const Visit& visit) {
 
 }  // namespace
 
-Magnitudes::Magnitudes(const Matrix& a) : a_(a), across_(across_ranks(a, true)) {}
+Magnitudes::Magnitudes(const Matrix& a) : a_(a), across_(std::make_shared<const Across>(a)) {}
 
 Vector Magnitudes::apply(const Vector& x) const {
   Vector y(a_.row_layout());
-  if (across_) across_->apply(x, y);
+  const std::span<const double> far = across_->fetch(x);
+  for (const Entry& e : across_->entries()) y[e.row] += std::abs(e.value) * far[e.column];
   const OwnBlock own(a_);
   for (Index i = 0; i < own.rows; ++i) {
     double sum = y[i];
@@ -44,7 +46,9 @@ Vector Magnitudes::apply(const Vector& x) const {
 
 Vector Magnitudes::apply_transpose(const Vector& x) const {
   Vector y(a_.column_layout());
-  if (across_) across_->apply_transpose(x, y);
+  std::vector<double> far(across_->ghosts().size());
+  for (const Entry& e : across_->entries()) far[e.column] += std::abs(e.value) * x[e.row];
+  across_->deliver(far, y);
   for_each_own_entry(a_, [&](Index i, Index j, double size) { y[j] += size * x[i]; });
   return y;
 }
@@ -56,13 +60,11 @@ void Magnitudes::for_each_above(double share, const Vector& rows, const Vector& 
   for_each_own_entry(a_, [&](Index i, Index j, double size) {
     if (size * columns[j] >= share * rows[i]) visit(first_row + i, first_column + j);
   });
-  if (!across_) return;
-  for_each_row(rescaled(*across_, inverted(rows), columns),
-               [&](Index i, std::span<const Index> others, std::span<const double> sizes) {
-                 for (std::size_t k = 0; k < others.size(); ++k) {
-                   if (sizes[k] >= share) visit(first_row + i, others[k]);
-                 }
-               });
+  const std::span<const double> far = across_->fetch(columns);
+  for (const Entry& e : across_->entries()) {
+    if (std::abs(e.value) * far[e.column] >= share * rows[e.row])
+      visit(first_row + e.row, across_->ghosts()[e.column]);
+  }
 }
 
 double local_max_norm(const Vector& v) {

@@ -4,11 +4,13 @@
 
 #include <array>
 #include <functional>
-#include <optional>
+#include <memory>
 
 #include "minty/linalg/matrix.hpp"
 
 namespace minty {
+
+class Across;
 
 /// |A|, entry by entry. It copies only the entries that join different ranks.
 class Magnitudes {
@@ -25,7 +27,7 @@ class Magnitudes {
 
  private:
   Matrix a_;
-  std::optional<Matrix> across_;
+  std::shared_ptr<const Across> across_;
 };
 
 Vector magnitudes(Vector v);

@@ -86,4 +86,14 @@ Matrix permutation_to(const Layout& layout, std::span<const Index> ranks) {
   return {layout, target, rows};
 }
 
+Layout on_fewer_ranks(const Layout& layout) {
+  constexpr double kLeastPerRank = 1000;
+  const Comm& comm = layout.comm();
+  const double wanted = std::ceil(kLeastPerRank * comm.size() / (layout.global_size() + 1.0));
+  const int group = static_cast<int>(std::min<double>(wanted, comm.size()));
+  if (group == 1) return layout;
+  const Index end = layout.begin_of(std::min(comm.rank() + group, comm.size()));
+  return {comm, comm.rank() % group == 0 ? end - layout.begin() : 0};
+}
+
 }  // namespace minty

@@ -21,4 +21,8 @@ std::optional<std::vector<Index>> partition(const Layout& layout, SparseRows row
 /// matrix Q with old vector = Q · new vector.
 Matrix permutation_to(const Layout& layout, std::span<const Index> ranks);
 
+/// Collective. For a coarse level: where the ranks have few entries each, the first of every few
+/// takes over its group's. Spread thinly, each rank would exchange messages with ever more others.
+Layout on_fewer_ranks(const Layout& layout);
+
 }  // namespace minty

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/linalg/across.hpp"
 #include "minty/linalg/eigenvalues.hpp"
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
@@ -15,8 +16,13 @@ namespace {
 // Σ_j |m_ij + m_ji|, with no copy of the entries within a rank.
 Vector symmetrized_row_sizes(const Matrix& m) {
   Vector sizes(m.row_layout());
-  if (const std::optional<Matrix> across = across_ranks(m)) {
-    sizes = Magnitudes(across->plus(1, across->transposed())).apply(Vector(m.row_layout(), 1.0));
+  if (m.row_layout().comm().size() > 1) {
+    const Across across(m);
+    std::vector<Entry> entries(across.entries().begin(), across.entries().end());
+    for (Entry& e : entries) e.column = across.ghosts()[e.column];
+    const Layout& layout = m.row_layout();
+    const Matrix far(layout, layout, SparseRows::from_entries(layout.local_size(), entries));
+    sizes = Magnitudes(far.plus(1, far.transposed())).apply(Vector(layout, 1.0));
   }
   const OwnBlock own(m);
   // The first entry of each row that may yet be the mirror of a later row's.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "minty/linalg/across.hpp"
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
 
@@ -21,10 +22,8 @@ bool has_bare(const Vector& mask) {
 
 // The entries of J that join two variables of the core, or else all the others.
 SparseRows part_of(const Matrix& j, const Vector& mask, bool of_core) {
-  const std::optional<Matrix> across = across_ranks(j);
-  // Masking the few entries that join ranks shows which of their columns are bare.
-  const SparseRows far =
-      across ? rescaled(*across, Vector(mask.layout(), 1.0), mask).local_rows() : SparseRows();
+  const Across across(j);
+  const std::span<const double> far_mask = across.fetch(mask);
   const Index begin = mask.layout().begin();
   const Index end = mask.layout().end();
   SparseRows part;
@@ -37,7 +36,9 @@ SparseRows part_of(const Matrix& j, const Vector& mask, bool of_core) {
     if (of_core && mask[i] == 0) part.add(begin + i, 1);
     for (std::size_t k = 0; k < columns.size(); ++k) {
       const Index c = columns[k];
-      const bool in_core = (begin <= c && c < end ? mask[c - begin] : far.value[next_far++]) != 0;
+      const bool is_own = begin <= c && c < end;
+      const bool in_core =
+          (is_own ? mask[c - begin] : far_mask[across.entries()[next_far++].column]) != 0;
       if (values[k] != 0 && (in_core && mask[i] != 0) == of_core) part.add(c, values[k]);
     }
     part.end_row();

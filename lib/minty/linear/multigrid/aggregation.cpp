@@ -6,6 +6,7 @@
 
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
+#include "minty/linalg/partition.hpp"
 
 namespace minty {
 namespace {
@@ -147,15 +148,25 @@ struct LocalBasis {
   std::vector<std::vector<double>> r;
 };
 
+std::vector<Index> numbered_from_zero(std::vector<Index> nodes) {
+  std::vector<Index> names = nodes;
+  std::ranges::sort(names);
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  for (Index& node : nodes) node = std::ranges::lower_bound(names, node) - names.begin();
+  return nodes;
+}
+
 Matrix tentative_interpolation(const std::vector<Index>& labels, const Vector& diagonal,
                                Smoothness& smoothness) {
   const SparseRows members = members_by(labels);
   std::vector<Entry> entries;
-  std::vector<Index> nodes;
+  // Each coarse unknown's node, named by its first unknown.
+  std::vector<double> nodes;
   std::vector<std::vector<double>> modes(smoothness.modes.size());
   for (Index g = 0; g < members.rows(); ++g) {
     const std::span<const Index> own = members.columns_of(g);
     const LocalBasis basis(own, diagonal, smoothness.modes);
+    const auto node = static_cast<double>(nodes.size());
     for (std::size_t c = 0; c < basis.q.size(); ++c) {
       for (std::size_t i = 0; i < own.size(); ++i) {
         // Rounding leaves traces where a translation moves nothing.
@@ -163,14 +174,18 @@ Matrix tentative_interpolation(const std::vector<Index>& labels, const Vector& d
         entries.push_back({own[i], static_cast<Index>(nodes.size()), basis.q[c][i]});
       }
       for (std::size_t m = 0; m < modes.size(); ++m) modes[m].push_back(basis.r[c][m]);
-      nodes.push_back(g);
+      nodes.push_back(node);
     }
   }
-  const Layout coarse(diagonal.comm(), static_cast<Index>(nodes.size()));
-  for (Entry& entry : entries) entry.column += coarse.begin();
-  smoothness.nodes = std::move(nodes);
+  const Layout found(diagonal.comm(), static_cast<Index>(nodes.size()));
+  for (Entry& entry : entries) entry.column += found.begin();
+  for (double& node : nodes) node += found.begin();
+  // Aggregates stay within a rank, so on all ranks they would soon stop growing.
+  const Layout coarse = on_fewer_ranks(found);
+  const Vector names = Vector(found, std::move(nodes)).redistributed(coarse);
+  smoothness.nodes = numbered_from_zero({names.local().begin(), names.local().end()});
   for (std::size_t m = 0; m < modes.size(); ++m)
-    smoothness.modes[m] = {coarse, std::move(modes[m])};
+    smoothness.modes[m] = Vector(found, std::move(modes[m])).redistributed(coarse);
   return {diagonal.layout(), coarse, SparseRows::from_entries(diagonal.local_size(), entries)};
 }
 
@@ -195,12 +210,10 @@ double largest_eigenvalue(const Matrix& a, const Vector& diagonal) {
 
 Smoothness smoothness_from(const Layout& layout, const std::vector<Index>& nodes,
                            std::vector<Vector> modes) {
-  Smoothness result = {std::vector<Index>(layout.local_size()), std::move(modes)};
-  std::vector<Index> names = nodes;
-  std::ranges::sort(names);
-  names.erase(std::unique(names.begin(), names.end()), names.end());
-  for (Index i = 0; i < layout.local_size(); ++i) {
-    result.nodes[i] = nodes.empty() ? i : std::ranges::lower_bound(names, nodes[i]) - names.begin();
+  Smoothness result = {numbered_from_zero(nodes), std::move(modes)};
+  if (nodes.empty()) {
+    result.nodes.resize(layout.local_size());
+    std::iota(result.nodes.begin(), result.nodes.end(), 0);
   }
   if (!result.modes.empty()) return result;
   constexpr double kMostModes = 12;

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "minty/linalg/across.hpp"
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
 #include "minty/linear/multigrid/smoother.hpp"
@@ -46,14 +47,16 @@ std::vector<Samples> relaxed_samples(const Matrix& a) {
 
 // For each entry that joins ranks, in order, its value times the correlation of its two unknowns.
 std::vector<double> weighed_across(const Matrix& a, const std::vector<Samples>& samples) {
-  const std::optional<Matrix> across = across_ranks(a);
-  if (!across) return {};
-  std::vector<double> sums(static_cast<std::size_t>(local_entries(*across)));
+  const Across across(a);
+  if (a.row_layout().comm().size() == 1) return {};
+  const std::span<const Entry> entries = across.entries();
+  std::vector<double> sums(entries.size());
   Vector v(a.row_layout());
   for (int s = 0; s < kSamples; ++s) {
     for (Index i = 0; i < v.local_size(); ++i) v[i] = samples[i][s];
-    const std::vector<double> terms = rescaled(*across, v, Vector(v)).local_rows().value;
-    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += terms[k];
+    const std::span<const double> far = across.fetch(v);
+    for (std::size_t k = 0; k < sums.size(); ++k)
+      sums[k] += v[entries[k].row] * entries[k].value * far[entries[k].column];
   }
   return sums;
 }

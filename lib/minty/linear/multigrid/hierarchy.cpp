@@ -75,6 +75,7 @@ std::vector<CoarseLevel> algebraic_levels(const Matrix& a, const std::string& pr
                                 {{"coarsen_type", "HMIS"},
                                  {"interp_type", "ext+i"},
                                  {"P_max", "4"},
+                                 {"max_coarse_size", std::to_string(kSmallestCoarsened)},
                                  {"agg_nl", neighbourhood_growth(a) > 3.35 ? "1" : "0"}});
   check(PCSetFromOptions(pc.get()));
   check(PCSetUp(pc.get()));
@@ -96,7 +97,16 @@ std::vector<CoarseLevel> algebraic_levels(const Matrix& a, const std::string& pr
 
 Matrix galerkin_product(const Matrix& a, const Matrix& p) {
   Owned<Mat, MatDestroy> product;
-  check(MatPtAP(a.petsc(), p.petsc(), MAT_INITIAL_MATRIX, PETSC_DEFAULT, product.out()));
+  check(MatProductCreate(a.petsc(), p.petsc(), nullptr, product.out()));
+  check(MatProductSetType(product.get(), MATPRODUCT_PtAP));
+  // PETSc's faster way has work arrays as long as the whole coarse level, on every rank.
+  const double share = 1.0 * a.row_layout().global_size() / a.row_layout().comm().size();
+  const bool is_long = p.column_layout().global_size() > std::max(4 * share, 1e5);
+  if (is_long) check(MatProductSetAlgorithm(product.get(), "scalable"));
+  check(MatProductSetFill(product.get(), 2));
+  check(MatProductSetFromOptions(product.get()));
+  check(MatProductSymbolic(product.get()));
+  check(MatProductNumeric(product.get()));
   // Frees what PETSc keeps for a second product.
   check(MatProductClear(product.get()));
   return {p.column_layout(), p.column_layout(), product.get()};
@@ -114,7 +124,8 @@ std::vector<CoarseLevel> coarsen(const Matrix& a, std::span<const Matrix> interp
   for (const Matrix& p : interpolations) {
     if (size() > kSmallestCoarsened) add(p);
   }
-  if (!smoothness && size() > kSmallestCoarsened) {
+  // Starting a package is dear in messages, so it must have more than one level to add.
+  if (!smoothness && size() > (interpolations.empty() ? 1 : 4) * kSmallestCoarsened) {
     std::optional<Matrix> apart = fields_apart(last);
     const bool is_system = apart.has_value();
     const std::vector<CoarseLevel> found = algebraic_levels(apart.value_or(last), prefix);

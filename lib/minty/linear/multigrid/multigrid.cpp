@@ -48,7 +48,7 @@ Multigrid::Multigrid(const Matrix& a, const std::vector<CoarseLevel>& levels, Sy
                      bool aggregated, bool springy, const std::string& prefix)
     : aggregated_(aggregated), damping_(a.row_layout()) {
   const auto sweeps = [](const Matrix& m) {
-    return 1.5 * count_entries(m) + 15.0 * m.row_layout().global_size();
+    return 1.5 * local_entries(m) + 15.0 * m.row_layout().local_size();
   };
   levels_.reserve(levels.size() + 1);
   levels_.emplace_back(a);
@@ -58,8 +58,9 @@ Multigrid::Multigrid(const Matrix& a, const std::vector<CoarseLevel>& levels, Sy
     Level& level = levels_.emplace_back(coarse.matrix);
     level.b.emplace(coarse.matrix.row_layout());
     if (aggregated || springy || &coarse == &levels.back()) level.matrix = coarse.matrix;
-    cost_ += sweeps(coarse.matrix) + 2 * count_entries(coarse.interpolation);
+    cost_ += sweeps(coarse.matrix) + 2 * local_entries(coarse.interpolation);
   }
+  cost_ = a.row_layout().comm().sum(cost_);
   const Matrix& last = levels.empty() ? a : levels.back().matrix;
   const bool symmetric = symmetry != Symmetry::none;
   coarsest_.emplace(last.row_layout().comm(), prefix,

@@ -10,10 +10,23 @@
 namespace minty {
 namespace {
 
-Vector weight_of(const Matrix& outside, const Vector& diagonal) {
-  Vector root = diagonal;
-  for (double& entry : root.local()) entry = std::sqrt(std::abs(entry));
-  return times(Magnitudes(outside).apply(inverted(root)), root);
+Vector roots_of(Vector diagonal) {
+  for (double& entry : diagonal.local()) entry = std::sqrt(std::abs(entry));
+  return diagonal;
+}
+
+Vector weight_of(const Matrix& springs, const Vector& diagonal) {
+  const Vector root = roots_of(diagonal);
+  return times(Magnitudes(springs).apply(inverted(root)), root);
+}
+
+Vector weight_of(const Across& across, const Vector& diagonal) {
+  const Vector root = roots_of(diagonal);
+  const std::span<const double> far = across.fetch(root);
+  Vector weight(root.layout());
+  for (const Entry& e : across.entries())
+    weight[e.row] += std::abs(e.value) * root[e.row] / far[e.column];
+  return weight;
 }
 
 }  // namespace
@@ -40,8 +53,8 @@ Vector weight_of(const Matrix& outside, const Vector& diagonal) {
 }
 
 Smoother::Smoother(const Matrix& a)
-    : diagonal_(a.diagonal()), across_(across_ranks(a)), inverse_(a.row_layout()) {
-  if (across_) across_weight_ = weight_of(*across_, diagonal_);
+    : diagonal_(a.diagonal()), across_(a), inverse_(a.row_layout()) {
+  if (a.row_layout().comm().size() > 1) across_weight_ = weight_of(across_, diagonal_);
   const OwnBlock own(a);
   for (Triangle* part : {&lower_, &upper_}) {
     const std::size_t room = own.start[own.rows] / 2;
@@ -83,11 +96,9 @@ void Smoother::set_shift(const Vector& shift, const Matrix* springs) {
 
 bool Smoother::apply_outside(const Vector& x, Vector& result) const {
   if (!raise_) return false;
-  (across_ ? across_ : springs_)->apply(x, result);
-  if (across_ && springs_) {
-    Vec sum = result.petsc();
-    check(MatMultAdd(springs_->petsc(), x.petsc(), sum, sum));
-  }
+  springs_ ? springs_->apply(x, result) : result.fill(0);
+  const std::span<const double> far = across_.fetch(x);
+  for (const Entry& e : across_.entries()) result[e.row] += e.value * far[e.column];
   for (Index i = 0; i < x.local_size(); ++i) result[i] -= (*raise_)[i] * x[i];
   return true;
 }

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "minty/linalg/matrix.hpp"
+#include "minty/linalg/across.hpp"
 
 namespace minty {
 
@@ -44,7 +44,7 @@ class Smoother {
   Vector diagonal_;
   Triangle lower_;
   Triangle upper_;
-  std::optional<Matrix> across_;
+  Across across_;
   std::optional<Matrix> springs_;
   /// Σ |a_ij| √(a_ii / a_jj) over `across_`.
   std::optional<Vector> across_weight_;
