@@ -34,7 +34,9 @@ rank = dict(unknowns=n // ranks, peak_memory_mb=50, seconds=slowdown * (8 / rank
             communication_seconds=0.5, messages=10 * ranks, message_bytes=8000 // ranks,
             neighbours=1, collectives=1000, collective_bytes=8000)
 json.dump(dict(status="stalled" if os.path.exists(f"stall-{ranks}") else "solved", message="as told",
-               n=n, iterations=5, residual=0, oversubscribed=ranks > 4, per_rank=[rank] * ranks),
+               n=n, iterations=5, residual=0, oversubscribed=ranks > 4, per_rank=[rank] * ranks,
+               history=[dict(step=step, inner_iterations=3, linear_iterations=10 * ranks)
+                        for step in ("coarse", "newton", "newton")]),
           open(words[words.index("--json") + 1], "w"))
 """
 
@@ -56,6 +58,14 @@ class AccountTest(MintyTest):
         for key in ("communication_seconds", "messages", "neighbours", "collectives"):
             self.assertEqual(account[key], 0, key)
         self.assertFalse(self.read_json()["oversubscribed"])
+
+    def test_a_market_takes_few_collectives_and_hardly_more_on_many_ranks(self):
+        def collectives(size, ranks):
+            accounts = self.accounts("run", "market", "--size", size, ranks=ranks)
+            return max(account["collectives"] for account in accounts)
+
+        self.assertLessEqual(collectives(40000, 2), 400)
+        self.assertLessEqual(collectives(12 * 20000, 12), 480)
 
     def test_the_calls_of_a_factorization_are_counted(self):
         accounts = self.accounts("run", "obstacle", "--size", 33, ranks=3,
@@ -138,6 +148,8 @@ class StandInTest(StudyTest):
                              (["run", SAMPLE_PLUGIN, "--size", 10, "--dimension", 2], [10, 20])]:
             self.scale(*words, "--study", "weak", "--ranks", "1,4")
             self.assertEqual(self.numbers("size"), sizes)
+        self.assertEqual(self.numbers("inner_iterations"), [6, 6])
+        self.assertEqual(self.numbers("linear_iterations"), [20, 80])
         # The stand-in's unknowns grow only as the size, which the study must notice.
         self.assertIn("0.5 times the base's unknowns", self.plot_text("time"))
         self.assert_close(self.numbers("efficiency"), [1, 0.5 * 10 / 4], 1e-12)

@@ -34,10 +34,10 @@ void Channel::open() {
   ++depth_;
 }
 
-void Channel::close(const Cause* cause) {
+bool Channel::close(const Cause* cause, bool agree) {
   --depth_;
   if (broken_) regroup();
-  call({.purpose = Purpose::closing}, cause);
+  return call({.purpose = Purpose::closing, .values = {agree ? 0.0 : 1.0}}, cause).values[0] == 0;
 }
 
 void Channel::leave(const Cause& cause, bool worried) {

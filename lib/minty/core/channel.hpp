@@ -43,9 +43,10 @@ class Channel {
   /// Collective. The same, but failures at one place are only counted.
   Roll count(Roll own, const Cause* cause) { return meet(own, cause, true); }
 
-  /// The two ends of `Comm::together`. `close` is collective, and throws as `call` does.
+  /// The two ends of `Comm::together`. `close` is collective, and throws as `call` does. It returns
+  /// whether all ranks `agree`.
   void open();
-  void close(const Cause* cause);
+  bool close(const Cause* cause, bool agree = true);
 
   /// Collective, as the last call. Ranks that are still at work get the `cause`. Unless this one is
   /// `worried`, they may be busy among themselves for as long as they like.

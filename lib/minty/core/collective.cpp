@@ -5,6 +5,23 @@
 
 namespace minty {
 
+bool all_together(const Comm& comm, const std::function<bool()>& work, Error::Kind foreign) {
+  const Turn turn(comm);
+  Channel* channel = comm.size() > 1 ? &Channel::of(comm) : nullptr;
+  if (channel != nullptr) channel->open();
+  bool answer = false;
+  try {
+    answer = work();
+  } catch (...) {
+    const Cause cause = current_cause(foreign);
+    // With a cause, it throws.
+    if (channel != nullptr) channel->close(&cause);
+    forget_raised_failure();
+    throw Error(cause.kind, cause.text);
+  }
+  return channel != nullptr ? channel->close(nullptr, answer) : answer;
+}
+
 void enter_library(const Comm& comm, const std::function<void()>& work) {
   const Turn turn(comm);
   if (comm.size() > 1) Channel::of(comm).call({.purpose = Purpose::entering});

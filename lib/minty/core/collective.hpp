@@ -10,6 +10,10 @@
 
 namespace minty {
 
+/// Collective. `comm.together(work)` and `comm.all` of what it returns, by one reduction.
+bool all_together(const Comm& comm, const std::function<bool()>& work,
+                  Error::Kind foreign = Error::Kind::internal);
+
 void enter_library(const Comm& comm, const std::function<void()>& work);
 
 /// Collective. Runs the whole of a public call such as `solve`, and returns its result. Other

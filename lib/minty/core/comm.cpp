@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "minty/core/channel.hpp"
+#include "minty/core/collective.hpp"
 #include "minty/core/turn.hpp"
 
 namespace minty {
@@ -171,19 +172,11 @@ void Comm::funnel(const std::string& piece,
 }
 
 void Comm::together(const std::function<void()>& work, Error::Kind foreign) const {
-  const Turn turn(*this);
-  Channel* channel = size_ > 1 ? &Channel::of(*this) : nullptr;
-  if (channel != nullptr) channel->open();
-  try {
+  const auto agreeing = [&] {
     work();
-  } catch (...) {
-    const Cause cause = current_cause(foreign);
-    // With a cause, it throws.
-    if (channel != nullptr) channel->close(&cause);
-    forget_raised_failure();
-    throw Error(cause.kind, cause.text);
-  }
-  if (channel != nullptr) channel->close(nullptr);
+    return true;
+  };
+  all_together(*this, std::cref(agreeing), foreign);
 }
 
 }  // namespace minty

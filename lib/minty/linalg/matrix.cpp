@@ -7,6 +7,7 @@
 #include <cmath>
 #include <functional>
 
+#include "minty/core/collective.hpp"
 #include "minty/core/failure.hpp"
 #include "minty/core/petsc.hpp"
 #include "minty/linalg/canonical_row.hpp"
@@ -196,10 +197,13 @@ Matrix Matrix::from_diagonal(const Vector& diagonal) {
 void Matrix::set_entries(const SparseRows& local) {
   const Turn turn(rows_.comm());
   const Comm& comm = rows_.comm();
-  comm.together([&] { validate(rows_, columns_, local); });
-  Index references = 0;
-  check(PetscObjectGetReference(reinterpret_cast<PetscObject>(petsc()), &references));
-  if (comm.any(mat_.use_count() > 1 || references > 1)) *this = copy();
+  const bool is_unshared = all_together(comm, [&] {
+    validate(rows_, columns_, local);
+    Index references = 0;
+    check(PetscObjectGetReference(reinterpret_cast<PetscObject>(petsc()), &references));
+    return mat_.use_count() == 1 && references == 1;
+  });
+  if (!is_unshared) *this = copy();
   check(MatSetOption(petsc(), MAT_NEW_NONZERO_LOCATION_ERR, PETSC_TRUE));
   check(MatSetOption(petsc(), MAT_NO_OFF_PROC_ENTRIES, PETSC_TRUE));
   bool stored = true;

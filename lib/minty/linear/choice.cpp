@@ -46,7 +46,7 @@ bool has_hubs(const Matrix& j, double entries) {
 }  // namespace
 
 bool is_elliptic(const InnerContext& context, const KktMatrix& matrix) {
-  return matrix.character() && (matrix.character()->elliptic || context.knows_smoothness());
+  return matrix.character() && (matrix.character()->elliptic || context.knows_smoothness);
 }
 
 bool wants_rescaling(const InnerContext& context, const KktMatrix& matrix, const Units& units) {

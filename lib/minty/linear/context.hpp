@@ -25,6 +25,8 @@ struct InnerContext {
   std::vector<Matrix> interpolations = {};
   /// The problem's, once checked. A block size has been turned into nodes.
   LinearHints hints = {};
+  /// Whether they say what multigrid must represent.
+  bool knows_smoothness = false;
   /// The problem's latest Jacobian, unlike the matrix of a projection.
   std::weak_ptr<const Jacobian> own_jacobian = {};
 
@@ -43,8 +45,15 @@ struct InnerContext {
   bool can_precondition(const std::shared_ptr<const Jacobian>& jacobian) const {
     return hints.preconditioner && jacobian == own_jacobian.lock();
   }
-  /// Collective. Whether the hints say what multigrid must represent.
-  bool knows_smoothness() const { return !hints.modes.empty() || comm.any(!hints.nodes.empty()); }
+  /// Collective.
+  void take_hints(LinearHints checked) {
+    hints = std::move(checked);
+    knows_smoothness = !hints.modes.empty() || comm.any(!hints.nodes.empty());
+  }
+  void drop_hints() {
+    hints = {};
+    knows_smoothness = false;
+  }
   /// Collective. Whether the time is up, or the caller wants to stop.
   bool out_of_time() const {
     if (pulse) pulse(*this);

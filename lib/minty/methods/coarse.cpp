@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "minty/core/collective.hpp"
 #include "minty/merit/natural_residual.hpp"
 #include "minty/problem/evaluation.hpp"
 
@@ -29,8 +30,8 @@ std::vector<Coarser> coarser_versions(const Problem& problem) {
   for (const Problem* finer = &problem;; finer = versions.back().problem.get()) {
     const Layout& layout = finer->set().layout();
     std::optional<Coarser> next;
-    layout.comm().together([&] { next = finer->coarser(); }, Error::Kind::evaluation);
-    if (layout.comm().all(!next)) return versions;
+    const auto has_none = [&] { return !(next = finer->coarser()); };
+    if (all_together(layout.comm(), has_none, Error::Kind::evaluation)) return versions;
     layout.comm().together([&] {
       if (!next) throw Error::input("a coarser version must be offered on all ranks or on none");
       validate(*next, layout);

@@ -40,13 +40,15 @@ Accuracy Judge::measure(const Point& at) {
 
 std::optional<Accuracy> Judge::recall(const Point& at) const {
   const bool known =
-      last_point_ && are_equal(last_point_->variables, at.x) && are_equal(last_point_->rows, at.y);
+      last_point_ &&
+      at.x.comm().all(std::ranges::equal(last_point_->variables.local(), at.x.local()) &&
+                      std::ranges::equal(last_point_->rows.local(), at.y.local()));
   return known ? std::optional(last_) : std::nullopt;
 }
 
-double Judge::shortfall(const Point& at) const {
+double Judge::shortfall(const Point& at, double natural) const {
   if (const std::optional<Accuracy> known = recall(at)) return standard_.shortfall(*known);
-  const double absolute = natural_residual(run_.set(), at.x, at.f, at.y) / standard_.tolerance();
+  const double absolute = natural / standard_.tolerance();
   // The last point measured tells how the two residuals compare.
   if (!last_point_ || !(last_.residual > 0)) return absolute;
   return absolute * standard_.tolerance() / last_.residual * standard_.shortfall(last_);

@@ -26,8 +26,8 @@ class Judge {
   Accuracy measure(const Point& at);
   /// The finding for this point, if it was the last one measured.
   std::optional<Accuracy> recall(const Point& at) const;
-  /// The standard's shortfall, as far as it is known without a Jacobian.
-  double shortfall(const Point& at) const;
+  /// The standard's shortfall, as far as it is known from the point's natural residual.
+  double shortfall(const Point& at, double natural) const;
   /// Whether the point is known to meet the standard.
   bool is_acceptable(const Point& at) const;
   /// Of each variable.

@@ -173,10 +173,9 @@ class Loop {
     if (options_.monitor) {
       run_.context().comm.together([&] { options_.monitor(summary_.history.back(), at.x, at.y); });
     }
-    bool wanted = true;
-    run_.context().comm.together(
-        [&] { wanted = !options_.listener || options_.listener(summary_.history.back()); });
-    return !stops(run_.context().comm.all(wanted));
+    return !stops(all_together(run_.context().comm, [&] {
+      return !options_.listener || options_.listener(summary_.history.back());
+    }));
   }
 
   bool stops(bool wanted) {

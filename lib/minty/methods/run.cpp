@@ -23,7 +23,7 @@ void Tools::begin(const Options& options) {
   context.clock = {};
   context.work = {};
   context.stopped = false;
-  context.hints = {};
+  context.drop_hints();
   has_hints = false;
   context.should_stop = nullptr;
   if (context.comm.any(options.should_stop != nullptr)) {
@@ -101,13 +101,18 @@ std::shared_ptr<const Jacobian> Run::jacobian(const Vector& x) {
   Jacobian here = checked_jacobian(problem_, x);
   // Generated variables come and go, and hints would not follow them.
   if (!tools_->has_hints && problem_.column_generation() == nullptr) {
-    context().hints = checked_hints(problem_);
+    context().take_hints(checked_hints(problem_));
     tools_->has_hints = true;
   }
   jacobian_ = std::make_shared<const Jacobian>(std::move(here));
   context().own_jacobian = jacobian_;
   if (!traits_.affine) jacobian_at_ = x;
   return jacobian_;
+}
+
+std::shared_ptr<const Units> Run::linearized_units(const Point& at,
+                                                   std::shared_ptr<const Jacobian> jacobian) {
+  return kkt({set(), std::move(jacobian), at.x, at.f, at.y}).units();
 }
 
 void Run::take_units_from(const Point& at) {
@@ -123,7 +128,7 @@ void Run::take_units_from(const Point& at) {
   if (gauge_is_current_ || at.x.layout().global_size() == 0) return;
   const ScopedTimer timer(context().work.inner_seconds);
   if (has_conditions(set()) && !(here->factored() != nullptr && set().has_projection())) {
-    gauge_ = {kkt({set(), here, at.x, at.f, at.y}).units()};
+    gauge_ = {linearized_units(at, here)};
   } else {
     gauge_ = {nullptr, typical_stiffness(set(), *here, at.x, at.f)};
   }
@@ -198,8 +203,9 @@ double Run::inner_tolerance(const Point& at, double forcing) {
   // Under column generation the tolerance is on the problem's own measure, not on this residual.
   const bool generated = problem_.column_generation() != nullptr;
   const double needed =
-      generated ? 1e-15 * at.f.max_norm() / gauge_.stiffness
-                : now / (2 * (parent_ != nullptr ? parent_->judge_ : judge_).shortfall(at));
+      generated
+          ? 1e-15 * at.f.max_norm() / gauge_.stiffness
+          : now / (2 * (parent_ != nullptr ? parent_->judge_ : judge_).shortfall(at, natural));
   if (traits_.affine && !generated) return std::min(needed, forcing * now);
   const double share = std::min(forcing, natural / std::max(1.0, largest_residual_));
   return std::max(share * now, std::min(needed, forcing * now));

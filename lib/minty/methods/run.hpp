@@ -68,6 +68,9 @@ class Run {
   /// The last one is kept, so that a step and the judge can share it.
   std::shared_ptr<const Jacobian> jacobian(const Vector& x);
 
+  /// Those that the linearization at `at` suggests, for a set with conditions.
+  std::shared_ptr<const Units> linearized_units(const Point& at,
+                                                std::shared_ptr<const Jacobian> jacobian);
   /// From here on, `residual` and the Newton steps work in the units of the linearization at `at`.
   void take_units_from(const Point& at);
   const Gauge& gauge() const { return gauge_; }

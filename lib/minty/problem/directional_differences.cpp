@@ -64,16 +64,21 @@ double DirectionalDifferences::room(Index i) const {
 }
 
 DirectionalDifferences::Extent DirectionalDifferences::extent_of(const Vector& v) const {
-  std::array<double, 3> largest = {};
+  std::array<double, 5> largest = {};
   for (Index i = 0; i < v.local_size(); ++i) {
     if (!std::isfinite(v[i])) largest[0] = kInfinity;
     if (room(i) == 0) continue;
     largest[0] = std::max(largest[0], std::abs(v[i]) / sizes_[i]);
     largest[1] = std::max(largest[1], std::abs(v[i]) / guesses_[i]);
     largest[2] = std::max(largest[2], std::abs(v[i]) / room(i));
+    if (v[i] == 0) continue;
+    const double above = bounds_.upper[i] - x_[i];
+    const double below = x_[i] - bounds_.lower[i];
+    largest[3] = std::max(largest[3], std::abs(v[i]) / (v[i] > 0 ? above : below));
+    largest[4] = std::max(largest[4], std::abs(v[i]) / (v[i] > 0 ? below : above));
   }
   v.comm().max(largest);
-  return {largest[0], largest[1], largest[2]};
+  return {largest[0], largest[1], largest[2], {largest[3], largest[4]}};
 }
 
 // Random entries of up to the given lengths. They point inwards, which saves an evaluation.
@@ -167,26 +172,27 @@ bool DirectionalDifferences::quotient(const Vector& v, const Extent& extent, dou
   // F may refuse points on one side.
   for (const double side : {1.0, -1.0}) {
     y.fill(0);
-    if (add_difference(wide, side * h, y) &&
-        (all_fit || add_difference(narrow, side / extent.by_room, y))) {
+    if (add_difference(wide, extent, side * h, y) &&
+        (all_fit || add_difference(narrow, extent, side / extent.by_room, y))) {
       return true;
     }
   }
   return false;
 }
 
-bool DirectionalDifferences::add_difference(const Vector& v, double h, Vector& y) const {
+bool DirectionalDifferences::add_difference(const Vector& v, const Extent& extent, double h,
+                                            Vector& y) const {
   Vector ahead = x_;
   Vector behind = x_;
-  bool reversed = false;
+  // Whether some step may meet a bound, with room for rounding.
+  const bool reversed = std::abs(h) * extent.by_way[h > 0 ? 0 : 1] > 0.999;
   for (Index i = 0; i < v.local_size(); ++i) {
     const double target = step_within(x_[i], h * v[i], bounds_.lower[i], bounds_.upper[i]);
     const bool along = target == x_[i] || (target > x_[i]) == (h * v[i] > 0);
     (along ? ahead : behind)[i] = target;
-    reversed = reversed || !along;
   }
   const std::optional<Vector> to = force_(ahead);
-  const std::optional<Vector> from = v.comm().any(reversed) ? force_(behind) : f_;
+  const std::optional<Vector> from = reversed ? force_(behind) : f_;
   if (!to || !from) return false;
   for (Index i = 0; i < y.local_size(); ++i) y[i] += ((*to)[i] - (*from)[i]) / h;
   return true;

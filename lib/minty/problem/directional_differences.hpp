@@ -2,6 +2,7 @@
 
 // Internal.
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <vector>
@@ -33,11 +34,13 @@ class DirectionalDifferences {
   const std::vector<RowSlope>& probe() const { return probe_; }
 
  private:
-  /// The largest entry of a direction, over each of three lengths.
+  /// The largest entry of a direction, over each of these lengths.
   struct Extent {
     double by_size;
     double by_guess;
     double by_room;
+    /// Over the distance to the bound that it points to, and to the other.
+    std::array<double, 2> by_way;
   };
 
   double room(Index i) const;
@@ -49,7 +52,7 @@ class DirectionalDifferences {
   bool is_resolved(const Vector& y, double h) const;
   std::vector<RowSlope> slopes_along(const Vector& v, const Extent& extent) const;
   bool quotient(const Vector& v, const Extent& extent, double h, Vector& y) const;
-  bool add_difference(const Vector& v, double h, Vector& y) const;
+  bool add_difference(const Vector& v, const Extent& extent, double h, Vector& y) const;
 
   ForceAt force_;
   EntryBounds bounds_;

@@ -2,21 +2,20 @@
 
 #include <cmath>
 
+#include "minty/core/collective.hpp"
+#include "minty/linalg/magnitudes.hpp"
 #include "minty/problem/faults.hpp"
 
 namespace minty {
 
 std::optional<Vector> checked_force(Problem& problem, const Vector& x) {
   Vector f(x.layout());
-  bool defined = false;
-  x.comm().together(
-      [&] {
-        defined = problem.evaluate(x, f);
-        if (f.local_size() != x.local_size()) throw Error::input("F has another size than x");
-      },
-      Error::Kind::evaluation);
-  for (const double value : f.local()) defined = defined && std::isfinite(value);
-  if (!x.comm().all(defined)) return std::nullopt;
+  const auto is_defined = [&] {
+    const bool accepted = problem.evaluate(x, f);
+    if (f.local_size() != x.local_size()) throw Error::input("F has another size than x");
+    return accepted && std::isfinite(local_max_norm(f));
+  };
+  if (!all_together(x.comm(), is_defined, Error::Kind::evaluation)) return std::nullopt;
   return f;
 }
 

@@ -12,7 +12,7 @@ FaceSystem::FaceSystem(const Set& set, std::shared_ptr<const Jacobian> jacobian,
       no_multipliers_(no_multipliers(set)),
       vi_{set, std::move(jacobian), zero_, zero_, no_multipliers_},
       kkt_(context_) {
-  context_.hints = std::move(hints);
+  context_.take_hints(std::move(hints));
   kkt_.set(vi_);
   Vector by_value(matrix_.layout());
   for (Index i = 0; i < by_value.local_size(); ++i) by_value[i] = is_held(i) ? 1 : 0;

@@ -135,14 +135,19 @@ KktProblem::Refined KktProblem::solve_factored(Vector r, double accuracy) {
     return system_.solve(std::move(b), tolerance);
   };
   r = weighed(over(std::move(r), *norm_));
-  const double size = r.max_norm();
-  if (size == 0) return {std::move(r), 0, 0};
-  if (size == kInfinity) return {Vector(layout()), kInfinity, kInfinity, false};
+  // The size of r travels with the error's, so until then no rank may pass on a NaN.
+  const double own_size = local_max_norm(r);
+  if (!std::isfinite(own_size)) r.fill(0);
   // With no weights to tell which errors matter, spare digits cover for them where they are cheap.
   if (is_direct() && !guide_) accuracy *= 1e-4;
   Refined found = {solve(r, std::min(0.1, 0.3 * accuracy)), 0, 0};
   Vector residual = r - multiply(found.step);
-  found.error = residual.max_norm() / size;
+  std::array<double, 2> norms = {own_size, local_max_norm(residual)};
+  r.comm().max(norms);
+  const double size = norms[0];
+  if (size == 0) return {std::move(r), 0, 0};
+  if (size == kInfinity) return {Vector(layout()), kInfinity, kInfinity, false};
+  found.error = norms[1] / size;
   clean_ = found.error <= accuracy;
   if (clean_) return found;
   if (added_) {

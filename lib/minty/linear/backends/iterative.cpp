@@ -139,7 +139,7 @@ class IterativeBackend final : public Backend {
       interpolations_ = context_.interpolations;
     }
     std::optional<Smoothness> smoothness;
-    if (context_.knows_smoothness() && context_.interpolations.empty()) {
+    if (context_.knows_smoothness && context_.interpolations.empty()) {
       smoothness = smoothness_from(core.row_layout(), hints.nodes, hints.modes);
       for (Vector& mode : smoothness->modes) mode = matrix_->in_own_units(std::move(mode));
     }

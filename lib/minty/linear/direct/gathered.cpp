@@ -27,11 +27,9 @@ GatheredFactors::GatheredFactors(const Layout& layout, Analysis analysis,
 }
 
 bool GatheredFactors::factor(const Matrix& a, const Lookout& lookout) {
-  bool sound = true;
-  with_gathered_values(a, [&](std::span<const double> values) {
-    sound = !factors_ || factors_->factor(values, lookout);
+  return with_gathered_values(a, [&](std::span<const double> values) {
+    return !factors_ || factors_->factor(values, lookout);
   });
-  return comm_.all(sound);
 }
 
 void GatheredFactors::solve(Vec b, Vec x) {

@@ -1,5 +1,6 @@
 #include "minty/linear/direct/whole.hpp"
 
+#include "minty/core/collective.hpp"
 #include "minty/linalg/entries.hpp"
 
 namespace minty {
@@ -35,17 +36,15 @@ Pattern gather_pattern(const Matrix& a) {
   return pattern;
 }
 
-void with_gathered_values(const Matrix& a,
-                          const std::function<void(std::span<const double>)>& use) {
+bool with_gathered_values(const Matrix& a,
+                          const std::function<bool(std::span<const double>)>& use) {
   const Comm& comm = a.row_layout().comm();
   if (comm.size() == 1) {
     const OwnBlock own(a);
     return use({own.value, static_cast<std::size_t>(own.start[own.rows])});
   }
   const std::vector<double> values = joined_on_root(comm, a.local_rows().value);
-  comm.together([&] {
-    if (comm.is_root()) use(values);
-  });
+  return all_together(comm, [&] { return !comm.is_root() || use(values); });
 }
 
 }  // namespace minty

@@ -22,7 +22,7 @@ struct Pattern {
 Pattern gather_pattern(const Matrix& a);
 
 /// Collective. Runs `use` on rank 0 alone, with all values in the order of that pattern. An
-/// exception reaches all ranks.
-void with_gathered_values(const Matrix& a, const std::function<void(std::span<const double>)>& use);
+/// exception reaches all ranks, and so does the answer.
+bool with_gathered_values(const Matrix& a, const std::function<bool(std::span<const double>)>& use);
 
 }  // namespace minty

@@ -41,6 +41,8 @@ class TermSizes {
   double weight(Index i) const { return units_ ? 1 / (units_->unknown[i] * units_->image[i]) : 1; }
   /// `activity` is Ax.
   Sizes at(const Vector& x, const Vector& f, const Vector& y, const Vector& activity);
+  /// |N| w, for w ≥ 0. Without J's entries, an estimate from below.
+  Vector sum_terms(Vector w) const;
   /// `Sizes::terms` without their floor.
   Vector actual_terms(const Vector& x, const Vector& y, const Vector& constant) const;
   /// Raises `datum` to the forces at a point that has not run off. Far from there, F − Jx has lost
@@ -48,8 +50,6 @@ class TermSizes {
   void add_forces_at(const Vector& x, const Vector& f, Sizes& sizes);
 
  private:
-  /// |N| w, for w ≥ 0. Without J's entries, an estimate from below.
-  Vector sum_terms(Vector w) const;
   /// |N|ᵀ v, for v ≥ 0.
   Vector sum_columns(Vector v);
   /// Both return the floor under `terms`, and set `datum` and `length`.

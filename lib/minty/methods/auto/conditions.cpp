@@ -27,9 +27,8 @@ bool mixes_equations_and_bounds(const Constraints& c) {
 
 Conditions::Conditions(Run& run, const Point& at, Treatment treatment)
     : Conditions(run, at,
-                 treatment.equilibrate
-                     ? *run.kkt({run.set(), run.jacobian(at.x), at.x, at.f, at.y}).units()
-                     : plain_units({at.x.layout(), at.y.layout()}),
+                 treatment.equilibrate ? *run.linearized_units(at, run.jacobian(at.x))
+                                       : plain_units({at.x.layout(), at.y.layout()}),
                  treatment) {}
 
 Conditions::Conditions(Run& run, const Point& at, Units units, Treatment treatment)

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "minty/linalg/magnitudes.hpp"
+#include "minty/merit/relative/term_sizes.hpp"
 #include "minty/problem/differences.hpp"
 
 namespace minty {
@@ -20,18 +21,12 @@ double own_size(double x, double lower, double upper) {
 
 // |N| w. Without J's entries, its own units stand in for them.
 Vector terms_of(Run& run, const Point& at, const Vector& w) {
-  const Constraints& c = *run.set().constraints();
   const std::shared_ptr<const Jacobian> jacobian = run.jacobian(at.x);
   if (jacobian->assembled() == nullptr) {
-    const Units& own = *run.kkt({run.set(), jacobian, at.x, at.f, at.y}).units();
+    const Units& own = *run.linearized_units(at, jacobian);
     return times(over(w, own.unknown), own.image);
   }
-  const PairLayout pairs(at.x.layout(), at.y.layout());
-  Vector forces = Magnitudes(*jacobian->assembled()).apply(pairs.head(w));
-  if (!c.rows) return forces;
-  const Magnitudes rows(*c.rows);
-  forces.add(1, rows.apply_transpose(pairs.tail(w)));
-  return pairs.join(std::move(forces), rows.apply(pairs.head(w)));
+  return TermSizes(at.x.layout(), run.set().constraints(), jacobian, nullptr).sum_terms(w);
 }
 
 Vector own_sizes(const Constraints& c, const Vector& x) {
@@ -46,7 +41,7 @@ Units model_sizes(Run& run, const Point& at) {
   const Constraints& c = *run.set().constraints();
   const Index n = at.x.local_size();
   const Vector own = own_sizes(c, at.x);
-  Units sizes = *run.kkt({run.set(), run.jacobian(at.x), at.x, at.f, at.y}).units();
+  Units sizes = *run.linearized_units(at, run.jacobian(at.x));
   // The linearization's units relate the unknowns, and those that have a size set the level.
   std::array<double, 2> sums = {};
   for (Index i = 0; i < n; ++i) {

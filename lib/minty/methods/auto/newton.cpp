@@ -92,7 +92,10 @@ class SafeguardedNewton final : public Method {
     const double least = least_residual(at, before);
     const bool partial = newton.residual < before && run_.context().out_of_time();
     std::optional<double> shortfall;
-    if (before <= 1e-10 * first_ && run_.judge().recall(at)) shortfall = run_.judge().shortfall(at);
+    if (before <= 1e-10 * first_) {
+      if (const std::optional<Accuracy> known = run_.judge().recall(at))
+        shortfall = run_.judge().standard().shortfall(*known);
+    }
     first_ = std::max(first_, before);
     // A step that did not solve its linearization, or an affine F's, may not go uphill.
     const bool unsolved = newton.residual > before / 2;

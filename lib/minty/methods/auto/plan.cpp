@@ -1,7 +1,6 @@
 #include "minty/methods/auto/plan.hpp"
 
 #include "minty/linear/character.hpp"
-#include "minty/methods/auto/auto.hpp"
 
 namespace minty {
 
@@ -12,21 +11,20 @@ bool newton_pays(Run& run, const Point& at) {
   if (run.traits().affine || run.traits().modulus || run.is_warm()) return true;
   const std::shared_ptr<const Jacobian> jacobian = run.jacobian(at.x);
   if (jacobian->assembled() == nullptr) return true;
-  const std::optional<Character> character = characterize(*jacobian->assembled());
-  return character.has_value();
+  return characterize(*jacobian->assembled()).has_value();
 }
 
-std::deque<Stage> plan_stages(const Run& run, bool newton_first) {
-  const auto newton = [](Effort effort) {
-    return Stage{[=](Run& r) { return safeguarded_newton(r, effort); }, true};
-  };
+Stage newton_stage(Effort effort) {
+  return {[=](Run& run) { return safeguarded_newton(run, effort); }, true};
+}
+
+std::deque<Stage> plan_stages(const Run& run) {
   const auto with = [](auto make, auto setting) {
     return Stage{[=](Run& r) { return make(r, setting); }};
   };
   std::deque<Stage> stages = {with(smoothed_newton, Sizing::fixed),
                               with(smoothed_newton, Sizing::growing)};
-  if (newton_first) stages.push_front(newton(Effort::frugal));
-  if (!run.traits().affine) stages.push_back(newton(Effort::thorough));
+  if (!run.traits().affine) stages.push_back(newton_stage(Effort::thorough));
   const bool mixed = mixes_equations_and_bounds(*run.set().constraints());
   for (const auto make : {homotopy, perturbed_semismooth}) {
     if (mixed) stages.push_back(with(make, Treatment{.perturb_equations = false}));

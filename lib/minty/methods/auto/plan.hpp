@@ -5,7 +5,7 @@
 #include <deque>
 #include <functional>
 
-#include "minty/methods/method.hpp"
+#include "minty/methods/auto/auto.hpp"
 
 namespace minty {
 
@@ -18,7 +18,10 @@ struct Stage {
 /// Collective. Whether the problems linearized near `at` are likely to be worth solving.
 bool newton_pays(Run& run, const Point& at);
 
-/// Collective. The stages for a Box or a Polyhedron, the cheapest first.
-std::deque<Stage> plan_stages(const Run& run, bool newton_first);
+Stage newton_stage(Effort effort);
+
+/// Collective. The stages for a Box or a Polyhedron, the cheapest first. Where Newton pays, a
+/// frugal stage of it goes before them.
+std::deque<Stage> plan_stages(const Run& run);
 
 }  // namespace minty

@@ -104,8 +104,8 @@ class StagedNewton final : public Method {
       method_ = safeguarded_newton(run_, Effort::thorough);
       return method_->step(at);
     }
-    // Where J is undefined, these are what is left to try.
-    stages_ = plan_stages(run_, false);
+    // Planned before J is asked for, since it may be undefined.
+    stages_ = plan_stages(run_);
     if (!std::exchange(probed_, true) && !run_.traits().affine && !run_.is_warm()) {
       if (std::optional<Point> inside = leave_flat_start(run_, at)) {
         flat_start_ = std::exchange(at, std::move(*inside));
@@ -113,7 +113,7 @@ class StagedNewton final : public Method {
         return {"inside"};
       }
     }
-    stages_ = plan_stages(run_, newton_pays(run_, at));
+    if (newton_pays(run_, at)) stages_.push_front(newton_stage(Effort::frugal));
     run_.take_units_from(at);
     take_stage();
     return method_->step(at);

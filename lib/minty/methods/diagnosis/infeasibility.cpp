@@ -17,7 +17,7 @@ std::optional<Vector> find_certificate(Run& run, const Constraints& c) {
   InnerContext context = run.context();
   context.options = {.petsc_prefix = run.context().options.petsc_prefix + "proof_"};
   context.watcher = nullptr;
-  context.hints = {};
+  context.drop_hints();
   context.interpolations.clear();
   std::optional<Vector> weights = find_farkas_weights(context, c);
   run.context().work.inner_iterations = context.work.inner_iterations;

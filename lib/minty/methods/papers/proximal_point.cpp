@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/merit/natural_residual.hpp"
 #include "minty/methods/papers/gnew.hpp"
 #include "minty/methods/papers/proximal_problem.hpp"
 
@@ -28,7 +29,8 @@ class ProximalPoint final : public Method {
     ++count_;
     const double share = accuracy_ / (count_ * count_);
     const double residual = run_.residual(at);
-    const double shortfall = run_.judge().shortfall(at);
+    const double shortfall =
+        run_.judge().shortfall(at, natural_residual(run_.set(), at.x, at.f, at.y));
     Point z = at;
     for (int k = 0; k < kMostNewtonSteps && !run_.context().out_of_time(); ++k) {
       const std::optional<double> value = newton(inner, gap, z, k > 0);
