@@ -19,7 +19,7 @@ void require_sound_entries(const MatrixEntries& file, Shape shape) {
 
 template <Shape shape>
 void try_entries(const std::string& path) {
-  require_sound_entries(parse_matrix_market(Comm::self(), path, shape), shape);
+  require_sound_entries(parse_matrix_market(InputFile(Comm::self(), path), shape), shape);
 }
 
 template <Shape shape>

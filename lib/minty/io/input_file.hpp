@@ -22,7 +22,7 @@ struct ByteRange {
 /// How many of `total` items each rank gets, if they are split evenly.
 std::vector<std::int64_t> even_counts(std::int64_t total, int ranks);
 
-/// A binary file of which each rank reads a part. Where some rank does not see the file that
+/// A file of which each rank reads a part. Where some rank does not see the file that
 /// rank 0 sees, as on a node's own disk, rank 0 reads for all.
 ///
 /// Calls are collective but the accessors, and fail with an Error of kind `input`.
@@ -49,9 +49,11 @@ class InputFile {
   void read_array(std::int64_t offset, const std::vector<std::int64_t>& counts, std::int64_t width,
                   const std::function<void(std::string_view)>& visit) const;
 
- private:
+  /// If so, each rank may `fetch` bytes on its own, which is not collective.
   bool is_seen_by_all() const;
   void fetch(const ByteRange& range, std::vector<char>& bytes) const;
+
+ private:
   std::vector<char> fetch_through_root(const ByteRange& range) const;
 
   Comm comm_;
@@ -60,7 +62,7 @@ class InputFile {
   std::string head_;
   /// What tells rank 0's file from another of the same name.
   std::string identity_;
-  /// The other ranks open the file only once it has turned out to be binary.
+  /// The other ranks open the file only once they have a part to read.
   mutable Descriptor descriptor_;
 };
 

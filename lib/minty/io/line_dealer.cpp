@@ -29,7 +29,32 @@ LineCount LineDealer::show(const std::function<bool(Line&)>& visit) {
   return count;
 }
 
-bool LineDealer::deal(std::vector<char>& block) {
+void LineDealer::share_reading(const InputFile& file) {
+  // Less is not worth having every rank open the file.
+  constexpr std::int64_t kFewestBytes = 1 << 20;
+  if (comm_.size() == 1 || file.size() < kFewestBytes) return;
+  offset_ = comm_.total(source_ ? source_->offset().value_or(0) : 0);
+  if (offset_ == 0 || offset_ >= file.size() || !file.is_seen_by_all()) return;
+  file_ = &file;
+  if (source_) source_->stop();
+}
+
+bool LineDealer::deal() {
+  if (at_parts_) return false;
+  if (deal_from_root()) return true;
+  at_parts_ = file_ != nullptr;
+  return at_parts_;
+}
+
+void LineDealer::read_hand(const std::function<void(std::string_view)>& visit) const {
+  if (!at_parts_) return visit({hand_.data(), hand_.size()});
+  TextSource part(*file_, offset_, comm_.rank(), comm_.size());
+  for (std::string lines = part.next_lines(); !lines.empty(); lines = part.next_lines()) {
+    visit(lines);
+  }
+}
+
+bool LineDealer::deal_from_root() {
   // Rank 0 holds all the blocks of a round at once.
   const std::size_t enough = std::clamp((1 << 26) / comm_.size(), 1, 1 << 20);
   std::vector<std::vector<char>> blocks(comm_.size());
@@ -50,8 +75,8 @@ bool LineDealer::deal(std::vector<char>& block) {
     }
     if (failure_ && blocks.front().empty()) std::rethrow_exception(failure_);
   });
-  block = std::move(comm_.exchange(std::move(blocks)).front());
-  return comm_.any(!block.empty());
+  hand_ = std::move(comm_.exchange(std::move(blocks)).front());
+  return comm_.any(!hand_.empty());
 }
 
 }  // namespace minty

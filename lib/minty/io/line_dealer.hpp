@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "minty/core/comm.hpp"
+#include "minty/io/input_file.hpp"
 #include "minty/io/line.hpp"
 #include "minty/io/text_source.hpp"
 
@@ -38,8 +39,9 @@ std::string_view visit_lines(const std::string& path, std::string_view text, Lin
   return text;
 }
 
-/// A text file that rank 0 reads, since it may be a pipe or gzipped, and hands out to be parsed.
-/// Calls are collective.
+/// Hands a text file out to be parsed. Rank 0 reads its top. Of the rest, each rank reads its own
+/// part if that can be done, and not if the file is a pipe, gzipped or in need of decoding.
+/// Calls are collective but `visit_hand`.
 class LineDealer {
  public:
   LineDealer(const Comm& comm, std::string path) : comm_(comm), path_(std::move(path)) {}
@@ -48,14 +50,29 @@ class LineDealer {
   /// communicate. A file with no text is an error.
   LineCount show(const std::function<bool(Line&)>& visit);
 
-  /// Gives each rank a block of the next whole lines, in rank order. False at the end of the file.
-  bool deal(std::vector<char>& block);
+  /// Lets the ranks read what is left of `file` in parts, if it allows that. It must outlive this.
+  void share_reading(const InputFile& file);
+
+  /// Gives each rank a hand of the next whole lines, in rank order. False at the end of the file.
+  bool deal();
+  /// As `visit_lines` for all of this rank's hand, which may be gone through again.
+  template <class Visit>
+  void visit_hand(LineCount& count, const Visit& visit) const {
+    read_hand([&](std::string_view lines) { visit_lines(path_, lines, count, visit); });
+  }
 
  private:
   std::string next_lines();
+  bool deal_from_root();
+  void read_hand(const std::function<void(std::string_view)>& visit) const;
 
   Comm comm_;
   std::string path_;
+  std::vector<char> hand_;
+  /// If the ranks share the reading, the last hands are the parts of this file from `offset_` on.
+  const InputFile* file_ = nullptr;
+  std::int64_t offset_ = 0;
+  bool at_parts_ = false;
   /// The rest is on rank 0 only.
   std::optional<TextSource> source_;
   /// What `show` read and did not use.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace minty {
@@ -14,10 +15,12 @@ MatrixEntries MatrixEntries::of_size(const Comm& comm, Index rows, Index columns
           {}};
 }
 
-void MatrixEntries::deliver(std::span<const Entry> found, Shape shape) {
+void MatrixEntries::deliver(std::vector<Entry> found, Shape shape) {
   const Comm& comm = rows.comm();
   std::vector<std::vector<Entry>> parts(comm.size());
   comm.together([&] {
+    // In a file sorted by rows most entries are this rank's own, and those stay where they are.
+    std::size_t kept = 0;
     int owner = 0;
     for (Entry entry : found) {
       if (shape == Shape::vector) entry = {entry.row + entry.column, 0, entry.value};
@@ -25,12 +28,25 @@ void MatrixEntries::deliver(std::span<const Entry> found, Shape shape) {
         owner = rows.owner(entry.row);
       }
       entry.row -= rows.begin_of(owner);
-      (comm.size() == 1 ? entries : parts[owner]).push_back(entry);
+      if (owner == comm.rank()) {
+        found[kept++] = entry;
+      } else {
+        parts[owner].push_back(entry);
+      }
     }
+    found.resize(kept);
+    if (kept < found.capacity() / 4) found.shrink_to_fit();
+    parts[comm.rank()] = std::move(found);
   });
   parts = comm.exchange(std::move(parts));
   comm.together([&] {
-    for (const auto& part : parts) entries.insert(entries.end(), part.begin(), part.end());
+    std::size_t count = entries.size();
+    for (const std::vector<Entry>& part : parts) count += part.size();
+    if (count > entries.capacity()) entries.reserve(std::max(count, 2 * entries.capacity()));
+    for (std::vector<Entry>& part : parts) {
+      entries.insert(entries.end(), part.begin(), part.end());
+      part = std::vector<Entry>();
+    }
   });
 }
 

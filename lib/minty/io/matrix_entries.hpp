@@ -21,7 +21,7 @@ struct MatrixEntries {
 
   /// Collective. Adds entries with the file's rows and columns, each on the rank that owns it. They
   /// arrive in rank order.
-  void deliver(std::span<const Entry> found, Shape shape);
+  void deliver(std::vector<Entry> found, Shape shape);
 
   Layout rows;
   Index columns = 0;

@@ -37,9 +37,8 @@ void require_memory(const std::string& path, const MatrixEntries& file) {
 MatrixEntries read_entries(const Comm& comm, const std::string& path, Shape shape,
                            const std::optional<Layout>& split) {
   const InputFile input(comm, path);
-  MatrixEntries file = is_petsc_binary(input.head())
-                           ? parse_petsc_binary(input, shape, split)
-                           : parse_matrix_market(comm, path, shape, split);
+  MatrixEntries file = is_petsc_binary(input.head()) ? parse_petsc_binary(input, shape, split)
+                                                     : parse_matrix_market(input, shape, split);
   require_memory(path, file);
   return file;
 }

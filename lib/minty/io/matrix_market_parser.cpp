@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <exception>
 #include <limits>
 #include <optional>
+#include <utility>
 
 #include "minty/io/line_dealer.hpp"
 
@@ -140,23 +142,23 @@ struct Tally {
   bool above = false;
 };
 
-// Parses a block of entries. An array's are left without their places.
-class BlockParser {
+// Parses a rank's hand of entries. An array's are placed as if they began a general one.
+class HandParser {
  public:
-  BlockParser(const std::string& path, const Preamble& preamble)
-      : path_(path), preamble_(preamble), banner_(*preamble.banner) {}
+  HandParser(const LineDealer& dealer, const Preamble& preamble)
+      : dealer_(dealer), preamble_(preamble), banner_(*preamble.banner) {}
 
-  void parse(const std::vector<char>& block, const Tally& before) {
+  void parse(const Tally& before) {
     tally_ = before;
     entries_.clear();
-    visit_lines(path_, {block.data(), block.size()}, tally_.text, [&](Line& line) {
+    dealer_.visit_hand(tally_.text, [&](Line& line) {
       if (!line.at('%')) read(line);
       return true;
     });
   }
 
   const Tally& tally() const { return tally_; }
-  std::vector<Entry>& entries() { return entries_; }
+  std::vector<Entry> take_entries() { return std::exchange(entries_, {}); }
 
  private:
   void read(Line& line) {
@@ -183,17 +185,21 @@ class BlockParser {
   }
 
   void read_entry(Line& line) {
-    if (tally_.entries++ >= preamble_.promised) {
+    const std::int64_t number = tally_.entries++;
+    if (number >= preamble_.promised) {
       throw line.error(fmt::format("there are more entries than the {} that line {} promises",
                                    preamble_.promised, preamble_.size_line));
     }
-    Entry& entry = entries_.emplace_back();
     if (banner_.coordinate) {
-      entry.row = read_index(line, "the row", preamble_.rows);
-      entry.column = read_index(line, "the column", preamble_.columns);
+      const Entry& entry = entries_.emplace_back(
+          Entry{read_index(line, "the row", preamble_.rows),
+                read_index(line, "the column", preamble_.columns), read_value(line)});
+      if (banner_.symmetry != Symmetry::general) check_side(line, entry);
+    } else if (const double value = read_value(line); value != 0) {
+      // An array has no pattern of its own, so its zeros are not kept.
+      entries_.push_back({static_cast<Index>(number % preamble_.rows),
+                          static_cast<Index>(number / preamble_.rows), value});
     }
-    entry.value = read_value(line);
-    if (banner_.coordinate && banner_.symmetry != Symmetry::general) check_side(line, entry);
   }
 
   void check_side(const Line& line, const Entry& entry) {
@@ -210,7 +216,7 @@ class BlockParser {
     }
   }
 
-  const std::string& path_;
+  const LineDealer& dealer_;
   const Preamble& preamble_;
   Banner banner_;
   Tally tally_;
@@ -223,17 +229,15 @@ class ArrayWalk {
   explicit ArrayWalk(const Preamble& preamble)
       : rows_(preamble.rows), symmetry_(preamble.banner->symmetry), row_(first_row(0)) {}
 
-  // `first` is the number of the first entry in the file, and never goes back.
+  // For a parser's entries, which come after `first` others in the file. It never goes back.
   void place(std::vector<Entry>& entries, std::int64_t first) {
     for (Entry& entry : entries) {
-      row_ += first - passed_;
-      passed_ = first++;
+      const std::int64_t number = first + std::int64_t{entry.column} * rows_ + entry.row;
+      row_ += number - std::exchange(passed_, number);
       while (row_ >= rows_) row_ += first_row(++column_) - rows_;
       entry.row = static_cast<Index>(row_);
       entry.column = column_;
     }
-    // An array has no pattern of its own to keep.
-    std::erase_if(entries, [](const Entry& entry) { return entry.value == 0; });
   }
 
  private:
@@ -258,19 +262,18 @@ void add_mirror_images(std::vector<Entry>& entries, Symmetry symmetry) {
   }
 }
 
-// Collective. Parses each rank's block, adds them all to `total`, and returns the tally of what
+// Collective. Parses each rank's hand, adds them all to `total`, and returns the tally of what
 // comes before this rank's.
 //
-// A rank cannot know that beforehand, so it parses as if its block came first. If anything is
+// A rank cannot know that beforehand, so it parses as if its hand came first. If anything is
 // amiss, all parse again with the true tallies, and the lowest rank to fail has the first flaw.
-Tally parse_round(const Comm& comm, const std::vector<char>& block, std::int64_t promised,
-                  BlockParser& parser, Tally& total) {
-  bool flawed = false;
+Tally parse_round(const Comm& comm, std::int64_t promised, HandParser& parser, Tally& total) {
+  std::exception_ptr flaw;
   comm.together([&] {
     try {
-      parser.parse(block, {});
+      parser.parse({});
     } catch (const Error&) {
-      flawed = true;
+      flaw = std::current_exception();
     }
   });
   const auto tallies = comm.exchange(std::vector(comm.size(), std::vector{parser.tally()}));
@@ -280,17 +283,19 @@ Tally parse_round(const Comm& comm, const std::vector<char>& block, std::int64_t
     total.add(tallies[rank].front());
   }
   comm.together([&] {
-    if (flawed || total.entries > promised || (total.below && total.above)) {
-      parser.parse(block, before);
-    }
+    if (flaw || total.entries > promised || (total.below && total.above)) parser.parse(before);
+    // A read may fail only once, and the tallies are wrong all the same.
+    if (flaw) std::rethrow_exception(flaw);
   });
   return before;
 }
 
 }  // namespace
 
-MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Shape shape,
+MatrixEntries parse_matrix_market(const InputFile& file, Shape shape,
                                   const std::optional<Layout>& split) {
+  const Comm& comm = file.comm();
+  const std::string& path = file.path();
   LineDealer dealer(comm, path);
   Preamble preamble{shape};
   Tally total{dealer.show([&](Line& line) { return preamble.read(line); })};
@@ -300,15 +305,15 @@ MatrixEntries parse_matrix_market(const Comm& comm, const std::string& path, Sha
   MatrixEntries result =
       MatrixEntries::of_size(comm, preamble.rows, preamble.columns, shape, split);
   result.size_line = preamble.size_line;
-  BlockParser parser(path, preamble);
+  HandParser parser(dealer, preamble);
   ArrayWalk walk(preamble);
-  for (std::vector<char> block; dealer.deal(block);) {
-    const Tally before = parse_round(comm, block, preamble.promised, parser, total);
-    comm.together([&] {
-      if (!preamble.banner->coordinate) walk.place(parser.entries(), before.entries);
-      add_mirror_images(parser.entries(), preamble.banner->symmetry);
-    });
-    result.deliver(parser.entries(), shape);
+  dealer.share_reading(file);
+  while (dealer.deal()) {
+    const Tally before = parse_round(comm, preamble.promised, parser, total);
+    std::vector<Entry> entries = parser.take_entries();
+    if (!preamble.banner->coordinate) walk.place(entries, before.entries);
+    comm.together([&] { add_mirror_images(entries, preamble.banner->symmetry); });
+    result.deliver(std::move(entries), shape);
   }
   if (total.entries < preamble.promised) {
     throw error_at(path, total.text.last_filled,

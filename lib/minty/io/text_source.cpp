@@ -4,6 +4,7 @@
 #include <iconv.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdint>
@@ -12,6 +13,7 @@
 #include <utility>
 
 #include "minty/core/error.hpp"
+#include "minty/io/input_file.hpp"
 #include "minty/io/petsc_binary.hpp"
 
 namespace minty {
@@ -79,6 +81,8 @@ class TextSource::Bytes {
     return block;
   }
 
+  bool is_gzipped() const { return gzdirect(file_) == 0; }
+
  private:
   std::string path_;
   gzFile file_;
@@ -126,7 +130,23 @@ class TextSource::Decoder {
 TextSource::TextSource(const std::string& path)
     : path_(path), bytes_(std::make_unique<Bytes>(path)) {}
 
+// Every source meets the same blocks, and checks each whole before it gives a line that ends there.
+TextSource::TextSource(const InputFile& file, std::int64_t offset, int part, int parts)
+    : path_(file.path()), file_(&file), in_foreign_line_(true) {
+  const std::int64_t blocks = (file.size() - offset + kBlockBytes - 1) / kBlockBytes;
+  const auto edge = [&](int k) {
+    return std::min(file.size(), offset + blocks * k / parts * kBlockBytes);
+  };
+  offset_ = edge(part);
+  end_ = edge(part + 1);
+}
+
 TextSource::~TextSource() = default;
+
+std::optional<std::int64_t> TextSource::offset() const {
+  if (decoder_ || (bytes_ && bytes_->is_gzipped())) return std::nullopt;
+  return offset_;
+}
 
 std::string TextSource::next_lines() {
   for (std::size_t searched = pending_.size(); read_more(); searched = pending_.size()) {
@@ -141,10 +161,19 @@ std::string TextSource::next_lines() {
   return std::exchange(pending_, {});
 }
 
+std::string TextSource::next_block() {
+  if (bytes_) return bytes_->next();
+  std::vector<char> block;
+  file_->fetch({offset_, std::min<std::int64_t>(kBlockBytes, file_->size() - offset_)}, block);
+  return {block.begin(), block.end()};
+}
+
 bool TextSource::read_more() {
-  std::string text = bytes_->next();
+  const bool beyond = offset_ >= end_;
+  if (ended_ || (beyond && in_foreign_line_)) return false;
+  std::string text = next_block();
   const bool more = !text.empty();
-  if (!std::exchange(started_, true)) {
+  if (std::exchange(offset_, offset_ + std::ssize(text)) == 0) {
     if (is_petsc_binary(text)) {
       throw file_error(path_,
                        "this is PETSc's binary format, which serves only for a matrix or a vector, "
@@ -159,8 +188,22 @@ bool TextSource::read_more() {
     throw file_error(path_,
                      "this is not text, as it holds zero bytes (of archives, only gzip is read)");
   }
-  append(text);
+  std::string_view own = text;
+  if (in_foreign_line_) pass_first_line(own);
+  if (beyond) {
+    const std::size_t length = own.find_first_of("\r\n");
+    ended_ = length != std::string_view::npos;
+    if (ended_) own = own.substr(0, length + 1);
+  }
+  append(own);
   return more;
+}
+
+void TextSource::pass_first_line(std::string_view& text) {
+  const std::size_t length = text.find_first_of("\r\n");
+  in_foreign_line_ = length == std::string_view::npos;
+  after_return_ = !in_foreign_line_ && text[length] == '\r';
+  text.remove_prefix(in_foreign_line_ ? text.size() : length + 1);
 }
 
 void TextSource::append(std::string_view text) {
