@@ -23,8 +23,8 @@ namespace {
 using namespace std::string_literals;
 
 std::vector<Target> all_targets() {
-  return {tntp_network(), tntp_trips(),   csv_tables(),       flows_and_nodes(), matrix_market(),
-          petsc_binary(), saved_routes(), text_checkpoints(), checkpoints()};
+  return {tntp_network(), tntp_trips(),   csv_tables(),   flows_and_nodes(),  matrix_market(),
+          text_parts(),   petsc_binary(), saved_routes(), text_checkpoints(), checkpoints()};
 }
 
 // Hands bytes to a target's readers, and returns whether any accepts them.

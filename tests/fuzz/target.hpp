@@ -28,6 +28,7 @@ Target tntp_trips();
 Target csv_tables();
 Target flows_and_nodes();
 Target matrix_market();
+Target text_parts();
 Target petsc_binary();
 Target saved_routes();
 Target text_checkpoints();

@@ -8,15 +8,7 @@
 namespace minty {
 namespace {
 
-// What this process has read or written so far, by the system's count.
-std::optional<double> bytes_moved(const std::string& counter) {
-  std::ifstream counts("/proc/self/io");
-  std::string name;
-  for (double count = 0; counts >> name >> count;) {
-    if (name == counter) return count;
-  }
-  return std::nullopt;
-}
+using test::bytes_moved;
 
 class CheckpointFile : public testing::Test {
  protected:

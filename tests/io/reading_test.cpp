@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 #include <random>
 
 #include "minty/io/matrix_market.hpp"
@@ -261,8 +262,89 @@ TEST_F(Reading, TheFirstFlawIsReportedWhicheverRankMeetsIt) {
       {{"coordinate real symmetric\n2 2 3\n2 1 1\n", "1 1 1\n", "1 2 1\n"},
        "f:9: there are entries on both sides"}};
   for (const auto& bad : cases) {
-    EXPECT_TRUE(refused(bad.second, [&] { matrix(far_apart(bad.first)); }));
+    const std::string text = "%%MatrixMarket matrix " + far_apart(bad.first);
+    for (const std::string& bytes : {text, gzipped(text)}) {
+      EXPECT_TRUE(refused(bad.second, [&] { read_matrix(comm_, folder_.write("f", bytes)); }));
+    }
   }
+}
+
+// Over a megabyte of a symmetric matrix with blank lines, after a comment of the given length.
+std::string long_file(bool array, const std::string& end, std::size_t comment) {
+  constexpr int kSize = 120;
+  std::string text = fmt::format("%%MatrixMarket matrix {} real symmetric{}%{}{}{} {} {}{}",
+                                 array ? "array" : "coordinate", end, std::string(comment, 'c'),
+                                 end, kSize, kSize, array ? "" : "7260", end);
+  for (int j = 1; j <= kSize; ++j) {
+    text += fmt::format("{0}% column {1}{0}", end, j);
+    for (int i = j; i <= kSize; ++i) {
+      text += fmt::format("{:>150}{}{}", array ? "" : fmt::format("{} {} ", i, j), i * j % 7, end);
+    }
+  }
+  return text;
+}
+
+// The matrix, or the message.
+std::pair<Dense, std::string> outcome(const Comm& comm, const std::string& path) {
+  try {
+    return {test::gather(read_matrix(comm, path)), ""};
+  } catch (const Error& error) {
+    return {{}, error.what()};
+  }
+}
+
+TEST_F(Reading, ALongFileIsReadInPartsOrDealtOutAlike) {
+  Dense expected(120, Values(120));
+  for (int k = 0; k < 120 * 120; ++k)
+    expected[k / 120][k % 120] = (k / 120 + 1) * (k % 120 + 1) % 7;
+  for (const bool array : {false, true}) {
+    for (const std::string& end : {"\n"s, "\r\n"s, "\r"s}) {
+      const std::string text = long_file(array, end, array ? 0 : 200'000);
+      for (const std::string& bytes :
+           {"\xEF\xBB\xBF" + text, text.substr(0, text.size() - end.size()), gzipped(text),
+            widened(text, 0, 1)}) {
+        EXPECT_TRUE(test::gather(read_matrix(comm_, folder_.write("f", bytes))) == expected);
+      }
+    }
+  }
+}
+
+TEST_F(Reading, DamageAtTheEdgesOfPartsHasTheSameOutcomeAsOnOneRank) {
+  if (comm_.size() == 1) GTEST_SKIP() << "needs two ranks";
+  constexpr std::size_t kBlock = 1 << 16;
+  const Lines marks = {"\r\n", "\n\r", "\n", "\r", "%", "\0"s, "x", "\n1 2 1\n", "\n5\n"};
+  const std::array texts = {long_file(false, "\r\n", 0), long_file(true, "\n", 0)};
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 100; ++trial) {
+    std::string text = texts[trial % 2];
+    for (std::size_t edge = kBlock; edge < text.size(); edge += kBlock) {
+      const std::string& mark = marks[random() % (random() % 6 == 0 ? marks.size() : 4)];
+      // Among the blanks that lead a line, a break changes only the lines' numbers.
+      text.replace(edge - random() % 3, mark.size(), mark);
+    }
+    if (trial % 5 == 0) text.resize(text.size() - random() % 400);
+    const std::string path = folder_.write("f", text);
+    const auto shared = outcome(comm_, path);
+    const auto alone = outcome(Comm::self(), path);
+    EXPECT_EQ(shared.second, alone.second) << "trial " << trial;
+    EXPECT_TRUE(shared.first == alone.first) << "trial " << trial;
+  }
+}
+
+TEST_F(Reading, EachRankReadsOnlyItsShareOfAPlainFile) {
+  if (!comm_.all(test::bytes_moved("rchar:").has_value())) {
+    GTEST_SKIP() << "the system counts no bytes";
+  }
+  std::string text = "array real general\n60000 1\n";
+  for (int i = 0; i < 60'000; ++i) text += fmt::format("{:>199}\n", i);
+  const std::string path = market(text);
+  const double before = *test::bytes_moved("rchar:");
+  const Vector x = read_vector(comm_, path);
+  const double read = *test::bytes_moved("rchar:") - before;
+  EXPECT_NEAR(read * comm_.size() / static_cast<double>(text.size()), 1, 0.15);
+  Values expected(60'000);
+  std::iota(expected.begin(), expected.end(), 0);
+  EXPECT_TRUE(x.gather() == expected);
 }
 
 TEST_F(Reading, AWrittenVectorReadsBackExactly) {

@@ -99,4 +99,13 @@ Dense gather(const Matrix& matrix) {
   return whole;
 }
 
+std::optional<double> bytes_moved(const std::string& counter) {
+  std::ifstream counts("/proc/self/io");
+  std::string name;
+  for (double count = 0; counts >> name >> count;) {
+    if (name == counter) return count;
+  }
+  return std::nullopt;
+}
+
 }  // namespace minty::test

@@ -72,4 +72,8 @@ Matrix distributed_matrix(const Dense& whole);
 /// Collective. The whole matrix on every rank.
 Dense gather(const Matrix& matrix);
 
+/// What this process has read or written so far, by the system's count. `counter` is "rchar:" or
+/// "wchar:".
+std::optional<double> bytes_moved(const std::string& counter);
+
 }  // namespace minty::test
