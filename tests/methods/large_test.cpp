@@ -1,11 +1,13 @@
 // Problems large enough for Krylov methods, coarser versions and partitioning.
 
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <set>
 
 #include "minty/linalg/partition.hpp"
 #include "minty/methods/solve.hpp"
+#include "minty/problem/matrix_mover.hpp"
 #include "minty/problem/partitioned_problem.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
@@ -209,6 +211,36 @@ TEST(Partition, CutsTheEntriesThatJoinRanksAndKeepsTheAnswer) {
   EXPECT_LT((moved.x - plain.x).max_norm(), 1e-9);
   EXPECT_LT((moved.y - plain.y).max_norm(), 1e-9);
   EXPECT_GT(plain.y.max_norm(), 1);
+}
+
+TEST(Partition, MovesJacobiansWhetherOrNotTheirPatternChanges) {
+  constexpr Index kSize = 11;
+  const Layout layout = Layout::even(Comm::world(), kSize);
+  const auto matrix = [&](const auto& add_row) {
+    SparseRows rows;
+    for (Index i = layout.begin(); i < layout.end(); ++i) {
+      add_row(i, rows);
+      rows.end_row();
+    }
+    return Matrix(layout, layout, rows);
+  };
+  const auto place = [](Index i) { return 4 * i % kSize; };
+  MatrixMover mover(matrix([&](Index i, SparseRows& rows) { rows.add(place(i), 1); }));
+  std::vector<std::pair<Matrix, test::Dense>> results;
+  // Only row 0 changes its pattern, so that only one rank can tell. Entries of 0 are kept.
+  for (const Index column : {1, 1, 9, 9, 10, 1}) {
+    const auto factor = static_cast<double>(results.size());
+    test::Dense expected(kSize, std::vector<double>(kSize));
+    const auto columns = [&](Index i) { return std::array{i, i == 0 ? column : (i + 5) % kSize}; };
+    for (Index i = 0; i < kSize; ++i) {
+      for (const Index j : columns(i)) expected[place(i)][place(j)] = factor * (1 + i + 20 * j);
+    }
+    const Matrix given = matrix([&](Index i, SparseRows& rows) {
+      for (const Index j : columns(i)) rows.add(j, factor * (1 + i + 20 * j));
+    });
+    results.emplace_back(mover.move(given), expected);
+  }
+  for (const auto& [moved, expected] : results) EXPECT_EQ(test::gather(moved), expected);
 }
 
 TEST(Partition, KeepsNodesWholeAndMovesTheHints) {

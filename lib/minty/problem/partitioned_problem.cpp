@@ -160,6 +160,7 @@ PartitionedProblem::PartitionedProblem(Problem& original, const Placement& place
     : original_(original),
       variables_(placement.variables),
       rows_(placement.rows),
+      jacobians_(variables_),
       variable_places_(old_places(variables_)),
       row_places_(old_places(rows_)) {
   const Constraints& c = *original.set().constraints();
@@ -201,8 +202,9 @@ Jacobian PartitionedProblem::jacobian(const Vector& x) {
   if (jacobian.assembled() == nullptr) {
     throw Error::input("a partitioned problem's Jacobian must always be assembled");
   }
-  const Matrix by_columns = jacobian.assembled()->times(variables_);
-  return variables_.transposed().times(by_columns);
+  // One that is asked for only once is not worth a plan.
+  if (original_.traits().affine) return permuted(*jacobian.assembled(), variables_);
+  return jacobians_.move(*jacobian.assembled());
 }
 
 Vector PartitionedProblem::start() const {

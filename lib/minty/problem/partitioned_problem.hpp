@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "minty/problem/faults.hpp"
+#include "minty/problem/matrix_mover.hpp"
 
 namespace minty {
 
@@ -47,6 +48,7 @@ class PartitionedProblem final : public Problem, public ExplainsRefusals {
   Problem& original_;
   Matrix variables_;
   Matrix rows_;
+  MatrixMover jacobians_;
   /// Where this rank's variables and rows stand in the original.
   Vector variable_places_;
   Vector row_places_;
