@@ -1,5 +1,7 @@
 #include "problems/ampl/solve_model.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -59,37 +61,47 @@ void add_account(Summary& total, const Summary& later) {
   total.work += later.work;
 }
 
-// Solves anew within what is left of the limits. Keeps the better point, and the new status.
-void follow_up(ModelProblem& problem, const Options& options, Solution& best) {
-  Summary& total = best.summary;
-  const std::optional<Options> rest = remaining(options, total, best.x.comm());
-  if (!rest) return;
+// Solves anew within what is left of the limits, and adds that to the account of `best`.
+std::optional<Solution> solve_further(ModelProblem& problem, const Options& options,
+                                      Solution& best) {
+  const std::optional<Options> rest = remaining(options, best.summary, best.x.comm());
+  if (!rest) return std::nullopt;
   Solution next = solve(problem, *rest);
-  add_account(total, next.summary);
-  total.status = next.summary.status;
-  total.message = next.summary.message;
-  if (!next.summary.solved() && !(next.summary.residual < total.residual)) return;
-  best.x = std::move(next.x);
-  total.residual = next.summary.residual;
-  total.relative_residual = next.summary.relative_residual;
+  add_account(best.summary, next.summary);
+  return next;
 }
 
-// Keeps the new point if it is a solution, and the account of both solves.
+void take_status(const Summary& from, Summary& to) {
+  to.status = from.status;
+  to.message = from.message;
+}
+
+void take_point(Solution&& from, Solution& to) {
+  to.x = std::move(from.x);
+  to.summary.residual = from.summary.residual;
+  to.summary.relative_residual = from.summary.relative_residual;
+}
+
+// Keeps the better point, and the new status.
+void follow_up(ModelProblem& problem, const Options& options, Solution& best) {
+  std::optional<Solution> next = solve_further(problem, options, best);
+  if (!next) return;
+  take_status(next->summary, best.summary);
+  if (next->summary.solved() || next->summary.residual < best.summary.residual) {
+    take_point(std::move(*next), best);
+  }
+}
+
+// Keeps the new point and status only if they solve the model.
 void solve_again(ModelProblem& problem, const Options& options, const Standard& standard,
                  Solution& best) {
-  Summary& total = best.summary;
-  const std::optional<Options> rest = remaining(options, total, best.x.comm());
-  if (!rest) return;
-  Solution next = solve(problem, *rest);
-  judge_on_model(problem, standard, next);
-  add_account(total, next.summary);
-  if (!next.summary.solved()) return;
-  best.x = std::move(next.x);
-  total.status = next.summary.status;
-  total.message = next.summary.message;
-  total.residual = next.summary.residual;
-  total.relative_residual = next.summary.relative_residual;
-  total.distance_bound.reset();
+  std::optional<Solution> next = solve_further(problem, options, best);
+  if (!next) return;
+  judge_on_model(problem, standard, *next);
+  if (!next->summary.solved()) return;
+  take_status(next->summary, best.summary);
+  take_point(std::move(*next), best);
+  best.summary.distance_bound.reset();
 }
 
 // A variable rests on a bound, which excuses a pair but not an equation. Starts further inside the
@@ -119,12 +131,25 @@ Solution solve_by_either_pairing(ModelProblem& problem, const Options& options, 
   const int short_try = std::min(200, options.max_iterations.value_or(600) / 3);
   // Fewer iterations would not see the cheap stages through.
   const bool may_differ = options.method == "auto" && !problem.traits().affine && short_try >= 100;
-  std::optional<Pairing> other = may_differ ? problem.other_pairing() : std::nullopt;
-  if (!other) return solve_watched(problem, options, watcher);
+  if (!may_differ) return solve_watched(problem, options, watcher);
+  // Few models get to the end of the first try, so only there is the other pairing looked for.
+  std::optional<Pairing> other;
+  Options first = options;
+  first.listener = [&](const Iteration& iteration) {
+    if (options.listener && !options.listener(iteration)) return false;
+    if (iteration.number == short_try) other = problem.other_pairing();
+    return !other;
+  };
+  Solution solution = solve_watched(problem, first, watcher);
+  // The caller's listener may have stopped only some ranks.
+  if (solution.summary.status != Status::interrupted || !solution.x.comm().all(other.has_value())) {
+    return solution;
+  }
+  // This stands if no time is left for another try.
+  solution.summary.status = Status::time_limit;
+  solution.summary.message =
+      fmt::format("the time limit of {} seconds was reached", options.time_limit);
   Options brief = options;
-  brief.max_iterations = short_try;
-  Solution solution = solve_watched(problem, brief, watcher);
-  if (solution.summary.status != Status::iteration_limit) return solution;
   brief.max_iterations = 2 * short_try;
   problem.swap_pairing(*other);
   follow_up(problem, brief, solution);
