@@ -17,14 +17,16 @@ endif()
 
 # The other models are part of the command.
 add_library(minty_problems STATIC)
-minty_add_sources(minty_problems EXCEPT examples traffic)
+minty_add_sources(minty_problems EXCEPT ampl/asl examples traffic)
 target_include_directories(minty_problems PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(minty_problems PUBLIC minty::traffic PRIVATE fmt::fmt ${CMAKE_DL_LIBS})
 
 # The AMPL Solver Library's macros must not reach other files.
 set_source_files_properties(ampl/nl_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(TARGET minty_asl)
+  set(sources ampl/asl/description.cpp ampl/asl/flattener.cpp)
+  target_sources(minty_problems PRIVATE ${sources})
   target_link_libraries(minty_problems PRIVATE minty_asl)
-  set_source_files_properties(ampl/nl_file.cpp PROPERTIES
+  set_source_files_properties(ampl/nl_file.cpp ${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_DEFINITIONS MINTY_HAS_ASL COMPILE_OPTIONS "-isystem;${ASL_INCLUDE_DIR}")
 endif()

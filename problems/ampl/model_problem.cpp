@@ -132,6 +132,11 @@ std::optional<Pairing> ModelProblem::other_pairing() {
   return rematch_on_diagonal(model(), pairing_, derivatives_at_start(*file_));
 }
 
+void ModelProblem::swap_pairing(Pairing& other) {
+  std::swap(pairing_, other);
+  own_.reset();
+}
+
 Vector ModelProblem::gather_field(double Column::*field) const {
   Vector values(unknowns_);
   for (Index i = 0; i < values.local_size(); ++i) {
@@ -171,66 +176,40 @@ std::optional<std::vector<double>> ModelProblem::row_values(std::span<const doub
   return r;
 }
 
-// A row is part of one entry of F only, so each stands here once.
-std::span<const Index> ModelProblem::own_rows() const {
-  const SparseRows& weights = pairing_.weights;
-  return {weights.column.data() + weights.start[unknowns_.begin()],
-          weights.column.data() + weights.start[unknowns_.end()]};
+OwnRows& ModelProblem::own() {
+  if (!own_) own_.emplace(*file_, pairing_, unknowns_, unknown_of_, point_of(Vector(unknowns_)));
+  return *own_;
 }
 
 bool ModelProblem::evaluate(const Vector& x, Vector& f) {
-  const std::optional<std::vector<double>> bodies = file_->bodies(point_of(x), own_rows());
-  if (!bodies) return false;
-  const SparseRows& weights = pairing_.weights;
-  auto body = bodies->begin();
-  for (Index i = 0, k = unknowns_.begin(); i < f.local_size(); ++i, ++k) {
-    f[i] = 0;
-    for (std::size_t w = weights.start[k]; w < weights.start[k + 1]; ++w, ++body) {
-      const Row& row = model().rows[weights.column[w]];
-      f[i] += weights.value[w] * (row.is_equation() ? *body - row.lower : *body);
-    }
-  }
-  return true;
+  OwnRows& share = own();
+  const std::optional<std::vector<double>> bodies = file_->bodies(share.point_at(x), share.rows());
+  if (bodies) share.write_force(*bodies, f);
+  return bodies.has_value();
 }
 
 std::string ModelProblem::refusal_at(const Vector& x) { return file_->body_fault(point_of(x)); }
 
 // The derivatives of this rank's rows. Where one is undefined, all are taken at one point nearby.
 std::vector<double> ModelProblem::own_derivatives(const Vector& x) {
-  const std::vector<double> point = point_of(x);
-  std::optional<std::vector<double>> values = file_->derivatives(point, own_rows());
+  OwnRows& share = own();
+  std::optional<std::vector<double>> values = file_->derivatives(share.point_at(x), share.rows());
   if (x.comm().all(values.has_value())) return std::move(*values);
+  const std::vector<double> point = point_of(x);
   values = derivatives_near(*file_, point);
   if (!x.comm().all(values.has_value())) {
     throw Error(Error::Kind::evaluation, "the model's derivatives are undefined near this point: " +
                                              file_->derivative_fault(point));
   }
   const std::vector<std::size_t>& start = model().linear.start;
-  std::vector<double> own;
-  for (const Index row : own_rows()) {
-    own.insert(own.end(), values->data() + start[row], values->data() + start[row + 1]);
+  std::vector<double> part;
+  for (const Index row : share.rows()) {
+    part.insert(part.end(), values->data() + start[row], values->data() + start[row + 1]);
   }
-  return own;
+  return part;
 }
 
-Jacobian ModelProblem::jacobian(const Vector& x) {
-  const std::vector<double> values = own_derivatives(x);
-  auto value = values.begin();
-  const SparseRows& pattern = model().linear;
-  const SparseRows& weights = pairing_.weights;
-  SparseRows local;
-  for (Index i = unknowns_.begin(); i < unknowns_.end(); ++i) {
-    for (std::size_t w = weights.start[i]; w < weights.start[i + 1]; ++w) {
-      const Index row = weights.column[w];
-      for (std::size_t k = pattern.start[row]; k < pattern.start[row + 1]; ++k, ++value) {
-        const Index unknown = unknown_of_[pattern.column[k]];
-        if (unknown != kNone) local.add(unknown, weights.value[w] * *value);
-      }
-    }
-    local.end_row();
-  }
-  return Matrix(unknowns_, unknowns_, local);
-}
+Jacobian ModelProblem::jacobian(const Vector& x) { return own().jacobian(own_derivatives(x)); }
 
 Vector ModelProblem::to_unknowns(const Vector& columns) const {
   const std::vector<double> point = columns.gather();

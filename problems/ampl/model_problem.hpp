@@ -6,6 +6,7 @@
 
 #include "minty/problem/faults.hpp"
 #include "minty/sets/box.hpp"
+#include "problems/ampl/own_rows.hpp"
 #include "problems/ampl/pairing.hpp"
 
 namespace minty::ampl {
@@ -57,7 +58,7 @@ class ModelProblem final : public Problem, public ExplainsRefusals {
   /// A pairing with the same unknowns and solutions that may suit the solver better, if there is
   /// one.
   std::optional<Pairing> other_pairing();
-  void swap_pairing(Pairing& other) { std::swap(pairing_, other); }
+  void swap_pairing(Pairing& other);
 
   /// Throws an Error of kind `infeasible` if a column's bounds cross.
   const Set& set() const override;
@@ -71,7 +72,8 @@ class ModelProblem final : public Problem, public ExplainsRefusals {
  private:
   Vector gather_field(double Column::*field) const;
   std::vector<double> point_of(const Vector& unknowns) const;
-  std::span<const Index> own_rows() const;
+  /// Collective.
+  OwnRows& own();
   std::vector<double> own_derivatives(const Vector& x);
 
   std::unique_ptr<NlFile> file_;
@@ -80,6 +82,8 @@ class ModelProblem final : public Problem, public ExplainsRefusals {
   Layout unknowns_;
   /// The inverse of `Pairing::columns`.
   std::vector<Index> unknown_of_;
+  /// Made when first needed.
+  std::optional<OwnRows> own_;
   /// Absent if the bounds cross.
   std::optional<Box> box_;
 };

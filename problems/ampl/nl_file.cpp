@@ -1,5 +1,3 @@
-// The only file that includes the AMPL Solver Library, whose macros take many common names.
-
 #include "problems/ampl/nl_file.hpp"
 
 #include <fmt/core.h>
@@ -17,14 +15,13 @@
 #include <string_view>
 #include <utility>
 
-#include "problems/ampl/stated_pairs.hpp"
-
 #ifdef MINTY_HAS_ASL
 
-#define NO_STDIO1
-#include <nlp.h>
-#undef exit
-#undef real
+#include "problems/ampl/asl/description.hpp"
+#include "problems/ampl/asl/flattener.hpp"
+
+// Last, for the names that it takes.
+#include "problems/ampl/asl/macros.hpp"
 
 namespace minty::ampl {
 namespace {
@@ -115,203 +112,6 @@ int scan_checked(EdRead* reader, const char* format, ...) {
   return read;
 }
 
-void check_header(const ASL* asl, std::intmax_t bytes) {
-  if (asl->i.xscanf_ == nullptr) throw Error::input("this is not an .nl file");
-  for (const int count : {n_var, n_con, n_obj, nzc, nzo, nlc, nlvc, nlvo, n_cc, nfunc, comb, comc,
-                          como, comc1, como1}) {
-    if (count < 0 || count > bytes) {
-      throw Error::input(fmt::format("the header's count {} does not fit the file", count));
-    }
-  }
-  if (nbv != 0 || niv != 0 || nlvbi != 0 || nlvci != 0 || nlvoi != 0) {
-    throw Error::input("the model has integer variables, which a complementarity problem may not");
-  }
-  if (n_lcon != 0) {
-    throw Error::input(
-        "the model has logical constraints, which a complementarity problem may not");
-  }
-  if (n_con == 0) throw Error::input("the model has no constraints");
-}
-
-// The library takes a file that ends after any segment for a whole one.
-void check_whole(const ASL_fg* asl) {
-  const auto require = [](bool present, const char* part) {
-    if (!present) throw Error::input(fmt::format("the file is incomplete: it lacks {}", part));
-  };
-  const auto is_number = [](double value) { return !std::isnan(value); };
-  int entries = 0;
-  for (int i = 0; i < n_con; ++i) {
-    require(con_de[i].e != nullptr, "a constraint's expression");
-    for (const cgrad* term = Cgrad[i]; term != nullptr; term = term->next) ++entries;
-  }
-  int gradient_entries = 0;
-  for (int i = 0; i < n_obj; ++i) {
-    require(obj_de[i].e != nullptr, "the objective's expression");
-    for (const ograd* term = Ograd[i]; term != nullptr; term = term->next) ++gradient_entries;
-  }
-  for (int k = 0; k < ncom0; ++k) require(cexps[k].e != nullptr, "a defined variable");
-  for (int k = 0; k < ncom1; ++k) require(cexps1[k].e != nullptr, "a defined variable");
-  require(std::all_of(LUrhs, LUrhs + 2 * n_con, is_number), "the constraints' bounds");
-  require(std::all_of(LUv, LUv + 2 * n_var, is_number), "the variables' bounds");
-  require(entries == nzc, "the number of Jacobian entries that its header states");
-  require(gradient_entries >= nzo, "the objective's variables that its header counts");
-}
-
-// The header cannot tell, since JuMP declares a nonlinear objective for every model.
-void check_objectives(const ASL_fg* asl) {
-  for (int i = 0; i < n_obj; ++i) {
-    const bool is_number = obj_de[i].e->op == f_OPNUM;
-    bool varies = !is_number && Ograd[i] == nullptr && (nlvo > 0 || obj_de[i].d != nullptr);
-    for (const ograd* term = Ograd[i]; term != nullptr; term = term->next) {
-      const bool fixed = LUv[2 * term->varno] == LUv[2 * term->varno + 1];
-      varies = varies || (!fixed && (term->coef != 0 || !is_number));
-    }
-    if (!varies) continue;
-    throw Error::input(fmt::format(
-        "the model has an objective, so it is {} and not a square complementarity problem",
-        n_cc > 0 ? "an MPEC" : "an optimization problem"));
-  }
-}
-
-// The library skips the suffixes that are not declared. AMPL and Pyomo state ordered sets by the
-// last two.
-void declare_suffixes(ASL* asl) {
-  const auto named = [](const char* name, int kind) {
-    return SufDecl{const_cast<char*>(name), nullptr, kind | ASL_Sufkind_real, 0};
-  };
-  std::array suffixes = {named("pair", ASL_Sufkind_var), named("pair", ASL_Sufkind_con),
-                         named("sos", ASL_Sufkind_var), named("sosno", ASL_Sufkind_var)};
-  suf_declare(suffixes.data(), suffixes.size());
-}
-
-// Empty if the file gives none.
-std::span<const double> suffix_values(ASL* asl, const char* name, int kind) {
-  const double* values = suf_get(name, kind)->u.r;
-  if (values == nullptr) return {};
-  return {values, static_cast<std::size_t>(kind == ASL_Sufkind_var ? n_var : n_con)};
-}
-
-void read_suffixes(ASL* asl, Model& model) {
-  for (const char* name : {"sos", "sosno"}) {
-    for (const double set : suffix_values(asl, name, ASL_Sufkind_var)) {
-      if (set == 0) continue;
-      throw Error::input(
-          "the model has special ordered sets, which a complementarity problem may not");
-    }
-  }
-  state_pairs(suffix_values(asl, "pair", ASL_Sufkind_var),
-              suffix_values(asl, "pair", ASL_Sufkind_con), model);
-}
-
-// The reader has three operations of its own for x^c, x^2 and c^x. Their place in its table differs
-// between releases, which that of a number tells apart.
-std::array<efunc*, 3> special_powers() {
-  int number = 0;
-  while (r_ops[number] != f_OPNUM) ++number;
-  if (number != 79 && number != 80 && number != 88) return {};
-  efunc* const* first = r_ops + (number == 88 ? 81 : number - 4);
-  return {first[0], first[1], first[2]};
-}
-
-// Turns the library's trees into an Expression.
-class Flattener {
- public:
-  explicit Flattener(const ASL_fg* library) : asl(library) {}
-
-  // The tree plus the variables, less a constant; or null.
-  const Expression* sum_of(const expr* tree, std::span<const Index> variables, double constant) {
-    steps_.clear();
-    if (!append(tree, 0)) return nullptr;
-    for (const Index j : variables) steps_.push_back({Kind::variable, j});
-    steps_.push_back({Kind::constant, 0, constant});
-    steps_.push_back({Kind::alike, static_cast<Index>(variables.size() + 2)});
-    return &steps_;
-  }
-
-  // Of a variable, from the address of any part of it.
-  Index index_at(const void* address) const {
-    return static_cast<Index>(
-        (reinterpret_cast<std::uintptr_t>(address) - reinterpret_cast<std::uintptr_t>(var_e)) /
-        sizeof(expr_v));
-  }
-
- private:
-  using Kind = Operation::Kind;
-
-  bool append(const expr* node, int depth) {
-    // The opcodes of the .nl format.
-    constexpr int kPlus = 0, kMinus = 1, kTimes = 2, kOver = 3, kPower = 5, kMin = 11, kMax = 12;
-    constexpr int kFloor = 13, kCeil = 14, kAbs = 15, kNegate = 16, kTanh = 37, kSqrt = 39;
-    constexpr int kAtan2 = 48, kAcos = 53, kSum = 54;
-    constexpr int kDeepest = 2000;
-    const auto number = [](const expr* e) { return reinterpret_cast<const expr_n*>(e)->v; };
-    const auto finish = [&](std::span<const expr* const> operands, const Operation& operation) {
-      for (const expr* operand : operands) {
-        if (depth == kDeepest || !append(operand, depth + 1)) return false;
-      }
-      steps_.push_back(operation);
-      return true;
-    };
-    efunc* const op = node->op;
-    if (op == f_OPNUM) return finish({}, {Kind::constant, 0, number(node)});
-    if (op == var_e->op) return finish({}, {Kind::variable, index_at(node)});
-    const auto unary = [&](const Operation& o) { return finish(std::array{node->L.e}, o); };
-    const auto binary = [&](const Operation& o) {
-      return finish(std::array{node->L.e, node->R.e}, o);
-    };
-    if (op == powers_[0]) return unary({Kind::power, 0, number(node->R.e)});
-    if (op == powers_[1]) return unary({Kind::power, 0, 2});
-    const auto code = std::find(r_ops, r_ops + kSum + 1, op) - r_ops;
-    if (op == powers_[2] || code == kPower || code == kAtan2) return binary({Kind::other, 2});
-    if (code == kPlus || code == kMinus) return binary({Kind::alike, 2});
-    if (code == kTimes) return binary({Kind::product});
-    if (code == kOver) return binary({Kind::quotient});
-    if (code == kAbs || code == kNegate) return unary({Kind::alike, 1});
-    if (code == kSqrt) return unary({Kind::power, 0, 0.5});
-    if (code == kFloor || code == kCeil || (code >= kTanh && code <= kAcos)) {
-      return unary({Kind::other, 1});
-    }
-    std::vector<const expr*> list;
-    if (code == kSum) list.assign(node->L.ep, node->R.ep);
-    if (code == kMin || code == kMax) {
-      const de* item = reinterpret_cast<const expr_va*>(node)->L.d;
-      for (; item->e != nullptr; ++item) list.push_back(item->e);
-    }
-    return !list.empty() && finish(list, {Kind::alike, static_cast<Index>(list.size())});
-  }
-
-  // The library's macros need this name.
-  const ASL_fg* asl;
-  std::array<efunc*, 3> powers_ = special_powers();
-  Expression steps_;
-};
-
-double widened(double bound) {
-  return std::abs(bound) >= 1e20 ? std::copysign(HUGE_VAL, bound) : bound;
-}
-
-// Also tells the library to write the Jacobian in the order of `Model::linear`.
-Model describe(ASL_fg* asl) {
-  Model model;
-  for (int j = 0; j < n_var; ++j) {
-    model.columns.push_back({"", widened(LUv[2 * j]), widened(LUv[2 * j + 1]),
-                             X0 != nullptr ? X0[j] : 0, j >= std::max(nlvc, nlvo)});
-  }
-  for (int i = 0; i < n_con; ++i) {
-    const bool constant = con_de[i].e->op == f_OPNUM;
-    model.rows.push_back(
-        {"", widened(LUrhs[2 * i]), widened(LUrhs[2 * i + 1]), cvar[i] - 1, constant});
-    for (cgrad* term = Cgrad[i]; term != nullptr; term = term->next) {
-      term->goff = static_cast<int>(model.linear.column.size());
-      model.linear.add(term->varno, term->coef);
-    }
-    model.linear.end_row();
-  }
-  model.options.assign(ampl_options + 1, ampl_options + 1 + std::max<fint>(ampl_options[0], 0));
-  if (ampl_options[2] == 3) model.bound_tolerance = ampl_vbtol;
-  return model;
-}
-
 // From the library's "Error evaluating constraint 1: can't evaluate log(-4)."
 std::string complaint(const std::string& message) {
   constexpr std::string_view kLead = "can't ";
@@ -348,12 +148,7 @@ class NlFile::Library {
     }
     // The library has closed it.
     static_cast<void>(file.release());
-    check_whole(reinterpret_cast<ASL_fg*>(asl));
-    check_objectives(reinterpret_cast<ASL_fg*>(asl));
-    Model model = describe(reinterpret_cast<ASL_fg*>(asl));
-    read_names(stub, n_obj, model);
-    read_suffixes(asl, model);
-    return model;
+    return describe(asl, stub);
   }
 
   // `function` is the library's conval or jacval.
@@ -378,17 +173,18 @@ class NlFile::Library {
   std::optional<std::vector<double>> evaluate_rows(std::span<const double> x,
                                                    std::span<const Index> rows, std::size_t size,
                                                    const Visit& visit) {
-    std::vector<double> point(x.begin(), x.end());
+    // The library only reads it, and a copy would take as long however few the rows.
+    auto* const point = const_cast<double*>(x.data());
     std::vector<double> values(size);
     const Transcript silence;
     Call call;
     fint error = 0;
     // Unless told that x is the same, the library compares all of it for each row.
     const bool survived = survives(asl, call, [&] {
-      xknowne(point.data(), &error);
+      xknowne(point, &error);
       double* next = values.data();
       for (std::size_t k = 0; k < rows.size() && error == 0; ++k) {
-        next = visit(static_cast<int>(rows[k]), point.data(), next, &error);
+        next = visit(static_cast<int>(rows[k]), point, next, &error);
       }
     });
     xunknown();
@@ -415,10 +211,7 @@ class NlFile::Library {
       });
       want_deriv = 1;
       const auto entries = std::span(gradient).first(model.linear.columns_of(i).size());
-      const auto is_finite = [](double value) { return std::isfinite(value); };
-      if (survived && is_finite(body) && std::all_of(entries.begin(), entries.end(), is_finite)) {
-        continue;
-      }
+      if (survived && std::isfinite(body) && all_finite(entries)) continue;
       forget_point();
       return fmt::format("row {} {}", model.rows[i].name, complaint(transcript.as_one_line()));
     }
@@ -501,17 +294,7 @@ std::optional<std::vector<double>> NlFile::derivatives(std::span<const double> x
 }
 
 std::vector<double> NlFile::row_costs() const {
-  const auto* asl = reinterpret_cast<const ASL_fg*>(library_->asl);
-  Flattener flattener(asl);
-  std::vector<double> costs(model_.rows.size());
-  for (int i = 0; i < n_con; ++i) {
-    const auto entries = static_cast<double>(model_.linear.columns_of(i).size());
-    const Expression* expression = flattener.sum_of(con_de[i].e, {}, 0);
-    // An entry is also sorted and assembled.
-    costs[i] = 4 * entries +
-               (expression != nullptr ? static_cast<double>(expression->size()) : 10 * entries);
-  }
-  return costs;
+  return ampl::row_costs(reinterpret_cast<const ASL_fg*>(library_->asl), model_);
 }
 
 std::string NlFile::body_fault(std::span<const double> x) {
@@ -528,35 +311,7 @@ Index NlFile::defined_variables() const {
 }
 
 bool NlFile::visit_expressions(const std::function<bool(const Expression&)>& visit) const {
-  const auto* asl = reinterpret_cast<const ASL_fg*>(library_->asl);
-  Flattener flattener(asl);
-  std::vector<Index> variables;
-  const auto visit_sum = [&](const expr* tree, double constant) {
-    const Expression* expression = flattener.sum_of(tree, variables, constant);
-    return expression != nullptr && visit(*expression);
-  };
-  const auto visit_definition = [&](const auto& definition, Index variable) {
-    variables = {variable};
-    for (const linpart& term : std::span(definition.L, definition.nlin)) {
-      if (term.fac != 0) variables.push_back(flattener.index_at(term.v.rp));
-    }
-    return visit_sum(definition.e, 0);
-  };
-  for (int k = 0; k < ncom0 + ncom1; ++k) {
-    const bool went_on = k < ncom0 ? visit_definition(cexps[k], n_var + k)
-                                   : visit_definition(cexps1[k - ncom0], n_var + k);
-    if (!went_on) return false;
-  }
-  for (int i = 0; i < n_con; ++i) {
-    const Row& row = model_.rows[i];
-    if (row.complement == kNone && !row.is_equation()) continue;
-    variables.clear();
-    for (const cgrad* term = Cgrad[i]; term != nullptr; term = term->next) {
-      if (term->coef != 0) variables.push_back(term->varno);
-    }
-    if (!visit_sum(con_de[i].e, row.is_equation() ? row.lower : 0)) return false;
-  }
-  return true;
+  return ampl::visit_expressions(reinterpret_cast<const ASL_fg*>(library_->asl), model_, visit);
 }
 
 }  // namespace minty::ampl

@@ -86,6 +86,14 @@ class SolveModelTest(ModelTest):
                                        for i in range(3)])
         self.assert_close(self.solve(model, ranks=2), [1, 1, 1], 1e-7)
 
+    def test_a_rank_evaluates_shared_variables_that_its_rows_do_not_use(self):
+        # Two rows share log(x0). The last rank's row has no x0, and log(0) is undefined.
+        rows = [Row({0: 0}, 3), Row({0: 0, 1: 1}, 3, bounds=(2, 2)), Row({2: 1}, bounds=(5, 5))]
+        text = Model([FREE] * 3, rows, {0: 2}, nonlinear_columns=1).text()
+        self.write("m.nl", text.replace(" 0 0 0 0 0\nC0", " 0 1 0 0 0\nV3 0 0\no43\nv0\nC0"))
+        self.minty("solve", "m.nl", *OUTPUTS, ranks=3)
+        self.assert_close(self.read_vector("x.mtx"), [1, 2, 5], 1e-7)
+
     def test_undefined_values_and_derivatives(self):
         logarithm = Model([FREE], [Row({0: 0}, ("log", 0))], {0: 10}, nonlinear_columns=1)
         self.assert_close(self.solve(logarithm), [1], 1e-7)
