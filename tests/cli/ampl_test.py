@@ -63,6 +63,16 @@ class SolveModelTest(ModelTest):
                    expect=1)
         self.assertIn("price (row market)", self.read_json()["message"])
 
+    def test_another_pairing_gets_a_third_of_the_iterations_if_there_is_one(self):
+        # Neither x1^2 = -1 nor x0^2 = -1 has a root.
+        rows = [Row({j: 0}, ("^", j, 2.0), bounds=(-1, -1)) for j in (1, 0)]
+        for pairs, starts in (({0: 1, 1: 2}, [0, 101, 201]), ({0: 2, 1: 1}, [0])):
+            self.solve(Model([FREE, FREE], rows, {0: 3, 1: 3}, nonlinear_columns=2,
+                             column_pairs={0: 1, 1: 2}, row_pairs=pairs),
+                       "--max-iter", 300, expect=1, ranks=2)
+            history = self.read_json()["history"]
+            self.assertEqual([h["iteration"] for h in history if h["step"] == "start"], starts)
+
     def test_a_fixed_variable_is_a_constant(self):
         model = Model([(4, 4), POSITIVE], [Row({0: -1, 1: 2}, complements=1)])
         self.assert_close(self.solve(model, ranks=2), [4, 2], 1e-7)
