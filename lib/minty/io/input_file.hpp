@@ -22,8 +22,8 @@ struct ByteRange {
 /// How many of `total` items each rank gets, if they are split evenly.
 std::vector<std::int64_t> even_counts(std::int64_t total, int ranks);
 
-/// A file of which each rank reads a part. Where some rank does not see the file that
-/// rank 0 sees, as on a node's own disk, rank 0 reads for all.
+/// A file of which each rank reads a part. Where some rank does not see the file that rank 0
+/// sees, as on a node's own disk, rank 0 reads for all.
 ///
 /// Calls are collective but the accessors, and fail with an Error of kind `input`.
 class InputFile {

@@ -14,13 +14,12 @@ namespace minty {
 class InputFile;
 
 /// A file, plain or gzipped and in UTF-8, UTF-16 or UTF-32, as UTF-8 whose line breaks are all
-/// '\n'. Other encodings that extend ASCII pass unchanged. It never seeks, so a pipe will do.
+/// '\n'. Other encodings that extend ASCII pass unchanged. A whole file may be a pipe.
 class TextSource {
  public:
   explicit TextSource(const std::string& path);
-  /// One of `parts` runs of whole lines, about equally long, which together are what another source
-  /// left when it stopped at `offset`. They end at the same flaw in the bytes as that one would
-  /// have.
+  /// One of `parts` runs of whole lines, about equally long. Together they give what a source that
+  /// was stopped at `offset` has left, up to the same flaw. `file` must outlive this.
   TextSource(const InputFile& file, std::int64_t offset, int part, int parts);
   ~TextSource();
 
