@@ -93,6 +93,17 @@ class Flattener {
   Expression steps_;
 };
 
+// A call of pow, exp or the like takes about as long as five other steps.
+double cost_of(const Expression& expression) {
+  double cost = 0;
+  for (const Operation& step : expression) {
+    const bool is_call = step.kind == Operation::Kind::other ||
+                         (step.kind == Operation::Kind::power && step.number != 2);
+    cost += is_call ? 5 : 1;
+  }
+  return cost;
+}
+
 }  // namespace
 
 std::vector<double> row_costs(const ASL_fg* asl, const Model& model) {
@@ -101,8 +112,7 @@ std::vector<double> row_costs(const ASL_fg* asl, const Model& model) {
   for (int i = 0; i < n_con; ++i) {
     const auto entries = static_cast<double>(model.linear.columns_of(i).size());
     const Expression* expression = flattener.sum_of(con_de[i].e, {}, 0);
-    costs[i] = 1 + entries +
-               (expression != nullptr ? static_cast<double>(expression->size()) : 10 * entries);
+    costs[i] = 1 + entries + (expression != nullptr ? cost_of(*expression) : 10 * entries);
   }
   return costs;
 }
