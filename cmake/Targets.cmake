@@ -1,4 +1,4 @@
-# minty_add_sources(TARGET [FOLDER folder] [EXCEPT folders...])
+# minty_add_sources(TARGET [FOLDER folder] [EXCEPT folders and files...])
 #
 # Gives the target every .cpp file below a folder, by default the calling one. Most of the time to
 # compile or lint a file goes to system headers, so a unity build, which joins each folder's files,
@@ -7,8 +7,8 @@ function(minty_add_sources target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" FOLDER EXCEPT)
   cmake_path(APPEND CMAKE_CURRENT_SOURCE_DIR ${arg_FOLDER} *.cpp OUTPUT_VARIABLE pattern)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ${pattern})
-  foreach(folder IN LISTS arg_EXCEPT)
-    list(FILTER sources EXCLUDE REGEX "^${folder}/")
+  foreach(path IN LISTS arg_EXCEPT)
+    list(FILTER sources EXCLUDE REGEX "^${path}(/|$)")
   endforeach()
   list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
   target_sources(${target} PRIVATE ${sources})

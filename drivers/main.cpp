@@ -49,7 +49,7 @@ ExitCode carry_out(const Console& console, const std::function<ExitCode()>& work
 }
 
 ExitCode carry_out_on_all_ranks(const Invocation& invocation) {
-  limit_blas_threads();
+  const OneBlasThread one_thread;
   const Runtime runtime(invocation.petsc_options);
   const Comm world = Comm::world();
   const Console console(world.is_root());

@@ -17,14 +17,24 @@ void SolverFlags::declare(Flags& flags) {
 }
 
 void SolverFlags::declare_method(Flags& flags) {
+  declare_options(flags);
+  declare_output(flags);
+}
+
+void SolverFlags::declare_common(Flags& flags) {
+  declare_accuracy(flags);
+  declare_output(flags);
+}
+
+void SolverFlags::declare_options(Flags& flags) {
   std::vector<std::pair<std::string, std::string>> method_names;
   for (const MethodInfo& method : methods()) method_names.emplace_back(method.name, method.name);
   flags.choice("--method", options.method, method_names, "The method");
   flags.pairs("--set", options.parameters, "A parameter of the method, from `minty list`");
-  declare_common(flags);
+  declare_accuracy(flags);
 }
 
-void SolverFlags::declare_common(Flags& flags) {
+void SolverFlags::declare_accuracy(Flags& flags) {
   flags.choice("--inner", options.inner.solver,
                {{"auto", Inner::automatic},
                 {"interior-point", Inner::interior_point},
@@ -44,6 +54,9 @@ void SolverFlags::declare_common(Flags& flags) {
              "F's modulus of strong monotonicity, if you know it");
   flags.real("--time-limit", "SECONDS", options.time_limit, Range::nonnegative,
              "Stop when the solve has run this long");
+}
+
+void SolverFlags::declare_output(Flags& flags) {
   flags.text("--json", "FILE", json, "Write an account of the run");
   flags.toggle("--quiet", quiet, "Print only errors and the reason of a failure");
 }

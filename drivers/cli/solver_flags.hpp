@@ -15,6 +15,8 @@ struct SolverFlags {
   void declare_method(Flags& flags);
   /// All but those, the method and its parameters.
   void declare_common(Flags& flags);
+  /// All that goes into `options`, and nothing else.
+  void declare_options(Flags& flags);
 
   std::string checkpoint_file() const {
     return checkpoint.empty() ? "" : checkpoint + "/checkpoint";
@@ -29,6 +31,10 @@ struct SolverFlags {
   bool resume = false;
   bool quiet = false;
   bool lists_iterations = true;
+
+ private:
+  void declare_accuracy(Flags& flags);
+  void declare_output(Flags& flags);
 };
 
 }  // namespace minty::cli

@@ -57,6 +57,9 @@ struct TrafficFlags {
   void declare_model(Flags& flags);
   /// Sets the option --NAME, which must be a real number of the model.
   void set_amount(const std::string& name, double value);
+  /// Throws if the options of the model contradict each other.
+  void require_consistent() const;
+  std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& roads) const;
 
   std::string network;
   std::string trips;

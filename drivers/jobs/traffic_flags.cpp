@@ -40,4 +40,20 @@ void TrafficFlags::set_amount(const std::string& name, double value) {
   throw Error::input(fmt::format("this network has no '{}' to vary; it has: {}", name, names));
 }
 
+void TrafficFlags::require_consistent() const {
+  if (model == CostModel::priority && !minor_capacity) {
+    throw Error::input(
+        "--cost priority needs --minor-capacity, the hourly capacity of a link that yields");
+  }
+  if (model == CostModel::bpr && minor_capacity) {
+    throw Error::input("--minor-capacity has no effect without --cost priority");
+  }
+}
+
+std::shared_ptr<const AggregateCosts> TrafficFlags::make_costs(
+    const traffic::Network& roads) const {
+  if (model == CostModel::bpr) return std::make_shared<traffic::BprCosts>(roads, costs);
+  return std::make_shared<traffic::PriorityCosts>(roads, costs, minor_capacity.value());
+}
+
 }  // namespace minty::cli

@@ -3,9 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
-#include "drivers/jobs/fingerprint.hpp"
 #include "problems/traffic/files/input_files.hpp"
 #include "problems/traffic/files/zone_check.hpp"
 #include "problems/traffic/tntp.hpp"
@@ -26,34 +24,6 @@ TrafficInput read_traffic_input(const Comm& comm, const TrafficFlags& flags) {
     traffic::check_zones_are_nodes(comm, tables, flags.trips, network, demand);
   }
   return {std::move(network), std::move(demand), std::move(zones), is_table};
-}
-
-std::string title_of(const TrafficInput& input, const TrafficFlags& flags) {
-  std::int64_t pairs = 0;
-  double trips = 0;
-  for (const traffic::OriginDemand& origin : input.demand) {
-    pairs += std::ssize(origin.amounts);
-    trips = std::accumulate(origin.amounts.begin(), origin.amounts.end(), trips);
-  }
-  return fmt::format("Traffic equilibrium with {} costs: {}, {}, {:.9g} trips in {}",
-                     flags.model == CostModel::bpr ? "BPR" : "priority-junction",
-                     counted(input.network.nodes(), "node"),
-                     counted(std::ssize(input.network.links), "link"), trips,
-                     counted(pairs, "origin-destination pair"));
-}
-
-std::uint64_t fingerprint_of(const TrafficInput& input, const TrafficFlags& flags) {
-  Fingerprint print;
-  const auto add = [&](auto... numbers) { (print.add(static_cast<double>(numbers)), ...); };
-  add(flags.costs.period, flags.costs.toll_weight, flags.costs.distance_weight,
-      flags.minor_capacity.value_or(0), input.network.first_thru);
-  for (const traffic::Link& a : input.network.links)
-    add(a.tail, a.head, a.capacity, a.length, a.free_flow_time, a.b, a.power, a.toll, a.type);
-  for (const traffic::OriginDemand& trips : input.demand) {
-    for (std::size_t k = 0; k < trips.amounts.size(); ++k)
-      add(trips.origin, trips.destinations[k], trips.amounts[k]);
-  }
-  return print.value();
 }
 
 std::vector<std::string> idle_options(const traffic::Network& network, const TrafficFlags& flags) {

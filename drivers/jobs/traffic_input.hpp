@@ -18,11 +18,6 @@ struct TrafficInput {
 /// Collective.
 TrafficInput read_traffic_input(const Comm& comm, const TrafficFlags& flags);
 
-/// Names the problem and its size.
-std::string title_of(const TrafficInput& input, const TrafficFlags& flags);
-
-std::uint64_t fingerprint_of(const TrafficInput& input, const TrafficFlags& flags);
-
 /// Warnings of the cost options that no link has data for.
 std::vector<std::string> idle_options(const traffic::Network& network, const TrafficFlags& flags);
 

@@ -1,9 +1,11 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <numeric>
 #include <optional>
 #include <stdexcept>
 
+#include "drivers/jobs/fingerprint.hpp"
 #include "drivers/jobs/sources.hpp"
 #include "drivers/jobs/traffic_input.hpp"
 #include "drivers/jobs/traffic_views.hpp"
@@ -16,6 +18,34 @@
 
 namespace minty::cli {
 namespace {
+
+std::string title_of(const TrafficInput& input, const TrafficFlags& flags) {
+  std::int64_t pairs = 0;
+  double trips = 0;
+  for (const traffic::OriginDemand& origin : input.demand) {
+    pairs += std::ssize(origin.amounts);
+    trips = std::accumulate(origin.amounts.begin(), origin.amounts.end(), trips);
+  }
+  return fmt::format("Traffic equilibrium with {} costs: {}, {}, {:.9g} trips in {}",
+                     flags.model == CostModel::bpr ? "BPR" : "priority-junction",
+                     counted(input.network.nodes(), "node"),
+                     counted(std::ssize(input.network.links), "link"), trips,
+                     counted(pairs, "origin-destination pair"));
+}
+
+std::uint64_t fingerprint_of(const TrafficInput& input, const TrafficFlags& flags) {
+  Fingerprint print;
+  const auto add = [&](auto... numbers) { (print.add(static_cast<double>(numbers)), ...); };
+  add(flags.costs.period, flags.costs.toll_weight, flags.costs.distance_weight,
+      flags.minor_capacity.value_or(0), input.network.first_thru);
+  for (const traffic::Link& a : input.network.links)
+    add(a.tail, a.head, a.capacity, a.length, a.free_flow_time, a.b, a.power, a.toll, a.type);
+  for (const traffic::OriginDemand& trips : input.demand) {
+    for (std::size_t k = 0; k < trips.amounts.size(); ++k)
+      add(trips.origin, trips.destinations[k], trips.amounts[k]);
+  }
+  return print.value();
+}
 
 class TrafficJob final : public Job {
  public:
@@ -150,12 +180,9 @@ class TrafficJob final : public Job {
 
  private:
   std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& network) {
-    if (flags_.model == CostModel::priority) {
-      return std::make_shared<traffic::PriorityCosts>(network, flags_.costs,
-                                                      flags_.minor_capacity.value());
-    }
-    bpr_ = std::make_shared<traffic::BprCosts>(network, flags_.costs);
-    return bpr_;
+    std::shared_ptr<const AggregateCosts> costs = flags_.make_costs(network);
+    bpr_ = std::dynamic_pointer_cast<const traffic::BprCosts>(costs);
+    return costs;
   }
 
   TrafficFlags flags_;
@@ -172,13 +199,7 @@ class TrafficJob final : public Job {
 }  // namespace
 
 std::unique_ptr<Job> make_job(const TrafficFlags& flags) {
-  if (flags.model == CostModel::priority && !flags.minor_capacity) {
-    throw Error::input(
-        "--cost priority needs --minor-capacity, the hourly capacity of a link that yields");
-  }
-  if (flags.model == CostModel::bpr && flags.minor_capacity) {
-    throw Error::input("--minor-capacity has no effect without --cost priority");
-  }
+  flags.require_consistent();
   return std::make_unique<TrafficJob>(flags);
 }
 

@@ -55,16 +55,25 @@ void shorten_lone_start() {
   set_default("HWLOC_PLUGINS_PATH", "");
 }
 
-void limit_blas_threads() {
+OneBlasThread::OneBlasThread() {
   if (any_is_set({"OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"})) {
     return;
   }
-  // These libraries read their variables as they are loaded, before main, so they must be called.
+  // These libraries read their variables as they are loaded, so they must be called.
   // Which of them PETSc brought in is known only now.
-  for (const char* name :
-       {"openblas_set_num_threads", "MKL_Set_Num_Threads", "omp_set_num_threads"}) {
-    if (void* function = dlsym(RTLD_DEFAULT, name)) reinterpret_cast<void (*)(int)>(function)(1);
+  for (const auto& [getter, setter] :
+       {std::pair("openblas_get_num_threads", "openblas_set_num_threads"),
+        std::pair("MKL_Get_Max_Threads", "MKL_Set_Num_Threads"),
+        std::pair("omp_get_max_threads", "omp_set_num_threads")}) {
+    const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter));
+    const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, setter));
+    if (get != nullptr && set != nullptr) before_.emplace_back(set, get());
   }
+  for (const auto& [set, count] : before_) set(1);
+}
+
+OneBlasThread::~OneBlasThread() {
+  for (const auto& [set, count] : before_) set(count);
 }
 
 void catch_stop_signals() {
