@@ -3,6 +3,8 @@ project(minty VERSION 1.1.0 DESCRIPTION "Large sparse variational inequalities" 
 
 option(MINTY_BUILD_COMMAND "Build the minty command" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_BUILD_TESTS "Build the tests, which need the command" ${MINTY_BUILD_COMMAND})
+option(MINTY_PYTHON "Build the Python module, if Python and pybind11 are found"
+  ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_INSTALL "Add Minty to what is installed" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_UNITY "Compile each folder as one file" ON)
 option(MINTY_WERROR "Treat warnings as errors" OFF)
@@ -36,8 +38,11 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(problems)
-if(MINTY_BUILD_COMMAND)
+if(MINTY_BUILD_COMMAND OR MINTY_PYTHON)
   add_subdirectory(drivers)
+endif()
+if(MINTY_PYTHON)
+  add_subdirectory(bindings/python)
 endif()
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(benchmarks)

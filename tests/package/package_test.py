@@ -36,6 +36,18 @@ def build(project, *options, jobs=1):
     return project / "build"
 
 
+def repository(origin):
+    """The URL of a new one that has the files as they are now, committed or not."""
+    for name in ("benchmarks", "bindings", "cmake", "drivers", "lib", "problems", "tests"):
+        shutil.copytree(ROOT / name, origin / name, ignore=NOT_SOURCE)
+    for name in ("CMakeLists.txt", "pyproject.toml"):
+        shutil.copy(ROOT / name, origin)
+    for words in (["init"], ["checkout", "-b", "main"], ["add", "."], ["commit", "-m", "Test"]):
+        call("git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false",
+             *words, cwd=origin)
+    return origin.as_uri()
+
+
 def readme_block(language):
     [block] = re.findall(rf"^```{language}\n(.*?)^```", (ROOT / "README.md").read_text(), re.S | re.M)
     return block
@@ -177,17 +189,9 @@ class InstalledTest(PackageTest):
 class OtherWaysTest(PackageTest):
     @unittest.skipUnless(shutil.which("git"), "needs git")
     def test_fetch_content(self):
-        # A repository of the files as they are now, committed or not.
         origin = self.folder / "origin"
-        for name in ("benchmarks", "cmake", "drivers", "lib", "problems", "tests"):
-            shutil.copytree(ROOT / name, origin / name, ignore=NOT_SOURCE)
-        shutil.copy(ROOT / "CMakeLists.txt", origin)
-        for words in (["init"], ["checkout", "-b", "main"], ["add", "."], ["commit", "-m", "Test"]):
-            call("git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false",
-                 *words, cwd=origin)
-
         project = shutil.copytree(ROOT / "tests/package/fetched", self.folder / "user")
-        built = build(project, f"-DURL={origin.as_uri()}", jobs=JOBS)
+        built = build(project, f"-DURL={repository(origin)}", jobs=JOBS)
         shutil.rmtree(origin)
         self.check_cable(built / "cable")
         self.assertFalse((built / "_deps/minty-build/bin/minty").exists())
@@ -204,6 +208,11 @@ class OtherWaysTest(PackageTest):
             self.assertRegex(depends, pattern)
         call("dpkg-deb", "--extract", deb, self.folder / "root")
         self.check_command((self.folder / "root/usr").resolve())
+        if "MINTY_PYTHON" in os.environ:
+            self.assertIn("python3-numpy", depends)
+            printed = call(os.environ["MINTY_PYTHON"], "-c", readme_block("python"),
+                           cwd=self.folder / "root/usr/lib/python3/dist-packages")
+            self.assertEqual(printed, "solved [20. 25. 10.]\n")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.23)
 project(fetched LANGUAGES CXX)
 
-foreach(package CLI11 nlohmann_json GTest Python3)
+foreach(package CLI11 nlohmann_json GTest Python3 Python pybind11)
   set(CMAKE_DISABLE_FIND_PACKAGE_${package} ON)
 endforeach()
 
