@@ -7,6 +7,7 @@
 
 #include "minty/core/collective.hpp"
 #include "minty/model/petsc_hints.hpp"
+#include "minty/model/petsc_objects.hpp"
 #include "minty/model/require_runtime.hpp"
 #include "minty/sets/box.hpp"
 #include "minty/sets/polyhedron.hpp"
@@ -14,19 +15,7 @@
 namespace minty {
 namespace {
 
-using OwnedVec = Owned<Vec, VecDestroy>;
 using HeldMat = Owned<Mat, MatDestroy>;
-
-template <class Object>
-PetscObject as_object(Object object) {
-  return reinterpret_cast<PetscObject>(object);
-}
-
-Index local_length(Vec vec) {
-  Index length = 0;
-  check(VecGetLocalSize(vec, &length));
-  return length;
-}
 
 // Not collective, so that one rank cannot wait on another communicator.
 void require_comm(PetscObject object, const Layout& layout, const char* name) {
@@ -59,20 +48,6 @@ Layout row_split(Mat mat, const Layout& columns, const char* name) {
   return {columns.comm(), local_rows};
 }
 
-void copy_out(Vec from, Vector& to) {
-  const PetscScalar* values = nullptr;
-  check(VecGetArrayRead(from, &values));
-  std::copy_n(values, to.local_size(), to.local().begin());
-  check(VecRestoreArrayRead(from, &values));
-}
-
-void copy_in(const Vector& from, Vec to) {
-  PetscScalar* values = nullptr;
-  check(VecGetArray(to, &values));
-  std::copy_n(from.local().begin(), from.local_size(), values);
-  check(VecRestoreArray(to, &values));
-}
-
 Vector bounds_from(Vec vec, double absent, const Layout& layout, const char* name) {
   Vector bounds(layout, absent);
   if (vec == nullptr) return bounds;
@@ -84,35 +59,10 @@ Vector bounds_from(Vec vec, double absent, const Layout& layout, const char* nam
   return bounds;
 }
 
-void require_assembled(Mat mat, const char* name) {
-  PetscBool assembled = PETSC_FALSE;
-  check(MatAssembled(mat, &assembled));
-  if (assembled == PETSC_TRUE) return;
-  throw Error::input(fmt::format("`{}` is not assembled: call MatAssemblyBegin and End", name));
-}
-
-// A copy, so that neither side sees the other's later changes.
-Matrix as_aij(Mat mat, const Layout& rows, const Layout& columns) {
-  HeldMat copy;
-  check(MatConvert(mat, rows.comm().size() == 1 ? MATSEQAIJ : MATMPIAIJ, MAT_INITIAL_MATRIX,
-                   copy.out()));
-  return {rows, columns, copy.get()};
-}
-
 bool offers(Mat mat, MatOperation operation) {
   PetscBool has = PETSC_FALSE;
   check(MatHasOperation(mat, operation, &has));
   return has == PETSC_TRUE;
-}
-
-bool has_entries(Mat mat) {
-  PetscBool stored = PETSC_FALSE;
-  check(PetscObjectTypeCompareAny(as_object(mat), &stored, MATSEQBAIJ, MATMPIBAIJ, MATSEQSBAIJ,
-                                  MATMPISBAIJ, MATSEQDENSE, MATMPIDENSE, MATSEQSELL, MATMPISELL,
-                                  MATIS, ""));
-  PetscBool aij = PETSC_FALSE;
-  check(PetscObjectBaseTypeCompareAny(as_object(mat), &aij, MATSEQAIJ, MATMPIAIJ, ""));
-  return stored == PETSC_TRUE || aij == PETSC_TRUE;
 }
 
 std::unique_ptr<Set> set_from(const PetscModel& model, const Layout& layout) {
