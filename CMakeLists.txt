@@ -38,6 +38,7 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(problems)
+add_subdirectory(bindings/petsc)
 if(MINTY_BUILD_COMMAND OR MINTY_PYTHON)
   add_subdirectory(drivers)
 endif()

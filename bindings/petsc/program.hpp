@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "caller.hpp"
+#include "galerkin.hpp"
+#include "host.hpp"
+
+namespace minty::hosted {
+
+/// The host's problem. As in PETSc's own solvers, a Jacobian is asked for only at the point last
+/// evaluated: many programs keep that point in their own state. Calls are collective.
+class Program final : public Problem {
+ public:
+  /// All that it is given must outlive it.
+  Program(Host& host, Caller& caller, const Layout& layout, std::span<const Matrix> interpolations);
+
+  const Set& set() const override { return model_->set(); }
+  Vector start() const override { return start_; }
+  bool evaluate(const Vector& x, Vector& f) override;
+  Jacobian jacobian(const Vector& x) override;
+  LinearHints linear_hints() const override;
+  std::optional<Coarser> coarser() const override;
+
+  void start_from(const Vector& x) { start_ = x; }
+  /// F(x), unless it is not finite. The program is not asked twice in a row for the same point.
+  std::optional<Vector> force(const Vector& x);
+  /// For when the program may have changed F.
+  void forget() { at_.reset(); }
+  /// Makes the coarser versions stand for F linearized at x.
+  const Affine& linearize(const Vector& x, const Vector& f);
+  void drop_linearization() { linearization_.reset(); }
+
+ private:
+  void visit(const Vector& x);
+  void differentiate(Vec x);
+
+  Host& host_;
+  Caller& caller_;
+  Parts parts_;
+  std::span<const Matrix> interpolations_;
+  std::unique_ptr<Problem> model_;
+  Vector start_;
+  std::optional<Affine> linearization_;
+  OwnedVec argument_;
+  /// The point last evaluated, and F there.
+  std::optional<Vector> at_;
+  Vector force_;
+};
+
+}  // namespace minty::hosted
