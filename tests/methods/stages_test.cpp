@@ -63,6 +63,21 @@ TEST(Stages, JosephyNewtonGoesFirstWhereTheDiagonalIsPositiveOrTheStartIsGiven) 
   EXPECT_LE(warm.summary.iterations, 3);
 }
 
+// A soap film between heights 0 and 8, whose tensions level off. An early step overshoots.
+TEST(Stages, NewtonReturnsToItsBestPointAfterAnOvershoot) {
+  const auto film = [](const auto& u, auto& f) {
+    const auto pull = [](const Dual& rise) { return rise / sqrt(1.0 + rise * rise); };
+    for (int i = 0; i < 5; ++i) {
+      f[i] =
+          pull(i > 0 ? u[i] - u[i - 1] : u[i]) + pull(i < 4 ? u[i] - u[i + 1] : u[i] - 8.0) - 0.125;
+    }
+  };
+  const DenseModel model = {film, std::vector(5, -kInfinity), {}, std::vector(5, -8.0)};
+  const Solution solution = model.solve();
+  EXPECT_LT(model.residual(solution.x.gather()), 1e-8);
+  EXPECT_THAT(solution.summary.history, testing::Not(takes("smoothed")));
+}
+
 // At the start, each force is negative and falls with every variable.
 TEST(Stages, ALinearizationWithNoSolutionCostsLittle) {
   const DenseModel model = {[](const auto& x, auto& f) {

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "minty/core/recent_values.hpp"
 #include "minty/methods/auto/auto.hpp"
@@ -23,6 +24,13 @@ class SafeguardedNewton final : public Method {
   }
 
   Step step(Point& at) override {
+    if (std::optional<Step> taken = attempt_from(at)) return *taken;
+    if (std::optional<Step> taken = attempt_from_best(at)) return *taken;
+    throw Stall("no Newton step lowers the residual");
+  }
+
+ private:
+  std::optional<Step> attempt_from(Point& at) {
     // With an affine F, the inner solver has already tried proximal terms.
     const int attempts = run_.traits().affine ? 1 : frugal_ ? 2 : 6;
     const std::shared_ptr<const Jacobian> jacobian = run_.jacobian(at.x);
@@ -33,15 +41,30 @@ class SafeguardedNewton final : public Method {
                                                     run_.inner_tolerance(at, 0.01), budget());
       if (std::optional<Step> taken = search(at, newton)) {
         proximal_ = proximal_ > 1e-6 ? proximal_ / 10 : 0;
-        return *taken;
+        return taken;
       }
       if (run_.context().out_of_time() || run_.judge().is_acceptable(at)) break;
       proximal_ = std::max(10 * proximal_, 1e-3);
     }
-    throw Stall("no Newton step lowers the residual");
+    return std::nullopt;
   }
 
- private:
+  // Where forces saturate, a step that is far too long still passes the nonmonotone search. So the
+  // best point gets a monotone one before the stage gives up.
+  std::optional<Step> attempt_from_best(Point& at) {
+    if (!std::exchange(best_is_untried_, false) || !best_ || run_.context().out_of_time() ||
+        run_.judge().is_acceptable(at) || !(run_.residual(*best_) < run_.residual(at) / 2)) {
+      return std::nullopt;
+    }
+    Point from = *best_;
+    recent_.clear();
+    idle_ = 0;
+    proximal_ = 0;
+    std::optional<Step> taken = attempt_from(from);
+    if (taken) at = std::move(from);
+    return taken;
+  }
+
   // An affine F's linearization is the problem itself, and worth any work.
   Budget budget() const {
     if (run_.traits().affine) return {};
@@ -138,7 +161,11 @@ class SafeguardedNewton final : public Method {
   // The least residual so far. The units change from step to step, so its point is measured anew.
   double least_residual(const Point& at, double here) {
     const double earlier = best_ ? run_.residual(*best_) : kInfinity;
-    if (here < earlier && !run_.traits().affine) best_ = at;
+    if (here < earlier && !run_.traits().affine) {
+      // The first point's search is monotone anyway.
+      best_is_untried_ = best_.has_value();
+      best_ = at;
+    }
     return std::min(here, earlier);
   }
 
@@ -164,6 +191,7 @@ class SafeguardedNewton final : public Method {
   std::optional<double> stiffness_;
   RecentValues recent_;
   std::optional<Point> best_;
+  bool best_is_untried_ = false;
   /// The largest residual so far.
   double first_ = 0;
   double least_merit_ = kInfinity;
