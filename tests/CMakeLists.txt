@@ -1,7 +1,7 @@
 find_package(GTest REQUIRED)
 
 add_executable(minty_tests)
-minty_add_sources(minty_tests EXCEPT compatibility faults fuzz package plugins sanitize)
+minty_add_sources(minty_tests EXCEPT compatibility faults fuzz package petsc plugins sanitize)
 target_link_libraries(minty_tests
   PRIVATE minty_problems GTest::gmock GTest::gtest fmt::fmt ZLIB::ZLIB)
 # The work happens in the library, and optimizing the tests would only slow the build.
@@ -51,6 +51,7 @@ set(minty_script_environment ${minty_test_environment} PYTHONDONTWRITEBYTECODE=1
 
 add_subdirectory(faults)
 add_subdirectory(fuzz)
+add_subdirectory(petsc)
 add_subdirectory(plugins)
 add_subdirectory(cli)
 add_subdirectory(compatibility)

@@ -1,5 +1,6 @@
 // The SNES type.
 
+#include <petsc/private/kspimpl.h>
 #include <petsc/private/snesimpl.h>
 
 #include <algorithm>
@@ -66,6 +67,8 @@ class SnesHost final : public Host {
     snes_->xnorm = at.x.norm();
     snes_->ynorm = at.step;
     snes_->linear_its += at.linear_iterations;
+    // Programs read the count there too.
+    if (snes_->ksp != nullptr) snes_->ksp->totalits += at.linear_iterations;
     if (at.number == 0) first_norm_ = at.norm;
     PetscErrorCode code = SNESLogConvergenceHistory(snes_, at.norm, at.linear_iterations);
     if (code == 0) code = SNESMonitor(snes_, at.number, at.norm);
