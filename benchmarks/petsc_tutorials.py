@@ -88,9 +88,12 @@ def cpu_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run(args: argparse.Namespace, case: Case, options: list[str], ranks: int = 1) -> Outcome:
+def run(args: argparse.Namespace, case: Case, options: list[str], ranks: int = 1,
+        saves: bool = True) -> Outcome:
     command = [str(args.folder.resolve() / case.program), *case.problem.split(), *options,
-               f"-{case.family}_converged_reason", f"-{case.family}_view_solution", "binary:x"]
+               f"-{case.family}_converged_reason"]
+    if saves:
+        command += [f"-{case.family}_view_solution", "binary:x"]
     variables = LONE_START
     if ranks > 1:
         command = [*shlex.split(args.launcher), str(ranks), *command]
@@ -103,15 +106,16 @@ def run(args: argparse.Namespace, case: Case, options: list[str], ranks: int = 1
         reasons = set(re.findall(r"solve .*due to (\w+)", done.stdout))
         if done.returncode != 0 or not reasons:
             raise Failure(f"{shlex.join(command)} gave no result: {done.stderr}")
-        return Outcome(seconds, reasons, read_vector(Path(scratch) / "x", args.index_bytes))
+        x = read_vector(Path(scratch) / "x", args.index_bytes) if saves else []
+        return Outcome(seconds, reasons, x)
 
 
 def timed(args: argparse.Namespace, case: Case, options: list[str]) -> Outcome:
-    """The median of three runs, unless one is long."""
+    """The median of three runs that save nothing, unless the one that does is long."""
     first = run(args, case, options)
     if first.seconds > 15:
         return first
-    times = [first.seconds, *(run(args, case, options).seconds for _ in range(2))]
+    times = [run(args, case, options, saves=False).seconds for _ in range(3)]
     return replace(first, seconds=statistics.median(times))
 
 

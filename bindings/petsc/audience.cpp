@@ -121,8 +121,10 @@ bool Audience::is_solved_by_own_standard() {
   return Standard(Options()).accepts(meter.measure(last_->x, last_->f, no_rows));
 }
 
+// Between points that nearly coincide, a rise is noise in the objective.
 bool Audience::is_uphill() const {
-  return lowest_ && *last_->objective > *lowest_->objective + 1e-10 * height_;
+  return lowest_ && *last_->objective > *lowest_->objective + 1e-10 * height_ &&
+         (last_->x - lowest_->x).max_norm() > 1e-4 * lowest_->x.max_norm();
 }
 
 void Audience::close() {

@@ -77,14 +77,15 @@ class Rounds {
   // false if they lack the Jacobian.
   bool choose_start(Options& options) {
     const State& from = audience_.last();
-    const bool cold = !std::exchange(kept_.has_solved, true) && !host_.parts().sequenced;
-    const bool nests =
-        cold && !kept_.interpolations.empty() && options.method == "auto" && has_bounds();
+    const bool first = !std::exchange(kept_.has_solved, true);
+    const bool has_grids = !kept_.interpolations.empty();
+    const bool cold = first && !host_.parts().sequenced &&
+                      (!has_grids || (options.method == "auto" && has_bounds()));
     program_.start_from(from.x);
-    options.start.reset();
-    if (!cold || (!nests && !kept_.interpolations.empty())) options.start = from.x;
+    options.start = cold ? std::nullopt : std::optional(from.x);
     try {
-      if (nests) linear_ = &program_.linearize(from.x, from.f);
+      if (first && has_grids) program_.linearize(from.x, from.f);
+      if (!cold) program_.drop_linearization();
       return true;
     } catch (const Error& error) {
       if (error.kind() != Error::Kind::evaluation) throw;
@@ -108,7 +109,6 @@ class Rounds {
       const bool is_coarse = iteration.step == "coarse";
       const bool misleads = is_coarse && !holds_linearization(x);
       program_.drop_linearization();
-      linear_ = nullptr;
       if (misleads) return Wish::begin_anew;
       if (!is_coarse) return Wish::go_on;
     }
@@ -118,13 +118,13 @@ class Rounds {
   // The coarser grids have solved a linearization, which is worthless where F has strayed from it.
   bool holds_linearization(const Vector& x) {
     const std::optional<Vector> f = program_.force(x);
-    return f && (*f - linear_->at(x)).norm() <= audience_.norm();
+    return f && (*f - program_.linearization()->at(x)).norm() <= audience_.norm();
   }
 
   // Minty has ended by itself, short of its aim.
   Wish conclude(const Solution& solution) {
     const Summary& summary = solution.summary;
-    if (std::exchange(linear_, nullptr) != nullptr) {
+    if (program_.linearization()) {
       program_.drop_linearization();
       return Wish::begin_anew;
     }
@@ -181,8 +181,6 @@ class Rounds {
   Driver::Account& account_;
   Program program_;
   Audience audience_;
-  /// What the coarser grids solve, until Minty has its start.
-  const Affine* linear_ = nullptr;
   /// Those not yet reported.
   Index linear_iterations_ = 0;
   std::string complaint_;
@@ -200,10 +198,11 @@ void Driver::solve(Host& host, const char* prefix) {
   try {
     as_entry_point(comm, [&] {
       const Layout layout(comm, local_length(parts.solution));
-      if (!kept_ || !(kept_->layout == layout)) {
-        const bool coarsens =
-            settings_.coarse && parts.matrix != nullptr && has_entries(parts.matrix);
-        kept_ = {layout, Solver(), interpolations_of(coarsens ? parts.dm : nullptr, layout)};
+      const bool coarsens =
+          settings_.coarse && parts.matrix != nullptr && has_entries(parts.matrix);
+      if (!kept_ || !(kept_->layout == layout) || kept_->coarsens != coarsens) {
+        kept_ = {layout, coarsens, Solver(),
+                 interpolations_of(coarsens ? parts.dm : nullptr, layout)};
       }
       Options& options = kept_->solver.options() = settings_.options;
       options.inner.petsc_prefix = (prefix != nullptr ? prefix : "") + stem_;

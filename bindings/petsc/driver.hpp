@@ -30,6 +30,7 @@ class Driver {
 
   struct Kept {
     Layout layout;
+    bool coarsens;
     Solver solver;
     std::vector<Matrix> interpolations;
     bool has_solved = false;

@@ -86,17 +86,41 @@ Vector Affine::at(const Vector& x) const {
   return f;
 }
 
+Vector exclude_fixed(const Affine& force, const Constraints& bounds, Matrix& p) {
+  // With zero, P could lose rank.
+  constexpr double kTrace = 1e-4;
+  const Layout& layout = force.q.layout();
+  const SparseRows rows = force.m.local_rows();
+  Vector weights(layout, 1.0);
+  Vector values(layout);
+  for (Index i = 0; i < rows.rows(); ++i) {
+    double diagonal = 0;
+    bool alone = true;
+    for (std::size_t k = rows.start[i]; alone && k < rows.start[i + 1]; ++k) {
+      if (rows.value_at(k) == 0) continue;
+      diagonal = rows.value_at(k);
+      alone = rows.column[k] == layout.begin() + i;
+    }
+    if (!alone || !(diagonal > 0)) continue;
+    weights[i] = kTrace;
+    values[i] = std::clamp(-force.q[i] / diagonal, bounds.lower[i], bounds.upper[i]);
+  }
+  check(MatDiagonalScale(p.petsc(), weights.petsc(), nullptr));
+  return values;
+}
+
 std::optional<Coarser> galerkin_version(const Constraints& bounds,
                                         const std::optional<Affine>& force,
-                                        std::span<const Matrix> interpolations) {
+                                        std::span<const Matrix> interpolations,
+                                        const std::optional<Vector>& offset) {
   if (interpolations.empty()) return std::nullopt;
   const Matrix& p = interpolations.front();
   Box box = force ? restricted(p, bounds) : Box(p.column_layout(), -kInfinity, kInfinity);
   std::optional<Affine> coarse;
-  if (force) coarse = restricted(p, *force);
+  if (force) coarse = restricted(p, offset ? Affine{force->m, force->at(*offset)} : *force);
   return Coarser{std::make_unique<GalerkinProblem>(std::move(box), std::move(coarse),
                                                    interpolations.subspan(1)),
-                 p};
+                 p, offset};
 }
 
 }  // namespace minty::hosted

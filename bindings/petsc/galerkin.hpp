@@ -19,11 +19,16 @@ struct Affine {
   Vector at(const Vector& x) const;
 };
 
-/// Collective. For the first interpolation P, the problem with Pᵀ(MPz + q) and the bounds of the
-/// nodes that both grids share. It offers the next in turn, so the interpolations must outlive it.
-/// Without `force` the versions only carry them to multigrid, and are undefined everywhere.
+/// Collective. A row with only its diagonal fixes its variable, as a boundary condition does, and
+/// its scale is arbitrary. This takes such variables out of P's range, and returns their values.
+Vector exclude_fixed(const Affine& force, const Constraints& bounds, Matrix& p);
+
+/// Collective. For the first interpolation P, the problem with PᵀF(Pz + offset) and the bounds of
+/// the nodes that both grids share. It offers the next in turn, so the interpolations must outlive
+/// it. Without `force` the versions only carry them to multigrid, and are undefined everywhere.
 std::optional<Coarser> galerkin_version(const Constraints& bounds,
                                         const std::optional<Affine>& force,
-                                        std::span<const Matrix> interpolations);
+                                        std::span<const Matrix> interpolations,
+                                        const std::optional<Vector>& offset = std::nullopt);
 
 }  // namespace minty::hosted

@@ -42,8 +42,7 @@ class OnApproximation final : public Preconditioner {
 
 }  // namespace
 
-Program::Program(Host& host, Caller& caller, const Layout& layout,
-                 std::span<const Matrix> interpolations)
+Program::Program(Host& host, Caller& caller, const Layout& layout, std::span<Matrix> interpolations)
     : host_(host),
       caller_(caller),
       parts_(parts_to_use(host.parts())),
@@ -132,13 +131,19 @@ LinearHints Program::linear_hints() const {
 }
 
 std::optional<Coarser> Program::coarser() const {
-  return galerkin_version(*set().constraints(), linearization_, interpolations_);
+  return galerkin_version(*set().constraints(), linearization_, interpolations_, fixed_values_);
 }
 
-const Affine& Program::linearize(const Vector& x, const Vector& f) {
+void Program::linearize(const Vector& x, const Vector& f) {
   Affine linear = {*jacobian(x).assembled(), Vector(x.layout())};
   linear.q = f - linear.at(x);
-  return linearization_.emplace(std::move(linear));
+  fixed_values_ = exclude_fixed(linear, *set().constraints(), interpolations_.front());
+  linearization_ = std::move(linear);
+}
+
+void Program::drop_linearization() {
+  linearization_.reset();
+  fixed_values_.reset();
 }
 
 }  // namespace minty::hosted

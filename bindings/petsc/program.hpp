@@ -15,7 +15,7 @@ namespace minty::hosted {
 class Program final : public Problem {
  public:
   /// All that it is given must outlive it.
-  Program(Host& host, Caller& caller, const Layout& layout, std::span<const Matrix> interpolations);
+  Program(Host& host, Caller& caller, const Layout& layout, std::span<Matrix> interpolations);
 
   const Set& set() const override { return model_->set(); }
   Vector start() const override { return start_; }
@@ -29,9 +29,11 @@ class Program final : public Problem {
   std::optional<Vector> force(const Vector& x);
   /// For when the program may have changed F.
   void forget() { at_.reset(); }
-  /// Makes the coarser versions stand for F linearized at x.
-  const Affine& linearize(const Vector& x, const Vector& f);
-  void drop_linearization() { linearization_.reset(); }
+  /// Fits the interpolations to the Jacobian at x, which must be done just once. The coarser
+  /// versions then stand for F linearized there, until that is dropped.
+  void linearize(const Vector& x, const Vector& f);
+  const std::optional<Affine>& linearization() const { return linearization_; }
+  void drop_linearization();
 
  private:
   void visit(const Vector& x);
@@ -40,10 +42,11 @@ class Program final : public Problem {
   Host& host_;
   Caller& caller_;
   Parts parts_;
-  std::span<const Matrix> interpolations_;
+  std::span<Matrix> interpolations_;
   std::unique_ptr<Problem> model_;
   Vector start_;
   std::optional<Affine> linearization_;
+  std::optional<Vector> fixed_values_;
   OwnedVec argument_;
   /// The point last evaluated, and F there.
   std::optional<Vector> at_;

@@ -36,6 +36,7 @@ class SnesHost final : public Host {
   explicit SnesHost(SNES snes) : snes_(snes), comm_(PetscObjectComm(as_object(snes))) {
     snes->iter = 0;
     snes->norm = 0;
+    snes->vec_func_init_set = PETSC_FALSE;
     snes->numFailures = 0;
     snes->numLinearSolveFailures = 0;
     snes->reason = SNES_CONVERGED_ITERATING;

@@ -108,6 +108,7 @@ class Membrane {
   Vec f() const { return f_.get(); }
   Vec lower() const { return lower_.get(); }
   Vec upper() const { return upper_.get(); }
+  Vec planted() const { return planted_.get(); }
   Vec borne() const { return borne_.get(); }
   Mat matrix() const { return matrix_.get(); }
   Comm comm() const { return Comm(shape_.comm); }

@@ -159,6 +159,42 @@ TEST(Snes, TheCoarserGridsOfAnyDmdaGiveTheFirstStepAndMultigrid) {
   }
 }
 
+TEST(Snes, CoarserGridsServeBoundaryRowsOfAnyScale) {
+  for (const double scale : {1e-6, 1.0, 1e6}) {
+    SnesProgram program("-snes_minty_linear krylov -snes_rtol 1e-14 -snes_atol 1e-10",
+                        {.sizes = {65, 65, 1}, .cubic = 0});
+    // On the boundary, the equation is that x has its planted value.
+    DMDALocalInfo grid;
+    check(DMDAGetLocalInfo(program.da(), &grid));
+    const Vector planted = program.copy_of(program.planted());
+    std::vector<Index> rows;
+    for (Index k = 0; k < planted.local_size(); ++k) {
+      const Index i = grid.xs + k % grid.xm;
+      const Index j = grid.ys + k / grid.xm;
+      if (i % 64 == 0 || j % 64 == 0) rows.push_back(planted.layout().begin() + k);
+    }
+    program.after_function = [&](Vec x, Vec f) {
+      const Vector error = program.copy_of(x) - planted;
+      Vector forces = program.copy_of(f);
+      for (const Index row : rows) {
+        const Index k = row - planted.layout().begin();
+        forces[k] = scale * error[k];
+      }
+      copy_in(forces, f);
+      return kPetscSuccess;
+    };
+    check(MatSetOption(program.matrix(), MAT_KEEP_NONZERO_PATTERN, PETSC_TRUE));
+    program.after_jacobian = [&] {
+      return MatZeroRows(program.matrix(), static_cast<Index>(rows.size()), rows.data(), scale,
+                         nullptr, nullptr);
+    };
+    EXPECT_GT(program.solve(), 0);
+    EXPECT_LT(program.errors.at(1), 0.15) << scale;
+    EXPECT_LT(program.error(), 1e-6) << scale;
+    EXPECT_LT(program.count(SNESGetLinearSolveIterations), 120) << scale;
+  }
+}
+
 TEST(Snes, DropsACoarseStartWhereFHasStrayedFromItsLinearization) {
   SnesProgram program;
   program.after_function = [&](Vec x, Vec f) {
