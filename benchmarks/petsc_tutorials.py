@@ -30,13 +30,17 @@ AGREEMENT = 1e-4
 
 @dataclass(frozen=True)
 class Case:
-    name: str
+    group: str
     program: str
     problem: str
     peer: str
     # What the peer needs beyond the tutorial's defaults.
     options: str = ""
     target: float = 0
+
+    @property
+    def names(self) -> set[str]:
+        return {self.group, self.program}
 
     @property
     def family(self) -> str:
@@ -55,7 +59,7 @@ CASES = [
     Case("large", "ex9", "-da_refine 6", "vinewtonrsls", RSLS),
     Case("large", "ex58", "-da_refine 6", "vinewtonrsls", RSLS),
     Case("large", "minsurf1", "-mx 200 -my 200", "ssils"),
-    Case("large", "blackscholes", "-ms 3000 -mt 200", "ssils"),
+    Case("large", "blackscholes", "-ms 3000 -mt 50", "ssils"),
     Case("large", "jbearing2", "-mx 200 -my 200 -tao_gatol 1e-7", "blmvm"),
     Case("large", "jbearing2", "-mx 200 -my 200", "tron", "-tao_type tron -tao_max_it 1000"),
     Case("large", "plate2", "-mx 200 -my 200 -tao_gatol 1e-7", "blmvm"),
@@ -141,7 +145,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--library", type=Path, default=Path("build/lib/libminty_petsc.so"))
-    parser.add_argument("--only", nargs="+", choices=["small", "large", "target"])
+    parser.add_argument("--only", nargs="+", help="tutorials, or groups of cases",
+                        choices=sorted({word for case in CASES for word in case.names}))
     parser.add_argument("--launcher", default="mpirun -n", help="the number of ranks follows it")
     parser.add_argument("--index-bytes", type=int, choices=[4, 8], default=4, help="PETSc's")
     parser.add_argument("--time-limit", type=float, default=1800, help="seconds for each run")
@@ -149,7 +154,8 @@ def main() -> int:
     print("| Tutorial | Peer | Peer's time | Minty's | Speed-up | Difference in x | Remarks |")
     print("|---|---|---|---|---|---|---|")
     try:
-        passed = [compare(args, case) for case in CASES if not args.only or case.name in args.only]
+        passed = [compare(args, case) for case in CASES
+                  if not args.only or case.names & set(args.only)]
     except (Failure, OSError, subprocess.TimeoutExpired) as error:
         print(error, file=sys.stderr)
         return 1

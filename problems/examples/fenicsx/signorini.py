@@ -6,7 +6,6 @@ It is solved by Minty and by PETSc's vinewtonrsls. The exit code is 1 unless the
 """
 
 import sys
-import time
 
 import numpy as np
 import petsc4py
@@ -87,16 +86,14 @@ class Contact:
         snes.setFromOptions()
         # The start is the cube moved down as a whole, which meets the condition on its top.
         x = self.field(np.tile([0, 0, -PUSH], (len(self.nodes()), 1)))
-        began = time.perf_counter()
         snes.solve(None, x)
-        seconds = time.perf_counter() - began
         if snes.getConvergedReason() < 0:
             sys.exit(f"{solver} diverged with the reason {snes.getConvergedReason()}")
         touching = x.array <= lower.array
         count = MPI.COMM_WORLD.allreduce(int(touching.sum()))
         load = MPI.COMM_WORLD.allreduce(forces.array[touching].sum())
         PETSc.Sys.Print(f"{solver}: {count} nodes in contact bear {load / 1e3:.2f} kN, after "
-                        f"{snes.getIterationNumber()} iterations and {seconds:.2f} s")
+                        f"{snes.getIterationNumber()} iterations")
         snes.destroy()
         return x
 
