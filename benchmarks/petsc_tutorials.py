@@ -128,7 +128,8 @@ def compare(args: argparse.Namespace, case: Case) -> bool:
     peer, alone = timed(args, case, case.options.split()), timed(args, case, minty)
     spread = run(args, case, minty, ranks=3)
     difference = max(abs(a - b) for ours in (alone, spread)
-                     for a, b in zip(ours.x, peer.x, strict=True)) / max(map(abs, peer.x))
+                     for a, b in zip(ours.x, peer.x, strict=True))
+    difference /= max(abs(entry) for entry in peer.x)
     ratio = peer.seconds / alone.seconds
     faults = [text for text, found in [
         ("MINTY DIVERGED", not (alone.converged and spread.converged)),

@@ -20,7 +20,7 @@ struct Settings {
   bool coarse = true;
 
   /// Reads -STEMmethod and the like, under the object's prefix. A bad value throws.
-  void read(OptionItems items, const std::string& stem);
+  void read(OptionItems PetscOptionsObject, const std::string& stem);
 };
 
 }  // namespace minty::hosted

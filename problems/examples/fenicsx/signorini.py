@@ -24,8 +24,8 @@ SHEAR, LAME = 80e9, 120e9
 
 class Contact:
     def __init__(self, cells: int) -> None:
-        corners = [np.zeros(3), np.full(3, SIDE)]
-        cube = mesh.create_box(MPI.COMM_WORLD, corners, [cells] * 3, mesh.CellType.hexahedron)
+        cube = mesh.create_box(MPI.COMM_WORLD, [np.zeros(3), np.full(3, SIDE)], [cells] * 3,
+                               mesh.CellType.hexahedron)
         self.space = fem.VectorFunctionSpace(cube, ("Lagrange", 1))
         self.u = fem.Function(self.space)
         strain = ufl.sym(ufl.grad(self.u))
@@ -69,7 +69,7 @@ class Contact:
 
     def stiffness(self, _snes: PETSc.SNES, _x: PETSc.Vec, k: PETSc.Mat, _p: PETSc.Mat) -> None:
         k.zeroEntries()
-        fem.petsc.assemble_matrix(k, self.stiffness_form, self.held)
+        fem.petsc.assemble_matrix(k, self.stiffness_form, self.held)  # type: ignore[arg-type]
         k.assemble()
 
     def solve(self, solver: str) -> PETSc.Vec:

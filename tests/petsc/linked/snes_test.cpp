@@ -393,7 +393,7 @@ TEST(Snes, EachSubcommunicatorSolvesItsOwn) {
 
 // ẋ + F(x) = 0 within the bounds.
 Vector flow(const std::string& type, int steps) {
-  const GivenOptions options("-ts_type beuler -ts_dt 40 -snes_rtol 1e-9 -snes_type " + type);
+  const GivenOptions options("-ts_type beuler -snes_rtol 1e-9 -snes_type " + type);
   Membrane membrane;
   Owned<TS, TSDestroy> ts;
   check(TSCreate(PETSC_COMM_WORLD, ts.out()));
@@ -409,6 +409,7 @@ Vector flow(const std::string& type, int steps) {
   check(TSSetIFunction(ts.get(), nullptr, function, &membrane));
   check(TSSetIJacobian(ts.get(), membrane.matrix(), membrane.matrix(), jacobian, &membrane));
   check(TSVISetVariableBounds(ts.get(), membrane.lower(), membrane.upper()));
+  check(TSSetTimeStep(ts.get(), 40));
   check(TSSetMaxSteps(ts.get(), steps));
   check(TSSetExactFinalTime(ts.get(), TS_EXACTFINALTIME_STEPOVER));
   check(TSSetFromOptions(ts.get()));
