@@ -60,7 +60,9 @@ class Rounds {
       account_.linear_solver = solution.summary.linear_solver;
     }
     if (wish && wish != Wish::go_on) return *wish;
-    return solution.summary.solved() ? Wish::go_on : conclude(solution);
+    if (!solution.summary.solved()) return conclude(solution);
+    // Each round shows a point, so that the host's limit ends them.
+    return solution.summary.iterations > 0 ? Wish::go_on : audience_.show(solution.x);
   }
 
   // Minty's residual is a largest entry, and the host's a 2-norm. The aim is below the start, so
