@@ -63,6 +63,8 @@ CASES = [
     Case("large", "jbearing2", "-mx 200 -my 200 -tao_gatol 1e-7", "blmvm"),
     Case("large", "jbearing2", "-mx 200 -my 200", "tron", "-tao_type tron -tao_max_it 1000"),
     Case("large", "plate2", "-mx 200 -my 200 -tao_gatol 1e-7", "blmvm"),
+    Case("large", "ex9", "-da_refine 8", "vinewtonrsls, grid sequencing, multigrid",
+         "-da_refine 2 -snes_grid_sequence 6 -pc_type mg"),
     Case("target", "ex9", "-da_refine 8", "vinewtonrsls, CG, BoomerAMG",
          f"{RSLS} -ksp_type cg -pc_type hypre", target=10),
 ]
@@ -115,9 +117,12 @@ def run(args: argparse.Namespace, case: Case, options: list[str], ranks: int = 1
 
 
 def timed(args: argparse.Namespace, case: Case, options: list[str]) -> Outcome:
-    """The median of three runs that save nothing, unless the one that does is long."""
+    """The median of three runs that save nothing, since TAO may then print every iterate.
+
+    A long run of SNES, which saves once, is not repeated.
+    """
     first = run(args, case, options)
-    if first.seconds > 15:
+    if case.family == "snes" and first.seconds > 15:
         return first
     times = [run(args, case, options, saves=False).seconds for _ in range(3)]
     return replace(first, seconds=statistics.median(times))
@@ -137,7 +142,7 @@ def compare(args: argparse.Namespace, case: Case) -> bool:
         ("TARGET MISSED", ratio < case.target)] if found]
     remarks = faults + ([] if peer.converged else ["the peer stopped short"])
     print(f"| `{' '.join([case.program, *case.problem.split()])}` | {case.peer} "
-          f"| {peer.seconds:.3g} s | {alone.seconds:.3g} s | {ratio:.2g} | {difference:.0e} "
+          f"| {peer.seconds:.3g} s | {alone.seconds:.3g} s | {ratio:.1f} | {difference:.0e} "
           f"| {', '.join(remarks)} |", flush=True)
     return not faults
 
