@@ -93,9 +93,7 @@ std::vector<CoarseLevel> algebraic_levels(const Matrix& a, const std::string& pr
   return levels;
 }
 
-}  // namespace
-
-Matrix galerkin_product(const Matrix& a, const Matrix& p) {
+Matrix triple_product(const Matrix& a, const Matrix& p) {
   Owned<Mat, MatDestroy> product;
   check(MatProductCreate(a.petsc(), p.petsc(), nullptr, product.out()));
   check(MatProductSetType(product.get(), MATPRODUCT_PtAP));
@@ -110,6 +108,35 @@ Matrix galerkin_product(const Matrix& a, const Matrix& p) {
   // Frees what PETSc keeps for a second product.
   check(MatProductClear(product.get()));
   return {p.column_layout(), p.column_layout(), product.get()};
+}
+
+// A with all rows empty but one of `count` bands on each rank.
+Matrix band_of(const Matrix& a, int band, int count) {
+  const Index width = a.row_layout().local_size() / count + 1;
+  SparseRows rows;
+  for_each_row(a, [&](Index i, std::span<const Index> columns, std::span<const double> values) {
+    if (i / width == band) {
+      rows.column.insert(rows.column.end(), columns.begin(), columns.end());
+      rows.value.insert(rows.value.end(), values.begin(), values.end());
+    }
+    rows.end_row();
+  });
+  return {a.row_layout(), a.column_layout(), rows};
+}
+
+}  // namespace
+
+// On several ranks, PETSc holds about five times P's bytes for AP, which for a smoothed P would set
+// the peak of memory. So a large product is summed over bands of A.
+Matrix galerkin_product(const Matrix& a, const Matrix& p) {
+  constexpr double kManyEntries = 1e6;
+  constexpr int kBands = 4;
+  const int ranks = a.row_layout().comm().size();
+  if (ranks == 1 || count_entries(p) < kManyEntries * ranks) return triple_product(a, p);
+  Matrix sum = triple_product(band_of(a, 0, kBands), p);
+  for (int band = 1; band < kBands; ++band)
+    sum = sum.plus(1, triple_product(band_of(a, band, kBands), p));
+  return sum;
 }
 
 std::vector<CoarseLevel> coarsen(const Matrix& a, std::span<const Matrix> interpolations,
