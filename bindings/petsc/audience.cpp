@@ -121,10 +121,15 @@ bool Audience::is_solved_by_own_standard() {
   return Standard(Options()).accepts(meter.measure(last_->x, last_->f, no_rows));
 }
 
-// Between points that nearly coincide, a rise is noise in the objective.
+// Between points that nearly coincide, a rise is noise in the objective, unless the gradients bear
+// it out by the trapezoid rule. Any step looks short beside one large entry of x.
 bool Audience::is_uphill() const {
-  return lowest_ && *last_->objective > *lowest_->objective + 1e-10 * height_ &&
-         (last_->x - lowest_->x).max_norm() > 1e-4 * lowest_->x.max_norm();
+  if (!lowest_) return false;
+  const double rise = *last_->objective - *lowest_->objective;
+  if (!(rise > 1e-10 * height_)) return false;
+  const Vector step = last_->x - lowest_->x;
+  return step.max_norm() > 1e-4 * lowest_->x.max_norm() ||
+         (lowest_->f.dot(step) + last_->f.dot(step)) / 2 > rise / 10;
 }
 
 void Audience::close() {

@@ -95,26 +95,32 @@ TEST(Tao, StopsAtItsLimitAndReportsThatPoint) {
   EXPECT_DOUBLE_EQ(program.value, program.energy(program.x(), program.f()));
 }
 
-// From 0.1, Newton's method goes straight to the maximum of Σ (x² − 1)² at zero.
+// Σ ((x − c)² − 1)², for the centre c in `context`.
+PetscErrorCode on_wells(Tao, Vec x, PetscReal* value, Vec g, void* context) {
+  Vector slopes(Layout(Comm::world(), local_length(x)));
+  copy_out(x, slopes);
+  double sum = 0;
+  for (double& entry : slopes.local()) {
+    entry -= *static_cast<double*>(context);
+    sum += std::pow(entry * entry - 1, 2);
+    entry *= 4 * (entry * entry - 1);
+  }
+  *value = slopes.comm().sum(sum);
+  copy_in(slopes, g);
+  return kPetscSuccess;
+}
+
+// From c + 0.1, Newton's method goes straight to the maximum at c.
 TEST(Tao, DoesNotClimbToAMaximum) {
-  TaoProgram program;
-  const auto wells = [](Tao, Vec x, PetscReal* value, Vec g, void* self) {
-    Vector slopes = TaoProgram::of(self).copy_of(x);
-    double sum = 0;
-    for (double& entry : slopes.local()) {
-      sum += std::pow(entry * entry - 1, 2);
-      entry *= 4 * (entry * entry - 1);
-    }
-    *value = slopes.comm().sum(sum);
-    copy_in(slopes, g);
-    return kPetscSuccess;
-  };
-  check(TaoSetObjectiveAndGradient(program.tao, nullptr, wells, &program));
-  check(VecSet(program.lower(), PETSC_NINFINITY));
-  check(VecSet(program.x(), 0.1));
-  check(program.try_to_solve());
-  EXPECT_GT(program.reason, 0);
-  EXPECT_LT(program.value, 1e-14);
+  for (double centre : {0.0, 1e4}) {
+    TaoProgram program;
+    check(TaoSetObjectiveAndGradient(program.tao, nullptr, on_wells, &centre));
+    check(VecSet(program.lower(), PETSC_NINFINITY));
+    check(VecSet(program.x(), centre + 0.1));
+    check(program.try_to_solve());
+    EXPECT_GT(program.reason, 0);
+    EXPECT_LT(program.value, 1e-14);
+  }
 }
 
 TEST(Tao, RefusesWhatItCannotHonour) {
