@@ -123,6 +123,23 @@ TEST(Tao, DoesNotClimbToAMaximum) {
   }
 }
 
+TEST(Tao, TakesALongerSolutionForItsNextSolve) {
+  TaoProgram program;
+  const Membrane longer({.sizes = {40, 30, 1}});
+  double centre = 0;
+  check(TaoSetObjectiveAndGradient(program.tao, nullptr, on_wells, &centre));
+  for (const Membrane* grid : {static_cast<const Membrane*>(&program), &longer}) {
+    check(VecSet(grid->x(), 2));
+    check(TaoSetSolution(program.tao, grid->x()));
+    check(TaoSetVariableBounds(program.tao, grid->lower(), grid->upper()));
+    check(program.try_to_solve());
+    EXPECT_LT(program.value, 1e-14);
+    Vec gradient = nullptr;
+    check(TaoGetGradient(program.tao, &gradient, nullptr, nullptr));
+    EXPECT_EQ(local_length(gradient), local_length(grid->x()));
+  }
+}
+
 TEST(Tao, RefusesWhatItCannotHonour) {
   using Setter = PetscErrorCode (*)(Tao, Vec, PetscErrorCode(*)(Tao, Vec, Vec, void*), void*);
   for (const auto& [set, cause] : std::vector<std::pair<Setter, std::string>>{
