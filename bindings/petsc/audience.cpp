@@ -51,7 +51,13 @@ Audience::Wish Audience::show_last(const Vector& x, Index linear_iterations) {
   return present(x, linear_iterations, true);
 }
 
-Audience::Wish Audience::present(const Vector& x, Index linear_iterations, bool is_last) {
+Audience::Wish Audience::present(Vector x, Index linear_iterations, bool is_last) {
+  // Any callback may have moved the bounds.
+  const bool has_new_bounds = program_.follow_bounds();
+  if (has_new_bounds) {
+    program_.set().keep_bounds(x);
+    lowest_.reset();
+  }
   std::optional<State> state = state_at(x);
   if (!state) {
     host_.give_up(Setback::undefined);
@@ -72,7 +78,8 @@ Audience::Wish Audience::present(const Vector& x, Index linear_iterations, bool 
   copy_in(last_->x, host_.parts().solution);
   const Iterate iterate = {count_++, last_->x, rest, norm_, step, linear_iterations};
   caller_.call("a monitor or the convergence test", [&] { return host_.show(iterate); });
-  const Wish wish = hear_verdict();
+  Wish wish = hear_verdict();
+  if (wish == Wish::go_on && has_new_bounds) wish = Wish::begin_anew;
   if (wish == Wish::stop || !host_.has_update()) return wish;
   const Wish after = update();
   return after == Wish::go_on ? wish : after;
@@ -100,6 +107,7 @@ Audience::Wish Audience::update() {
   caller_.call("the update hook", [&] { return host_.update(); });
   Vector x(last_->x.layout());
   copy_out(solution, x);
+  const bool has_new_bounds = program_.follow_bounds();
   program_.set().keep_bounds(x);
   program_.forget();
   std::optional<State> state = state_at(x);
@@ -107,7 +115,9 @@ Audience::Wish Audience::update() {
     host_.give_up(Setback::undefined);
     return Wish::stop;
   }
-  if ((x - last_->x).max_norm() == 0 && (state->f - last_->f).max_norm() == 0) return Wish::go_on;
+  if (!has_new_bounds && (x - last_->x).max_norm() == 0 && (state->f - last_->f).max_norm() == 0) {
+    return Wish::go_on;
+  }
   last_ = std::move(state);
   norm_ = unbalanced(*last_).norm();
   // Earlier values may be those of another objective.

@@ -20,7 +20,7 @@ class Audience {
  public:
   enum class Wish {
     go_on,
-    /// The update hook has changed x or F.
+    /// The program has changed x, F or the bounds.
     begin_anew,
     /// The objective is above its least value so far, at a stationary point or for too long.
     descend,
@@ -47,7 +47,7 @@ class Audience {
   std::optional<State> state_at(const Vector& x);
   Vector unbalanced(const State& state) const;
   State settled(State state);
-  Wish present(const Vector& x, Index linear_iterations, bool is_last);
+  Wish present(Vector x, Index linear_iterations, bool is_last);
   Wish hear_verdict();
   Wish update();
   bool is_solved_by_own_standard();

@@ -66,7 +66,7 @@ class Host {
   /// The norm at which the tolerances would be met. The convergence test may ask for another.
   virtual double target() const = 0;
 
-  /// The hook that precedes each step, and may change x or F.
+  /// The hook that precedes each step, and may change x, F or the bounds.
   virtual bool has_update() const = 0;
   virtual PetscErrorCode update() = 0;
 };

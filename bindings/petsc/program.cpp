@@ -1,6 +1,8 @@
 #include "program.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "minty/model/petsc_hints.hpp"
 
@@ -22,6 +24,19 @@ Parts parts_to_use(Parts parts) {
     parts.approximation = nullptr;
   }
   return parts;
+}
+
+// Whether `given`, which may be null, states these bounds on this rank.
+bool states(Vec given, const Vector& bounds) {
+  if (given == nullptr) {
+    return std::ranges::all_of(bounds.local(), [](double bound) { return std::isinf(bound); });
+  }
+  if (local_length(given) != bounds.local_size()) return false;
+  Vector entries(bounds.layout());
+  copy_out(given, entries);
+  return std::ranges::equal(entries.local(), bounds.local(), [](double entry, double bound) {
+    return bound == (std::abs(entry) < 1e20 ? entry : entry * kInfinity);
+  });
 }
 
 // Builds a preconditioner on the program's approximation, whatever Jacobian it is to serve.
@@ -54,6 +69,10 @@ Program::Program(Host& host, Caller& caller, const Layout& layout, std::span<Mat
     if (local_length(parts_.force) == layout.local_size()) return;
     throw Error::input("the function and the solution differ in length, or in their split");
   });
+  model_ = make_model();
+}
+
+std::unique_ptr<Problem> Program::make_model() {
   PetscModel model;
   model.force = [this](Vec x, Vec f) {
     Vector point(force_.layout());
@@ -69,9 +88,24 @@ Program::Program(Host& host, Caller& caller, const Layout& layout, std::span<Mat
       return kPetscSuccess;
     };
   }
-  model.lower = parts_.lower;
-  model.upper = parts_.upper;
-  model_ = make_problem(model, parts_.solution);
+  model.lower = host_.parts().lower;
+  model.upper = host_.parts().upper;
+  return make_problem(model, parts_.solution);
+}
+
+void Program::start_from(const Vector& x) {
+  start_ = x;
+  outdated_.clear();
+}
+
+bool Program::follow_bounds() {
+  const Parts now = host_.parts();
+  const Constraints& held = *set().constraints();
+  if (start_.comm().all(states(now.lower, held.lower) && states(now.upper, held.upper))) {
+    return false;
+  }
+  outdated_.push_back(std::exchange(model_, make_model()));
+  return true;
 }
 
 void Program::visit(const Vector& x) {

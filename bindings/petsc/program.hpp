@@ -3,6 +3,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "caller.hpp"
 #include "galerkin.hpp"
@@ -24,7 +25,11 @@ class Program final : public Problem {
   LinearHints linear_hints() const override;
   std::optional<Coarser> coarser() const override;
 
-  void start_from(const Vector& x) { start_ = x; }
+  /// Before each of Minty's solves.
+  void start_from(const Vector& x);
+  /// Takes the program's bounds anew, and returns whether they have moved. A solve that is under
+  /// way must then end.
+  bool follow_bounds();
   /// F(x), unless it is not finite. The program is not asked twice in a row for the same point.
   std::optional<Vector> force(const Vector& x);
   /// For when the program may have changed F.
@@ -36,6 +41,7 @@ class Program final : public Problem {
   void drop_linearization();
 
  private:
+  std::unique_ptr<Problem> make_model();
   void visit(const Vector& x);
   void differentiate(Vec x);
 
@@ -44,6 +50,8 @@ class Program final : public Problem {
   Parts parts_;
   std::span<Matrix> interpolations_;
   std::unique_ptr<Problem> model_;
+  /// Those with earlier bounds, to which a solve may still refer.
+  std::vector<std::unique_ptr<Problem>> outdated_;
   Vector start_;
   std::optional<Affine> linearization_;
   std::optional<Vector> fixed_values_;

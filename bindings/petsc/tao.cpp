@@ -53,8 +53,7 @@ class TaoHost final : public Host {
  public:
   explicit TaoHost(Tao tao) : tao_(tao), complementarity_(is_complementarity(tao)) {
     tao->reason = TAO_CONTINUE_ITERATING;
-    parts_ = {tao->solution, complementarity_ ? tao->constraints : data_of(tao).force.get(),
-              tao->XL, tao->XU};
+    parts_ = {tao->solution, complementarity_ ? tao->constraints : data_of(tao).force.get()};
     if (parts_.force == nullptr) parts_.force = data_of(tao).force.get();
     parts_.matrix = complementarity_ ? tao->jacobian : tao->hessian;
     parts_.approximation = complementarity_ ? tao->jacobian_pre : tao->hessian_pre;
@@ -67,7 +66,12 @@ class TaoHost final : public Host {
     parts_.pc = pc_.get();
   }
 
-  Parts parts() const override { return parts_; }
+  Parts parts() const override {
+    Parts now = parts_;
+    now.lower = tao_->XL;
+    now.upper = tao_->XU;
+    return now;
+  }
 
   PetscErrorCode evaluate(Vec x) override {
     if (complementarity_) return TaoComputeConstraints(tao_, x, parts_.force);

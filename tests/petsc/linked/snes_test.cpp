@@ -300,6 +300,28 @@ TEST(Snes, TheUpdateHookMayChangeTheFunction) {
   EXPECT_LT(program.error(), 1e-5);
 }
 
+TEST(Snes, ACallbackMayMoveTheBounds) {
+  for (const double first : {-0.5, 0.2}) {
+    for (const bool in_hook : {true, false}) {
+      SnesProgram program;
+      check(VecSet(program.lower(), first));
+      check(SNESSetApplicationContext(program.snes, &program));
+      const auto hook = [](SNES snes, PetscInt step) {
+        SnesProgram* own = nullptr;
+        PetscCall(SNESGetApplicationContext(snes, static_cast<void*>(&own)));
+        return step == 1 ? VecSet(own->lower(), 0) : kPetscSuccess;
+      };
+      if (in_hook) {
+        check(SNESSetUpdate(program.snes, hook));
+      } else {
+        program.after_jacobian = [&] { return VecSet(program.lower(), 0); };
+      }
+      EXPECT_GT(program.solve(), 0);
+      EXPECT_LT(program.error(), 1e-6);
+    }
+  }
+}
+
 TEST(Snes, ADomainErrorShortensTheStepOrIsTheReason) {
   SnesProgram program("-snes_minty_coarse 0");
   int calls = 0;
