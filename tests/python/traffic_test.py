@@ -96,6 +96,8 @@ class TrafficTest(PythonTest, MintyTest):
             traffic.assign(self.folder / "absent.tntp", "trips.tntp")
         with self.assertRaisesRegex(TypeError, "a Network and a Demand"):
             traffic.assign(network, "trips.tntp")
+        with self.assertRaisesRegex(ValueError, "`zones` is read with the files"):
+            traffic.Assignment(network, demand).solve(zones="node.csv")
         with self.assertRaises(ZeroDivisionError):
             traffic.assign(network, demand, callback=lambda at: 1 / 0)
 

@@ -192,6 +192,9 @@ class Assignment:
         with self._keeper.use() as (ranks, core):
             watch = Watch(ranks, {**self.options, **options}, (), traffic=True)
             with ranks.together():
+                if "--zones" in dict(watch.words):
+                    raise ValueError("`zones` is read with the files, so give it when you make the "
+                                     "object")
                 links = _link_table(self.network)
                 pairs = _pair_table(self.demand, links["nodes"])
             ranks.require_same("the network and the demand",
