@@ -122,6 +122,14 @@ class ArrayTest(PythonTest):
                 self.assertEqual(found is error, RANK == 2)
         self.solved(solve_chain(), CHAIN.x[OWN])
 
+    def test_a_start_that_one_rank_leaves_out(self):
+        solver = minty.Solver(comm=WORLD)
+        for text in ("`x0` is needed", "`x0` is given must be the same"):
+            with self.assertRaisesRegex(ValueError, text):
+                solver.solve(lambda x: x - 1, None if RANK == 2 else ZERO)
+            self.solved(solver.solve(lambda x: x - 1, ZERO), ZERO + 1)
+        solver.reset()
+
     def test_bad_input_on_one_rank_reaches_all(self):
         for kind, text, given in [(TypeError, "must be real", {"upper": 1j}),
                                   (TypeError, "no option `toll`", {"toll": 1}),

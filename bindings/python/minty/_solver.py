@@ -154,8 +154,6 @@ class Solver:
               row_upper: Any = None, *, pattern: Any = None, args: Any = (), affine: bool = False,
               whole: bool = False, **options: Any) -> Result:
         """As `minty.solve`. `x0` may be left out once a problem has been solved."""
-        if x0 is None and self._last is None:
-            raise ValueError("`x0` is needed until a problem has been solved")
         given = Arguments(lower, upper, rows, row_lower, row_upper,
                           self._last if x0 is None else x0, None, f, jacobian, pattern, args, whole,
                           affine)
@@ -171,6 +169,10 @@ class Solver:
 
     def _run(self, given: Arguments, options: dict[str, Any], near: bool) -> Result:
         with self._keeper.use(given.values()) as (ranks, core):
+            with ranks.together():
+                if given.terms is None and given.x0 is None:
+                    raise ValueError("`x0` is needed until a problem has been solved")
+            ranks.require_same("whether `x0` is given", [bytes([near])])
             result = _run(ranks, core, given, self._keeper.comm, {**self.options, **options},
                           kept=True, near=near)
             if result.success:
