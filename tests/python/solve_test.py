@@ -112,10 +112,12 @@ class AnswerTest(PythonTest):
             self.close(result.y, [-1.5, 1])
 
     def test_bounds_and_args_as_in_scipy(self):
-        for bounds in (Bounds(0, 2), Bounds([0, -np.inf], 2), [(0, None), (None, 2)]):
+        for bounds in (Bounds(0, 2), Bounds([0, -np.inf], 2), [(0, None), (None, 2)],
+                       zip([0, None], [None, 2])):
             result = minty.solve(lambda x, a, b: x - [a, b], [1, 1], lambda x, a, b: np.eye(2),
                                  bounds=bounds, args=(-1, 5))
             self.solved(result, [0, 2])
+        self.solved(minty.solve_affine(np.eye(2), [1, 1], np.array([0, None])), [0, -1])
 
     def test_nan_refuses_a_point(self):
         with np.errstate(all="ignore"):

@@ -82,10 +82,11 @@ def _variable_bounds(given: Arguments) -> tuple[Any, Any]:
     if hasattr(given.bounds, "lb"):
         return np.squeeze(given.bounds.lb), np.squeeze(given.bounds.ub)
     try:
-        return [low for low, _ in given.bounds], [high for _, high in given.bounds]
+        pairs = [(low, high) for low, high in given.bounds]
     except (TypeError, ValueError):
         raise TypeError("`bounds` must be a Bounds, or hold a (lower, upper) for each "
                         "variable") from None
+    return [low for low, _ in pairs], [high for _, high in pairs]
 
 
 def _rows(given: Arguments) -> tuple[Any, Any, Any]:
@@ -110,6 +111,8 @@ def _rows(given: Arguments) -> tuple[Any, Any, Any]:
 
 
 def _bound(space: Space, value: Any, absent: float, name: str, length: int) -> Array:
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = np.where(np.equal(value, np.array(None)), absent, value)
     if isinstance(value, (list, tuple)):
         value = [absent if entry is None else entry for entry in value]
     return space.vector(absent if value is None else value, name, length, fills=True)
