@@ -66,7 +66,8 @@ Audience::Wish Audience::present(Vector x, Index linear_iterations, bool is_last
   length_ = std::max(length_, x.max_norm());
   strength_ = std::max(strength_, state->f.max_norm());
   if (last_) state = settled(std::move(*state));
-  const double step = last_ && !is_last ? (state->x - last_->x).norm() : 0;
+  const Vector change = last_ ? last_->x - state->x : Vector(x.layout());
+  const double step = is_last ? 0 : change.norm();
   last_ = std::move(state);
   if (last_->objective && (!lowest_ || *last_->objective < *lowest_->objective)) {
     lowest_ = last_;
@@ -76,7 +77,7 @@ Audience::Wish Audience::present(Vector x, Index linear_iterations, bool is_last
   const Vector rest = unbalanced(*last_);
   norm_ = rest.norm();
   copy_in(last_->x, host_.parts().solution);
-  const Iterate iterate = {count_++, last_->x, rest, norm_, step, linear_iterations};
+  const Iterate iterate = {count_++, last_->x, rest, norm_, change, step, linear_iterations};
   caller_.call("a monitor or the convergence test", [&] { return host_.show(iterate); });
   Wish wish = hear_verdict();
   if (wish == Wish::go_on && has_new_bounds) wish = Wish::begin_anew;

@@ -32,6 +32,8 @@ struct Iterate {
   /// F, but zero where it presses x against a bound that x is on; and the 2-norm of that.
   const Vector& unbalanced;
   double norm = 0;
+  /// The point before, less x: PETSc's sign for an update.
+  const Vector& update;
   /// The 2-norm of the step that led here.
   double step = 0;
   Index linear_iterations = 0;

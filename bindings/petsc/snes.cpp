@@ -67,6 +67,7 @@ class SnesHost final : public Host {
     snes_->norm = at.norm;
     snes_->xnorm = at.x.norm();
     snes_->ynorm = at.step;
+    copy_in(at.update, snes_->vec_sol_update);
     snes_->linear_its += at.linear_iterations;
     // Programs read the count there too.
     if (snes_->ksp != nullptr) snes_->ksp->totalits += at.linear_iterations;
@@ -171,6 +172,7 @@ PetscErrorCode set_up_snes(SNES snes) {
 PetscErrorCode solve_snes(SNES snes) {
   return guarded([&] {
     if (snes->npc != nullptr) throw Error::input("this type takes no nonlinear preconditioner");
+    fit_to(snes->vec_sol, snes->vec_sol_update);
     SnesHost host(snes);
     Driver& driver = data_of(snes).driver;
     driver.solve(host, as_object(snes)->prefix);

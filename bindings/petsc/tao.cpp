@@ -159,20 +159,11 @@ class TaoHost final : public Host {
   double norm_ratio_ = 1;
 };
 
-// An earlier solve may have left one of another length.
-void fit_gradient(Tao tao) {
-  const bool fits =
-      tao->gradient != nullptr && local_length(tao->gradient) == local_length(tao->solution);
-  if (Comm(PetscObjectComm(as_object(tao))).all(fits)) return;
-  check(VecDestroy(&tao->gradient));
-  check(VecDuplicate(tao->solution, &tao->gradient));
-}
-
 PetscErrorCode solve_tao(Tao tao) {
   PetscCall(TaoComputeVariableBounds(tao));
   return guarded([&] {
     TaoData& data = data_of(tao);
-    fit_gradient(tao);
+    fit_to(tao->solution, tao->gradient);
     check(VecDuplicate(tao->solution, data.force.out()));
     TaoHost host(tao);
     data.driver.solve(host, as_object(tao)->prefix);

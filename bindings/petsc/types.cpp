@@ -2,9 +2,17 @@
 
 #include "caller.hpp"
 #include "minty/core/failure.hpp"
+#include "minty/model/petsc_objects.hpp"
 #include "minty/petsc_solvers.h"
 
 namespace minty::hosted {
+
+void fit_to(Vec solution, Vec& work) {
+  const bool fits = work != nullptr && local_length(work) == local_length(solution);
+  if (Comm(PetscObjectComm(as_object(solution))).all(fits)) return;
+  check(VecDestroy(&work));
+  check(VecDuplicate(solution, &work));
+}
 
 PetscErrorCode raise_in_petsc() noexcept {
   const Cause cause = current_cause(Error::Kind::internal);

@@ -12,6 +12,10 @@ namespace minty::hosted {
 PetscErrorCode create_snes(SNES snes);
 PetscErrorCode create_tao(Tao tao);
 
+/// Collective. Makes `work` like `solution`, if it is null or an earlier solve left it another
+/// length.
+void fit_to(Vec solution, Vec& work);
+
 /// In a catch block. Raises the exception as an error of PETSc's on this rank, and returns its
 /// code.
 PetscErrorCode raise_in_petsc() noexcept;

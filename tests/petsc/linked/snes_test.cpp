@@ -300,6 +300,23 @@ TEST(Snes, TheUpdateHookMayChangeTheFunction) {
   EXPECT_LT(program.error(), 1e-5);
 }
 
+TEST(Snes, AConvergenceTestMayJudgeTheSolutionUpdate) {
+  SnesProgram program;
+  const auto test = [](SNES snes, PetscInt number, PetscReal, PetscReal step, PetscReal,
+                       SNESConvergedReason* reason, void*) {
+    Vec update = nullptr;
+    PetscReal length = 0;
+    PetscCall(SNESGetSolutionUpdate(snes, &update));
+    PetscCall(VecNorm(update, NORM_2, &length));
+    EXPECT_NEAR(length, step, 1e-12);
+    if (number > 0 && length < 1e-5) *reason = SNES_CONVERGED_FNORM_ABS;
+    return kPetscSuccess;
+  };
+  check(SNESSetConvergenceTest(program.snes, test, nullptr, nullptr));
+  EXPECT_GT(program.solve(), 0);
+  EXPECT_LT(program.error(), 1e-6);
+}
+
 TEST(Snes, ACallbackMayMoveTheBounds) {
   for (const double first : {-0.5, 0.2}) {
     for (const bool in_hook : {true, false}) {
