@@ -117,6 +117,7 @@ class AnswerTest(PythonTest):
             result = minty.solve(lambda x, a, b: x - [a, b], [1, 1], lambda x, a, b: np.eye(2),
                                  bounds=bounds, args=(-1, 5))
             self.solved(result, [0, 2])
+            self.close(result.sensitivity().forward(upper=1).x, [0, 1])
         self.solved(minty.solve_affine(np.eye(2), [1, 1], np.array([0, None])), [0, -1])
 
     def test_nan_refuses_a_point(self):

@@ -82,7 +82,8 @@ def _variable_bounds(given: Arguments) -> tuple[Any, Any]:
     if hasattr(given.bounds, "lb"):
         return np.squeeze(given.bounds.lb), np.squeeze(given.bounds.ub)
     try:
-        pairs = [(low, high) for low, high in given.bounds]
+        # An iterator can be read just once, and a sensitivity reads the bounds again.
+        pairs = given.bounds = [(low, high) for low, high in given.bounds]
     except (TypeError, ValueError):
         raise TypeError("`bounds` must be a Bounds, or hold a (lower, upper) for each "
                         "variable") from None
