@@ -297,6 +297,12 @@ std::vector<double> NlFile::row_costs() const {
   return ampl::row_costs(reinterpret_cast<const ASL_fg*>(library_->asl), model_);
 }
 
+bool NlFile::keep_to_pattern(std::span<const Index> rows) const {
+  // The library evaluates the defined variables of all rows.
+  return defined_variables() == 0 &&
+         ampl::keep_to_pattern(reinterpret_cast<const ASL_fg*>(library_->asl), model_, rows);
+}
+
 std::string NlFile::body_fault(std::span<const double> x) {
   return library_->fault(model_, x, false);
 }
@@ -345,6 +351,7 @@ std::optional<std::vector<double>> NlFile::derivatives(std::span<const double> /
   return {};
 }
 std::vector<double> NlFile::row_costs() const { return {}; }
+bool NlFile::keep_to_pattern(std::span<const Index> /*rows*/) const { return false; }
 std::string NlFile::body_fault(std::span<const double> /*x*/) { return {}; }
 std::string NlFile::derivative_fault(std::span<const double> /*x*/) { return {}; }
 Index NlFile::defined_variables() const { return 0; }

@@ -74,6 +74,8 @@ class NlFile {
                                                  std::span<const Index> rows);
   /// For each row, about the number of operations that evaluating it takes.
   std::vector<double> row_costs() const;
+  /// Whether evaluating these rows is sure to read only their columns in `Model::linear`.
+  bool keep_to_pattern(std::span<const Index> rows) const;
 
   /// A clause that names the first row whose body is undefined at x, and the operation if the
   /// library tells it: "row a cannot evaluate log(-4)".

@@ -28,8 +28,7 @@ OwnRows::OwnRows(const NlFile& file, const Pairing& pairing, const Layout& unkno
     reads.end_row();
   }
   place_derivatives(unknowns, reads);
-  // The library evaluates the defined variables of all rows, and would fail on stale values.
-  if (file.defined_variables() > 0) {
+  if (!file.keep_to_pattern(rows_)) {
     reads.column.resize(unknowns.global_size());
     std::iota(reads.column.begin(), reads.column.end(), 0);
     reads.start = {0, reads.column.size()};

@@ -73,6 +73,14 @@ class SolveModelTest(ModelTest):
             history = self.read_json()["history"]
             self.assertEqual([h["iteration"] for h in history if h["step"] == "start"], starts)
 
+    def test_a_row_sees_a_variable_that_its_pattern_omits(self):
+        self.write("m.nl", Model([FREE, FREE], [Row({0: 1}, ("^", 1, 2.0), bounds=(5, 5)),
+                                                Row({1: 1}, bounds=(2, 2))],
+                                 nonlinear_columns=2).text())
+        for ranks in (1, 2):
+            self.minty("solve", "m.nl", "--x", "x.mtx", ranks=ranks)
+            self.assert_close(self.read_vector("x.mtx"), [1, 2], 1e-7)
+
     def test_a_fixed_variable_is_a_constant(self):
         model = Model([(4, 4), POSITIVE], [Row({0: -1, 1: 2}, complements=1)])
         self.assert_close(self.solve(model, ranks=2), [4, 2], 1e-7)

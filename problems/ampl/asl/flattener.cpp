@@ -117,6 +117,20 @@ std::vector<double> row_costs(const ASL_fg* asl, const Model& model) {
   return costs;
 }
 
+bool keep_to_pattern(const ASL_fg* asl, const Model& model, std::span<const Index> rows) {
+  Flattener flattener(asl);
+  std::vector<Index> listed_by(model.columns.size(), kNone);
+  for (const Index i : rows) {
+    const Expression* expression = flattener.sum_of(con_de[i].e, {}, 0);
+    if (expression == nullptr) return false;
+    for (const Index j : model.linear.columns_of(i)) listed_by[j] = i;
+    for (const Operation& step : *expression) {
+      if (step.kind == Operation::Kind::variable && listed_by.at(step.index) != i) return false;
+    }
+  }
+  return true;
+}
+
 bool visit_expressions(const ASL_fg* asl, const Model& model,
                        const std::function<bool(const Expression&)>& visit) {
   Flattener flattener(asl);
