@@ -90,6 +90,20 @@ TEST(Distributed, DifferencesStayWithinNarrowAndFixedBounds) {
   }
 }
 
+TEST(Distributed, AProductByDifferencesTurnsBackAtABoundOfMinusZero) {
+  struct Doubling final : Problem {
+    Box box{Layout::even(Comm::world(), 5), -1, -0.0};
+    const Set& set() const override { return box; }
+    bool evaluate(const Vector& x, Vector& f) override {
+      f = moved(x, 1, x);
+      return true;
+    }
+  } problem;
+  const Layout& layout = problem.box.layout();
+  const Vector product = problem.jacobian(Vector(layout)).apply(Vector(layout, 1.0));
+  EXPECT_LT((product - Vector(layout, 2.0)).max_norm(), 1e-7);
+}
+
 TEST(Distributed, APlainProblemNeedsNoJacobian) {
   // On each simplex, the forces x² and 4x² balance at (2/3, 1/3).
   struct Plain final : Problem {

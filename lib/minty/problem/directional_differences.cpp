@@ -72,8 +72,9 @@ DirectionalDifferences::Extent DirectionalDifferences::extent_of(const Vector& v
     largest[1] = std::max(largest[1], std::abs(v[i]) / guesses_[i]);
     largest[2] = std::max(largest[2], std::abs(v[i]) / room(i));
     if (v[i] == 0) continue;
-    const double above = bounds_.upper[i] - x_[i];
-    const double below = x_[i] - bounds_.lower[i];
+    // A distance of zero may have either sign.
+    const double above = std::abs(bounds_.upper[i] - x_[i]);
+    const double below = std::abs(x_[i] - bounds_.lower[i]);
     largest[3] = std::max(largest[3], std::abs(v[i]) / (v[i] > 0 ? above : below));
     largest[4] = std::max(largest[4], std::abs(v[i]) / (v[i] > 0 ? below : above));
   }

@@ -54,14 +54,9 @@ std::vector<Index> stored_pattern(const Matrix& m) {
   pattern.reserve(2 * (static_cast<std::size_t>(m.row_layout().local_size()) + 1) +
                   static_cast<std::size_t>(local_entries(m)) + stored.other_columns.size());
   for (Mat block : stored.blocks) {
-    Index rows = 0;
-    const Index* start = nullptr;
-    const Index* column = nullptr;
-    PetscBool done = PETSC_FALSE;
-    check(MatGetRowIJ(block, 0, PETSC_FALSE, PETSC_FALSE, &rows, &start, &column, &done));
-    pattern.insert(pattern.end(), start, start + rows + 1);
-    pattern.insert(pattern.end(), column, column + start[rows]);
-    check(MatRestoreRowIJ(block, 0, PETSC_FALSE, PETSC_FALSE, &rows, &start, &column, &done));
+    const OwnBlock own(block);
+    pattern.insert(pattern.end(), own.start, own.start + own.rows + 1);
+    pattern.insert(pattern.end(), own.column, own.column + own.start[own.rows]);
   }
   pattern.insert(pattern.end(), stored.other_columns.begin(), stored.other_columns.end());
   return pattern;
