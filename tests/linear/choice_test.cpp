@@ -104,6 +104,14 @@ TEST(SolverChoice, ShortRowsAreFilteredBesideALongOne) {
   EXPECT_LE(summary.work.linear_iterations, 12 * summary.work.inner_iterations);
 }
 
+TEST(SolverChoice, RowsAlongALineAreFilteredByPatchesOnManyRanks) {
+  const Grid strip({20, 600});
+  const auto row_of = [](Index i) { return i % 20 == 10 ? i / 40 : -1; };
+  const Summary summary = Banded(strip, strip.laplacian(), 300, row_of).solve(Linear::krylov);
+  EXPECT_EQ(summary.linear_solver.ends_with("by patches"), Comm::world().size() > 2);
+  EXPECT_LE(summary.work.linear_iterations, 12 * summary.work.inner_iterations);
+}
+
 TEST(SolverChoice, RowsThatTouchEverythingAreFactoredWithTheDiagonalAlone) {
   const Grid cube({20, 20, 20});
   const Summary summary =

@@ -1,5 +1,6 @@
 #include "minty/linear/inverses/patches.hpp"
 
+#include <array>
 #include <cmath>
 
 #include "minty/linalg/magnitudes.hpp"
@@ -47,6 +48,27 @@ TEST_F(PatchesOnThreeRanks, SolveASaddlePointWhoseRowsCrossTheirEdges) {
   EXPECT_LT((patches->solve(b) - x).max_norm(), 1e-6);
 }
 
+// Every third unknown is a variable x. Then come its running total z, and the multiplier of
+// z − z_before − x = 0. The variables alone would not show that the totals are wrong.
+TEST_F(PatchesOnThreeRanks, GiveWayToAChainOfMultipliers) {
+  const Layout& layout = grid_.layout();
+  SparseRows rows;
+  for (Index i = layout.begin(); i < layout.end(); ++i) {
+    const auto add = [&](Index j, double value) {
+      if (0 <= j && j < layout.global_size()) rows.add(j, value);
+    };
+    add(i, std::array{4.0, 1e-8, -1e-8}[i % 3]);
+    if (i % 3 == 0) add(i + 2, -1);
+    if (i % 3 == 1) add(i + 1, 1), add(i + 4, -1);
+    if (i % 3 == 2) add(i - 1, 1), add(i - 4, -1), add(i - 2, -1);
+    rows.end_row();
+  }
+  const auto patches = find(Matrix(layout, layout, rows),
+                            grid_.tabulate([](Index i) { return i % 3 == 0 ? 1 : -1; }));
+  ASSERT_NE(patches, nullptr);
+  EXPECT_FALSE(patches->factor(grid_.tabulate([](Index i) { return i % 3 == 0 ? 4 : 0; })));
+}
+
 TEST_F(PatchesOnThreeRanks, NarrowOnesMakeUpForItWithSweeps) {
   const Matrix a = grid_.laplacian(1);
   const auto patches = find(a, ones_, 1000 + 2 * 4 * 10);
@@ -55,7 +77,7 @@ TEST_F(PatchesOnThreeRanks, NarrowOnesMakeUpForItWithSweeps) {
   const Vector x = random_signs(grid_.layout(), 5);
   Vector b(grid_.layout());
   a.apply(x, b);
-  EXPECT_LT((patches->solve(b) - x).max_norm(), 1e-5);
+  EXPECT_LT((patches->solve(b) - x).max_norm(), 1e-4);
 }
 
 TEST_F(PatchesOnThreeRanks, GiveWayWhereAForceCarriesFarOrTheyWouldBeTooLarge) {

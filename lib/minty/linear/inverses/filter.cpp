@@ -58,6 +58,7 @@ class BlockFactors {
   }
 
   double cost() const { return cost_; }
+  bool has_patches() const { return patches_ != nullptr; }
 
  private:
   static Vector signs_of(const Split& split, const Subset& block) {
@@ -185,7 +186,9 @@ class Filter final : public Inverse {
            6.0 * pairs_.layout().global_size();
   }
   std::string name() const override {
-    return of_core_.name() + (factors_ ? ", filtered at the rows" : "");
+    if (!factors_) return of_core_.name();
+    return of_core_.name() + ", filtered at the rows" +
+           (factors_->has_patches() ? " by patches" : "");
   }
 
  private:

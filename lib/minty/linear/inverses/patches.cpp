@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "minty/core/collective.hpp"
+#include "minty/io/memory_limit.hpp"
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 constexpr int kFewestLayers = 4;
 constexpr int kMostLayers = 12;
 constexpr int kMostSweeps = 4;
-constexpr double kAccuracy = 1e-6;
+constexpr double kAccuracy = 1e-5;
 
 Index size_of(IS members) {
   Index size = 0;
@@ -71,6 +72,7 @@ Patches::Patches(const Matrix& a, const Vector& signs, IS members, Symmetry symm
                  const std::string& prefix)
     : a_(a),
       patch_(patch_of(a, members)),
+      spare_bytes_(spare_memory_per_rank(a.row_layout().comm())),
       solver_(Comm::self(), prefix, Technique::fixed_order, symmetry) {
   check(VecScatterCreate(signs.petsc(), members, Vector(patch_.row_layout()).petsc(), nullptr,
                          scatter_.out()));
@@ -101,20 +103,32 @@ bool Patches::factor(const Vector& stiffness) {
     check(MatDiagonalSet(patch_.petsc(), diagonal.petsc(), INSERT_VALUES));
     const Factorization& chosen = solver_.predict(patch_);
     own_cost = chosen.solve_cost;
-    return chosen.fits() && solver_.set_up(patch_);
+    return chosen.fits() && chosen.bytes < spare_bytes_ && solver_.set_up(patch_);
   });
   if (!sound) return false;
   sweep_cost_ = comm.max(own_cost);
+  return passes_trial(stiffness);
+}
 
-  Vector unit = magnitudes(stiffness);
-  for (double& entry : unit.local()) entry = std::sqrt(entry);
-  const Vector b = times(random_signs(unit.layout(), 0), unit);
-  Vector x = sweep(b);
+// The load on each row is what a unit of energy in its variables would give. Each row's residual is
+// held against its own terms, since the Krylov method counts on the multipliers' rows.
+bool Patches::passes_trial(const Vector& stiffness) {
+  const Magnitudes sizes(a_);
+  Vector unit = stiffness;
+  for (double& entry : unit.local()) entry = entry > 0 ? 1 / std::sqrt(entry) : 0;
+  Vector load = sizes.apply(unit);
+  for (Index i = 0; i < load.local_size(); ++i) load[i] = unit[i] > 0 ? 1 / unit[i] : load[i];
+  const Vector b = times(random_signs(unit.layout(), 0), load);
+  Vector x(b.layout());
+  Vector rest = b;
   for (sweeps_ = 1; sweeps_ <= kMostSweeps; ++sweeps_) {
-    const Vector change = correction(b, x);
-    const auto [error, size] = max_norms(times(change, unit), times(x, unit));
-    if (error <= kAccuracy * size) return std::isfinite(size);
-    x.add(1, change);
+    x.add(1, sweep(rest));
+    rest = residual(b, x);
+    const Vector terms = moved(sizes.apply(magnitudes(x)), 1, load);
+    bool met = std::isfinite(local_max_norm(terms));
+    for (Index i = 0; met && i < x.local_size(); ++i)
+      met = std::abs(rest[i]) <= kAccuracy * terms[i];
+    if (b.comm().all(met)) return true;
   }
   return false;
 }
@@ -129,15 +143,15 @@ Vector Patches::sweep(const Vector& b) {
   return x;
 }
 
-Vector Patches::correction(const Vector& b, const Vector& x) {
+Vector Patches::residual(const Vector& b, const Vector& x) const {
   Vector image(b.layout());
   a_.apply(x, image);
-  return sweep(b - image);
+  return b - image;
 }
 
 Vector Patches::solve(const Vector& b) {
   Vector x = sweep(b);
-  for (int k = 1; k < sweeps_; ++k) x.add(1, correction(b, x));
+  for (int k = 1; k < sweeps_; ++k) x.add(1, sweep(residual(b, x)));
   return x;
 }
 

@@ -27,7 +27,7 @@ class Patches {
   Patches(const Matrix& a, const Vector& signs, IS members, Symmetry symmetry,
           const std::string& prefix);
 
-  /// False unless a few sweeps solve a trial to nearly all the digits that matter. `stiffness` is
+  /// False unless a few sweeps solve a trial to five digits. `stiffness` is
   /// the diagonal without θ, which sets the trial's units.
   bool factor(const Vector& stiffness);
   Vector solve(const Vector& b);
@@ -37,7 +37,8 @@ class Patches {
  private:
   Vector on_patch(const Vector& v) const;
   Vector sweep(const Vector& b);
-  Vector correction(const Vector& b, const Vector& x);
+  Vector residual(const Vector& b, const Vector& x) const;
+  bool passes_trial(const Vector& stiffness);
 
   Matrix a_;
   Matrix patch_;
@@ -46,6 +47,8 @@ class Patches {
   Index first_own_ = 0;
   /// The multipliers that reach out of the patch. They are left out.
   std::vector<Index> cut_;
+  /// A rank's share. The solver, on one rank, would count on the whole machine.
+  double spare_bytes_;
   LinearSolver solver_;
   int sweeps_ = 0;
   double sweep_cost_ = 0;
