@@ -68,6 +68,16 @@ std::optional<Solution> solve_further(ModelProblem& problem, const Options& opti
   if (!rest) return std::nullopt;
   Solution next = solve(problem, *rest);
   add_account(best.summary, next.summary);
+  // The message names what was left of a limit, which the user has never seen.
+  const auto name_whole = [&message = next.summary.message](auto left, auto whole) {
+    const std::string part = fmt::format("limit of {} ", left);
+    if (const std::size_t at = message.find(part); at != std::string::npos)
+      message.replace(at, part.size(), fmt::format("limit of {} ", whole));
+  };
+  const Status status = next.summary.status;
+  if (status == Status::time_limit) name_whole(rest->time_limit, options.time_limit);
+  if (status == Status::iteration_limit && options.max_iterations)
+    name_whole(*rest->max_iterations, *options.max_iterations);
   return next;
 }
 

@@ -72,6 +72,7 @@ class SolveModelTest(ModelTest):
                        "--max-iter", 300, expect=1, ranks=2)
             history = self.read_json()["history"]
             self.assertEqual([h["iteration"] for h in history if h["step"] == "start"], starts)
+            self.assertIn("iteration limit of 300 ", self.read_json()["message"])
 
     def test_a_row_sees_a_variable_that_its_pattern_omits(self):
         self.write("m.nl", Model([FREE, FREE], [Row({0: 1}, ("^", 1, 2.0), bounds=(5, 5)),
