@@ -40,10 +40,14 @@ class SnesHost final : public Host {
     snes->numFailures = 0;
     snes->numLinearSolveFailures = 0;
     snes->reason = SNES_CONVERGED_ITERATING;
-    if (snes->jacobian_pre == snes->jacobian) return;
+    // PETSc would make these after the first Jacobian. A rank that failed there would lack them,
+    // and its tags for messages would lag behind the others'.
     KSP ksp = nullptr;
+    PC pc = nullptr;
     check(SNESGetKSP(snes, &ksp));
-    check(KSPGetPC(ksp, &pc_));
+    check(KSPGetPC(ksp, &pc));
+    if (snes->jacobian_pre == snes->jacobian) return;
+    pc_ = pc;
     if (!has_entries(snes->jacobian)) check(PCSetFromOptions(pc_));
   }
 
@@ -70,7 +74,7 @@ class SnesHost final : public Host {
     copy_in(at.update, snes_->vec_sol_update);
     snes_->linear_its += at.linear_iterations;
     // Programs read the count there too.
-    if (snes_->ksp != nullptr) snes_->ksp->totalits += at.linear_iterations;
+    snes_->ksp->totalits += at.linear_iterations;
     if (at.number == 0) first_norm_ = at.norm;
     PetscErrorCode code = SNESLogConvergenceHistory(snes_, at.norm, at.linear_iterations);
     if (code == 0) code = SNESMonitor(snes_, at.number, at.norm);
