@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "minty/linear/multigrid/hierarchy.hpp"
 #include "minty/model/petsc_objects.hpp"
 #include "minty/sets/box.hpp"
 
@@ -16,10 +17,7 @@ Vector restricted(const Matrix& p, const Vector& fine) {
 }
 
 Affine restricted(const Matrix& p, const Affine& fine) {
-  Owned<Mat, MatDestroy> product;
-  check(MatPtAP(fine.m.petsc(), p.petsc(), MAT_INITIAL_MATRIX, 1, product.out()));
-  check(MatProductClear(product.get()));
-  return {Matrix(p.column_layout(), p.column_layout(), product.get()), restricted(p, fine.q)};
+  return {galerkin_product(fine.m, p), restricted(p, fine.q)};
 }
 
 // Both grids share a node if its row of P takes one coarse value whole.
