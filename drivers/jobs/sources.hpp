@@ -59,16 +59,22 @@ struct TrafficFlags {
   void set_amount(const std::string& name, double value);
   /// Throws if the options of the model contradict each other.
   void require_consistent() const;
+  /// A weight that no flag gives is the network's own, or 0.
+  traffic::CostOptions cost_options(const traffic::Network& roads) const;
   std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& roads) const;
 
   std::string network;
   std::string trips;
+  /// A table of vehicle classes, in place of `trips`.
+  std::string classes;
   std::string zones;
   std::optional<std::int64_t> first_thru_node;
   CostModel model = CostModel::bpr;
-  traffic::CostOptions costs;
+  double period = 1;
+  std::optional<double> toll_weight;
+  std::optional<double> distance_weight;
   std::optional<double> minor_capacity;
-  double demand_scale = 1;
+  std::optional<double> demand_scale;
   std::string start_paths;
   std::string nodes;
   std::string toll_derivatives;

@@ -9,13 +9,13 @@ namespace minty::cli {
 void TrafficFlags::declare_model(Flags& flags) {
   flags.choice("--cost", model, {{"bpr", CostModel::bpr}, {"priority", CostModel::priority}},
                "The link costs");
-  flags.real("--period", "H", costs.period, Range::positive,
+  flags.real("--period", "H", period, Range::positive,
              "The hours over which the demand travels (default 1)");
   flags.real("--minor-capacity", "C", minor_capacity, Range::positive,
              "The hourly capacity of a link that yields, for --cost priority");
-  flags.real("--toll-weight", "W", costs.toll_weight, Range::nonnegative,
+  flags.real("--toll-weight", "W", toll_weight, Range::nonnegative,
              "The cost of a unit of toll (default 0)");
-  flags.real("--distance-weight", "W", costs.distance_weight, Range::nonnegative,
+  flags.real("--distance-weight", "W", distance_weight, Range::nonnegative,
              "The cost of a unit of length (default 0)");
   flags.real("--demand-scale", "S", demand_scale, Range::positive,
              "Multiply all demand by S (default 1)");
@@ -50,8 +50,14 @@ void TrafficFlags::require_consistent() const {
   }
 }
 
+traffic::CostOptions TrafficFlags::cost_options(const traffic::Network& roads) const {
+  return {period, toll_weight.value_or(roads.stated_toll_weight.value_or(0)),
+          distance_weight.value_or(roads.stated_distance_weight.value_or(0))};
+}
+
 std::shared_ptr<const AggregateCosts> TrafficFlags::make_costs(
     const traffic::Network& roads) const {
+  const traffic::CostOptions costs = cost_options(roads);
   if (model == CostModel::bpr) return std::make_shared<traffic::BprCosts>(roads, costs);
   return std::make_shared<traffic::PriorityCosts>(roads, costs, minor_capacity.value());
 }

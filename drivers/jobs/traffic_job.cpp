@@ -10,7 +10,6 @@
 #include "drivers/jobs/traffic_input.hpp"
 #include "drivers/jobs/traffic_views.hpp"
 #include "problems/traffic/costs.hpp"
-#include "problems/traffic/files/input_files.hpp"
 #include "problems/traffic/files/route_checkpoint.hpp"
 #include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/results.hpp"
@@ -22,7 +21,7 @@ namespace {
 std::string title_of(const TrafficInput& input, const TrafficFlags& flags) {
   std::int64_t pairs = 0;
   double trips = 0;
-  for (const traffic::OriginDemand& origin : input.demand) {
+  for (const traffic::OriginDemand& origin : input.classes.front().demand) {
     pairs += std::ssize(origin.amounts);
     trips = std::accumulate(origin.amounts.begin(), origin.amounts.end(), trips);
   }
@@ -36,11 +35,12 @@ std::string title_of(const TrafficInput& input, const TrafficFlags& flags) {
 std::uint64_t fingerprint_of(const TrafficInput& input, const TrafficFlags& flags) {
   Fingerprint print;
   const auto add = [&](auto... numbers) { (print.add(static_cast<double>(numbers)), ...); };
-  add(flags.costs.period, flags.costs.toll_weight, flags.costs.distance_weight,
-      flags.minor_capacity.value_or(0), input.network.first_thru);
+  const traffic::CostOptions costs = flags.cost_options(input.network);
+  add(costs.period, costs.toll_weight, costs.distance_weight, flags.minor_capacity.value_or(0),
+      input.network.first_thru);
   for (const traffic::Link& a : input.network.links)
     add(a.tail, a.head, a.capacity, a.length, a.free_flow_time, a.b, a.power, a.toll, a.type);
-  for (const traffic::OriginDemand& trips : input.demand) {
+  for (const traffic::OriginDemand& trips : input.classes.front().demand) {
     for (std::size_t k = 0; k < trips.amounts.size(); ++k)
       add(trips.origin, trips.destinations[k], trips.amounts[k]);
   }
@@ -70,16 +70,16 @@ class TrafficJob final : public Job {
   Problem& load(const Comm& comm, Options& /*options*/) override {
     TrafficInput input = read_traffic_input(comm, flags_);
     title_ = title_of(input, flags_);
-    zones_ = input.zones;
-    is_table_ = input.is_table;
+    warnings_ = input.warnings;
     std::shared_ptr<const AggregateCosts> costs = make_costs(input.network);
     if (flags_.checkpointed) fingerprint_ = fingerprint_of(input, flags_);
     if (!flags_.nodes.empty())
       places_ = traffic::read_coordinates(comm, flags_.nodes, input.network);
-    problem_.emplace(comm, std::move(input.network), input.demand, std::move(costs));
+    problem_.emplace(comm, std::move(input.network), input.classes.front().demand,
+                     std::move(costs));
     if (!flags_.start_paths.empty()) {
       const std::int64_t served = traffic::read_paths(flags_.start_paths, *problem_);
-      if (served == 0 && !input.demand.empty()) {
+      if (served == 0 && !input.classes.front().demand.empty()) {
         throw Error::input(flags_.start_paths +
                            ": none of its routes serves this network and demand");
       }
@@ -93,8 +93,7 @@ class TrafficJob final : public Job {
     Options ignored;
     if (!problem_ || fresh) return load(comm, ignored);
     if (name == "demand-scale") {
-      problem_->set_demand(
-          traffic::read_trip_file(comm, flags_.trips, problem_->network(), value, zones_).demand);
+      problem_->set_demand(read_traffic_input(comm, flags_).classes.front().demand);
     } else {
       problem_->set_costs(make_costs(problem_->network()));
     }
@@ -102,11 +101,7 @@ class TrafficJob final : public Job {
   }
 
   std::string title() const override { return title_; }
-  std::vector<std::string> warnings() const override {
-    // Only a table can lose a column by giving it a name that is not recognized.
-    if (!is_table_) return {};
-    return idle_options(problem_->network(), flags_);
-  }
+  std::vector<std::string> warnings() const override { return warnings_; }
   std::string residual_name() const override { return "Relative gap"; }
 
   // The solver's own x covers only the pairs that have a choice of routes.
@@ -139,12 +134,12 @@ class TrafficJob final : public Job {
   void differentiate(const Solution& solution, const Options& /*options*/, Outcome& outcome,
                      OutputSet& files) override {
     if (flags_.toll_derivatives.empty()) return;
-    const traffic::TollDerivatives found =
-        traffic::toll_derivatives(*problem_, solution, flags_.costs);
+    const traffic::CostOptions costs = flags_.cost_options(problem_->network());
+    const traffic::TollDerivatives found = traffic::toll_derivatives(*problem_, solution, costs);
     outcome.figures.push_back({"total_time", "Total travel time", found.total_time});
     if (!found.warning.empty()) outcome.warnings.push_back(found.warning);
     files.write_text("--toll-derivatives", [&] {
-      return format_toll_derivatives(problem_->network(), found, flags_.costs.toll_weight);
+      return format_toll_derivatives(problem_->network(), found, costs.toll_weight);
     });
   }
 
@@ -170,9 +165,9 @@ class TrafficJob final : public Job {
     const TrafficInput input = read_traffic_input(comm, flags_);
     const traffic::Network& network = input.network;
     const std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);
-    Finding finding =
-        to_finding(traffic::check_flows(comm, network, input.demand, *make_costs(network), flows),
-                   flags_.balance_tolerance);
+    Finding finding = to_finding(traffic::check_flows(comm, network, input.classes.front().demand,
+                                                      *make_costs(network), flows),
+                                 flags_.balance_tolerance);
     finding.title = title_of(input, flags_);
     finding.residual_name = residual_name();
     return finding;
@@ -187,9 +182,8 @@ class TrafficJob final : public Job {
 
   TrafficFlags flags_;
   std::string title_;
-  bool is_table_ = false;
+  std::vector<std::string> warnings_;
   std::optional<std::uint64_t> fingerprint_;
-  traffic::ZoneNodes zones_;
   traffic::Coordinates places_;
   // Null under priority costs, which have no objective.
   std::shared_ptr<const traffic::BprCosts> bpr_;

@@ -70,8 +70,8 @@ std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Co
     if (!from || !to) continue;
     const double capacity =
         links[a].type == 0 ? flags.minor_capacity.value_or(links[a].capacity) : links[a].capacity;
-    roads.push_back({from->x, from->y, to->x, to->y,
-                     problem.link_flows()[a] / (flags.costs.period * capacity)});
+    roads.push_back(
+        {from->x, from->y, to->x, to->y, problem.link_flows()[a] / (flags.period * capacity)});
   }
   if (roads.empty()) return {};
   std::string note = "Each direction is drawn on its right-hand side.";

@@ -100,7 +100,7 @@ py::tuple read_files(const std::string& network, const std::string& trips,
   Numbers origins;
   Numbers destinations;
   std::vector<double> amounts;
-  for (const traffic::OriginDemand& from : input.demand) {
+  for (const traffic::OriginDemand& from : input.classes.front().demand) {
     origins.insert(origins.end(), from.amounts.size(), number[from.origin]);
     for (const Index node : from.destinations) destinations.push_back(number[node]);
     amounts.insert(amounts.end(), from.amounts.begin(), from.amounts.end());
@@ -123,7 +123,7 @@ class Assignment {
     model.require_consistent();
     traffic::Network network = network_of(links);
     if (model.first_thru_node) traffic::set_first_thru_node(network, *model.first_thru_node);
-    const traffic::Demand demand = demand_of(pairs, model.demand_scale);
+    const traffic::Demand demand = demand_of(pairs, model.demand_scale.value_or(1));
 
     std::unique_ptr<traffic::TrafficProblem> problem;
     attach(options, caller_, watch, [&](const Vector& /*x*/) { return problem->link_flows(); });
@@ -140,7 +140,7 @@ class Assignment {
         throw;
       }
       problem_ = std::move(problem);
-      weights_ = model.costs;
+      weights_ = model.cost_options(problem_->network());
       const py::gil_scoped_acquire locked;
       answer = describe(solution_->summary);
       answer["flow"] = bytes_of(problem_->link_flows());
