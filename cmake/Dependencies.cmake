@@ -52,6 +52,11 @@ list(PREPEND CMAKE_LIBRARY_PATH ${MINTY_PETSC_LIBRARY_DIRS})
 find_package(BLAS REQUIRED)
 set(CMAKE_LIBRARY_PATH ${minty_library_path})
 
+option(MINTY_HDF5 "Read and write OMX files, if HDF5 is found" ON)
+if(MINTY_HDF5)
+  include(${CMAKE_CURRENT_LIST_DIR}/Hdf5.cmake)
+endif()
+
 if(NOT MINTY_BUILD_COMMAND)
   return()
 endif()

@@ -1,5 +1,10 @@
 minty_add_library(minty_traffic traffic)
-minty_add_sources(minty_traffic FOLDER traffic)
+if(TARGET minty_hdf5)
+  minty_add_sources(minty_traffic FOLDER traffic)
+  target_link_libraries(minty_traffic PRIVATE minty_hdf5)
+else()
+  minty_add_sources(minty_traffic FOLDER traffic EXCEPT traffic/files/hdf5)
+endif()
 target_link_libraries(minty_traffic PUBLIC minty::minty PRIVATE fmt::fmt minty_suitesparse)
 # The link gives the headers their installed names, <minty/traffic/NAME.hpp>, in a build tree too.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include/minty)

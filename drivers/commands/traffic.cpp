@@ -1,4 +1,5 @@
 #include "drivers/jobs/sources.hpp"
+#include "problems/traffic/results.hpp"
 
 namespace minty::cli {
 namespace {
@@ -14,6 +15,8 @@ class TrafficCommand final : public Command {
     flags_.declare_model(flags);
     flags.text("--flows", "FILE", flags_.flows, "Write each link's flow and cost");
     flags.text("--paths", "FILE", flags_.paths, "Write each route in use");
+    flags.text("--skims", "FILE", flags_.skims,
+               "Write the cost, time and distance between all zones, as CSV or FILE.omx");
     flags.text("--start-paths", "FILE", flags_.start_paths,
                "Start from the routes of an earlier --paths");
     flags.text("--toll-derivatives", "FILE", flags_.toll_derivatives,
@@ -26,6 +29,7 @@ class TrafficCommand final : public Command {
   ExitCode run(const Console& console) const override {
     if (!flags_.nodes.empty() && solver_.report.empty())
       throw Error::input("--nodes has no effect without --report");
+    traffic::check_skim_format(Comm::world(), flags_.skims);
     TrafficFlags flags = flags_;
     flags.checkpointed = !solver_.checkpoint.empty();
     SolverFlags solver = solver_;

@@ -80,6 +80,7 @@ struct TrafficFlags {
   std::string toll_derivatives;
   std::string flows;
   std::string paths;
+  std::string skims;
   /// Whether the job will be asked for its fingerprint. It must know beforehand, since a rank keeps
   /// only its own share of the demand.
   bool checkpointed = false;

@@ -8,8 +8,10 @@
 #include "drivers/jobs/fingerprint.hpp"
 #include "drivers/jobs/sources.hpp"
 #include "drivers/jobs/traffic_input.hpp"
+#include "drivers/jobs/traffic_skims.hpp"
 #include "drivers/jobs/traffic_views.hpp"
 #include "problems/traffic/costs.hpp"
+#include "problems/traffic/files/omx.hpp"
 #include "problems/traffic/files/route_checkpoint.hpp"
 #include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/results.hpp"
@@ -56,7 +58,7 @@ class TrafficJob final : public Job {
     std::error_code ignored;
     const bool renewed = std::filesystem::equivalent(flags_.start_paths, flags_.paths, ignored);
     return {{"the network", flags_.network},
-            {"the trip table", flags_.trips},
+            {"the trip table", traffic::file_of_trips(flags_.trips)},
             {"--nodes", flags_.nodes},
             {"--zones", flags_.zones},
             {"--start-paths", renewed ? "" : flags_.start_paths}};
@@ -64,6 +66,7 @@ class TrafficJob final : public Job {
   std::vector<NamedPath> outputs() const override {
     return {{"--flows", flags_.flows},
             {"--paths", flags_.paths},
+            {"--skims", flags_.skims},
             {"--toll-derivatives", flags_.toll_derivatives}};
   }
 
@@ -71,6 +74,7 @@ class TrafficJob final : public Job {
     TrafficInput input = read_traffic_input(comm, flags_);
     title_ = title_of(input, flags_);
     warnings_ = input.warnings;
+    skims_ = SkimOutput(input);
     std::shared_ptr<const AggregateCosts> costs = make_costs(input.network);
     if (flags_.checkpointed) fingerprint_ = fingerprint_of(input, flags_);
     if (!flags_.nodes.empty())
@@ -129,6 +133,8 @@ class TrafficJob final : public Job {
   void write(const Solution& /*solution*/, OutputSet& files) const override {
     files.write("--flows", [&](OutputFile& file) { traffic::write_flows(file, *problem_); });
     files.write("--paths", [&](OutputFile& file) { traffic::write_paths(file, *problem_); });
+    skims_.write(files, problem_->network(), problem_->link_costs(),
+                 flags_.cost_options(problem_->network()));
   }
 
   void differentiate(const Solution& solution, const Options& /*options*/, Outcome& outcome,
@@ -185,6 +191,7 @@ class TrafficJob final : public Job {
   std::vector<std::string> warnings_;
   std::optional<std::uint64_t> fingerprint_;
   traffic::Coordinates places_;
+  SkimOutput skims_;
   // Null under priority costs, which have no objective.
   std::shared_ptr<const traffic::BprCosts> bpr_;
   std::optional<traffic::TrafficProblem> problem_;

@@ -33,4 +33,41 @@ struct TollDerivatives {
 TollDerivatives toll_derivatives(TrafficProblem& problem, const Solution& solution,
                                  const CostOptions& options);
 
+/// What skims are made from, the same on every rank. docs/skims.md describes them.
+struct SkimInput {
+  const Network& network;
+  std::span<const Zone> zones;
+  /// Their demand is not used. None stands for one class with no name and no weights.
+  std::span<const VehicleClass> classes;
+  /// What each link costs all classes, before their own weights. Infinity closes the link.
+  std::span<const double> link_costs;
+  std::span<const double> link_times;
+};
+
+/// The sums along a cheapest route from one zone to each zone, for one class. They are 0 to the
+/// zone itself, and infinite where there is no route.
+struct SkimRow {
+  /// Positions in `SkimInput::classes` and `SkimInput::zones`.
+  std::size_t vehicle_class = 0;
+  std::size_t origin = 0;
+  std::span<const double> cost;
+  std::span<const double> time;
+  std::span<const double> distance;
+};
+
+/// Each link's cost less the toll and distance terms of `options`, and at least 0. Not collective.
+std::vector<double> link_times(const Network& network, std::span<const double> link_costs,
+                               const CostOptions& options);
+
+/// Visits each row on one of the ranks, by class and then by origin. A row lasts as long as its
+/// visit, and does not depend on the number of ranks. With Comm::self(), a rank sees all rows.
+void for_each_skim(const Comm& comm, const SkimInput& input,
+                   const std::function<void(const SkimRow&)>& visit);
+
+/// Throws if the skims cannot take the format that `path` asks for. Call it before a long solve.
+void check_skim_format(const Comm& comm, const std::string& path);
+
+/// OMX if the file's name ends in .omx, and otherwise CSV.
+void write_skims(OutputFile& file, const SkimInput& input);
+
 }  // namespace minty::traffic

@@ -10,6 +10,9 @@ target_include_directories(minty_fuzz PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SO
 target_compile_definitions(minty_fuzz PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 target_link_libraries(minty_fuzz
   PRIVATE minty::petsc MPI::MPI_CXX minty_suitesparse fmt::fmt ZLIB::ZLIB Iconv::Iconv)
+if(TARGET minty_hdf5)
+  target_link_libraries(minty_fuzz PRIVATE minty_hdf5)
+endif()
 if(NOT MINTY_FUZZ)
   return()
 endif()
@@ -36,6 +39,9 @@ minty_fuzz_sources(lib/minty/problem
   jacobian.cpp ladder.cpp)
 minty_fuzz_sources(problems/traffic costs.cpp traffic_problem.cpp files/*.cpp routes/*.cpp
   shortest/*.cpp)
+if(TARGET minty_hdf5)
+  minty_fuzz_sources(problems/traffic/files/hdf5 *.cpp)
+endif()
 
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(minty_fuzz PRIVATE ${sanitizers} -O1 -gline-tables-only)

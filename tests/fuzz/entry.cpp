@@ -23,8 +23,13 @@ namespace {
 using namespace std::string_literals;
 
 std::vector<Target> all_targets() {
-  return {tntp_network(), tntp_trips(),   csv_tables(),   flows_and_nodes(),  matrix_market(),
-          text_parts(),   petsc_binary(), saved_routes(), text_checkpoints(), checkpoints()};
+  std::vector<Target> targets = {
+      tntp_network(), tntp_trips(),   csv_tables(),   flows_and_nodes(),  matrix_market(),
+      text_parts(),   petsc_binary(), saved_routes(), text_checkpoints(), checkpoints()};
+#ifdef MINTY_HAS_HDF5
+  targets.push_back(omx_trips());
+#endif
+  return targets;
 }
 
 // Hands bytes to a target's readers, and returns whether any accepts them.
@@ -93,7 +98,9 @@ void start_mpi() {
 void start(std::span<char*> arguments) {
   const std::vector<Target> targets = all_targets();
   if (option(arguments, "--list")) {
-    for (const Target& target : targets) fmt::print("{}\n", target.name);
+    for (const Target& target : targets) {
+      if (target.listed) fmt::print("{}\n", target.name);
+    }
     std::exit(0);
   }
   for (const Target& target : targets) {

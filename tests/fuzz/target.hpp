@@ -18,6 +18,8 @@ struct Target {
   std::vector<std::string> seeds;
   /// For the dictionary, beside the marks and numbers that all targets get.
   std::vector<std::string> words;
+  /// Whether it runs when no target is named.
+  bool listed = true;
 };
 
 /// Makes a finding of something that a reader accepted, unless `holds`.
@@ -27,6 +29,8 @@ Target tntp_network();
 Target tntp_trips();
 Target csv_tables();
 Target flows_and_nodes();
+/// Only in a build with HDF5.
+Target omx_trips();
 Target matrix_market();
 Target text_parts();
 Target petsc_binary();

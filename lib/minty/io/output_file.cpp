@@ -116,6 +116,12 @@ class OutputFile::Sink {
     }
   }
 
+  std::string temporary_path() {
+    prepare();
+    if (temporary_.empty()) fail("this format needs a plain file");
+    return temporary_;
+  }
+
   bool has_joined() const { return joined_; }
 
   void close() {
@@ -243,6 +249,16 @@ void OutputFile::write(const std::string& piece) {
       if (comm_.is_root() || !piece.empty()) sink_->write(piece, offset);
     });
   });
+}
+
+std::string OutputFile::temporary_path() {
+  std::string name;
+  sink_->or_abandon([&] {
+    comm_.together([&] {
+      if (comm_.is_root()) name = sink_->temporary_path();
+    });
+  });
+  return name;
 }
 
 void OutputFile::commit() {

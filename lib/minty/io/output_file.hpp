@@ -26,6 +26,9 @@ class OutputFile {
 
   /// Appends every rank's `piece`, in rank order.
   void write(const std::string& piece);
+  /// For Minty's use. Collective, and in place of `write`: rank 0 gets the name of the temporary
+  /// file, for a library that writes by name. It throws for a device or a pipe.
+  std::string temporary_path();
   /// Ends the writing and puts the file in place.
   void commit();
 

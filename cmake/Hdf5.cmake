@@ -1,0 +1,45 @@
+# Defines the target minty_hdf5 if a fit HDF5 is found. Where PETSc has one, that is the one to
+# take: it is loaded anyway, and a second might clash with it. FindHDF5 cannot be told so, and needs
+# a C compiler.
+function(minty_find_hdf5)
+  find_file(petscconf petscconf.h PATHS ${MINTY_PETSC_INCLUDE_DIRS} NO_DEFAULT_PATH NO_CACHE)
+  if(petscconf)
+    file(STRINGS ${petscconf} petsc_has_hdf5 REGEX "define PETSC_HAVE_HDF5 ")
+  endif()
+  if(petsc_has_hdf5)
+    pkg_search_module(MINTY_HDF5_PC QUIET hdf5-mpi hdf5)
+  else()
+    pkg_search_module(MINTY_HDF5_PC QUIET hdf5-serial hdf5)
+  endif()
+  find_path(HDF5_INCLUDE_DIR hdf5.h
+    HINTS ${MINTY_PETSC_INCLUDE_DIRS} ${MINTY_HDF5_PC_INCLUDE_DIRS})
+  find_library(HDF5_LIBRARY hdf5
+    HINTS ${MINTY_PETSC_STATIC_LIBRARY_DIRS} ${MINTY_HDF5_PC_LIBRARY_DIRS})
+  set(outcome "so this build cannot read or write OMX files.")
+  if(NOT HDF5_INCLUDE_DIR OR NOT HDF5_LIBRARY)
+    message(NOTICE "HDF5 was not found, ${outcome}")
+    return()
+  endif()
+
+  file(GLOB headers ${HDF5_INCLUDE_DIR}/H5pubconf*.h)
+  foreach(header IN LISTS headers)
+    file(STRINGS ${header} lines REGEX "^#define H5_(VERSION|HAVE_PARALLEL) ")
+    string(APPEND settings "${lines}")
+  endforeach()
+  string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${settings}")
+  if(version VERSION_LESS 1.10.7 OR version VERSION_EQUAL 1.12.0)
+    message(NOTICE "The HDF5 in ${HDF5_INCLUDE_DIR} is too old, ${outcome}")
+  elseif(settings MATCHES "PARALLEL" AND NOT petsc_has_hdf5)
+    message(NOTICE "The HDF5 in ${HDF5_INCLUDE_DIR} may load another MPI than PETSc's, ${outcome}")
+  else()
+    # Debian's is a link from a folder of its own, which would enter the run path.
+    file(REAL_PATH ${HDF5_LIBRARY} library)
+    add_library(minty_hdf5 INTERFACE)
+    target_include_directories(minty_hdf5 SYSTEM INTERFACE ${HDF5_INCLUDE_DIR})
+    target_link_libraries(minty_hdf5 INTERFACE ${library} ZLIB::ZLIB)
+    target_compile_definitions(minty_hdf5 INTERFACE MINTY_HAS_HDF5)
+    message(STATUS "Found HDF5 ${version}: ${library}")
+  endif()
+endfunction()
+
+minty_find_hdf5()

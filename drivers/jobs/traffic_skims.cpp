@@ -1,0 +1,31 @@
+#include "drivers/jobs/traffic_skims.hpp"
+
+#include "problems/traffic/results.hpp"
+
+namespace minty::cli {
+
+SkimOutput::SkimOutput(const TrafficInput& input) : zones_(input.zones) {
+  const traffic::Network& network = input.network;
+  for (Index node = 0; input.zones.empty() && node < network.nodes(); ++node) {
+    const std::int64_t number = network.node_numbers[node];
+    if (network.stated_zones > 0 && number > network.stated_zones) break;
+    zones_.push_back({std::to_string(number), node});
+  }
+  for (const traffic::VehicleClass& vehicles : input.classes) {
+    classes_.push_back({.name = vehicles.name,
+                        .toll_weight = vehicles.toll_weight,
+                        .distance_weight = vehicles.distance_weight,
+                        .closed_links = vehicles.closed_links});
+  }
+}
+
+void SkimOutput::write(OutputSet& files, const traffic::Network& network,
+                       std::span<const double> link_costs,
+                       const traffic::CostOptions& weights) const {
+  files.write("--skims", [&](OutputFile& file) {
+    const std::vector<double> times = traffic::link_times(network, link_costs, weights);
+    traffic::write_skims(file, {network, zones_, classes_, link_costs, times});
+  });
+}
+
+}  // namespace minty::cli
