@@ -15,7 +15,7 @@ set(library_headers
   problem/summary
   sets/ball sets/box sets/cartesian_product sets/polyhedron sets/projected_set sets/set
   sets/simplices)
-set(traffic_headers costs network nodes results tntp traffic_problem)
+set(traffic_headers costs input network nodes results tntp traffic_problem)
 
 foreach(header IN LISTS library_headers)
   cmake_path(GET header PARENT_PATH folder)

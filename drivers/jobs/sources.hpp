@@ -55,6 +55,8 @@ struct TrafficFlags {
   }
 
   void declare_model(Flags& flags);
+  /// Those of the model's flags that say how to read its files.
+  void declare_reading(Flags& flags);
   /// Sets the option --NAME, which must be a real number of the model.
   void set_amount(const std::string& name, double value);
   /// Throws if the options of the model contradict each other.
@@ -69,6 +71,11 @@ struct TrafficFlags {
   std::string classes;
   std::string zones;
   std::optional<std::int64_t> first_thru_node;
+  std::optional<bool> through_zones;
+  std::optional<double> default_capacity;
+  std::optional<double> default_lanes;
+  std::optional<double> default_speed;
+  std::string use;
   CostModel model = CostModel::bpr;
   double period = 1;
   std::optional<double> toll_weight;

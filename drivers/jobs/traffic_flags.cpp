@@ -19,10 +19,23 @@ void TrafficFlags::declare_model(Flags& flags) {
              "The cost of a unit of length (default 0)");
   flags.real("--demand-scale", "S", demand_scale, Range::positive,
              "Multiply all demand by S (default 1)");
+  declare_reading(flags);
+}
+
+void TrafficFlags::declare_reading(Flags& flags) {
   flags.whole("--first-thru-node", "N", first_thru_node, std::numeric_limits<std::int64_t>::max(),
               "No route passes through a node numbered below N (default: as the network says)");
   flags.text("--zones", "FILE", zones,
-             "A CSV table with node_id and zone_id, where the two differ");
+             "A CSV table with node_id and zone_id (default: node.csv beside a table of links)");
+  flags.choice("--through-zones", through_zones, {{"allow", true}, {"forbid", false}},
+               "Routes through the nodes of zones (default: as the files suggest)");
+  flags.real("--default-capacity", "C", default_capacity, Range::positive,
+             "The hourly capacity of a lane, where a table of links gives none");
+  flags.real("--default-lanes", "N", default_lanes, Range::positive,
+             "The number of lanes, where a table of links gives none (default 1)");
+  flags.real("--default-speed", "S", default_speed, Range::positive,
+             "The free speed, where a table of links gives neither it nor a time");
+  flags.text("--use", "NAME", use, "What the trips are to a table's allowed_uses (default car)");
 }
 
 // Goes through the flag itself, which checks the value.
@@ -33,6 +46,7 @@ void TrafficFlags::set_amount(const std::string& name, double value) {
   for (const Flags::Flag& flag : flags.all()) {
     const bool is_amount =
         flag.placeholder != "NAME" && flag.placeholder != "FILE" && flag.placeholder != "N";
+    if (flag.name.starts_with("--default-")) continue;
     if (!is_amount || (flag.name == "--minor-capacity" && !minor_capacity)) continue;
     if (flag.name == "--" + name) return flag.read(fmt::format("{}", value));
     names += (names.empty() ? "" : ", ") + flag.name.substr(2);

@@ -4,15 +4,11 @@
 
 #include <algorithm>
 
-#include "problems/traffic/files/input_files.hpp"
-#include "problems/traffic/files/zone_check.hpp"
-#include "problems/traffic/tntp.hpp"
-
 namespace minty::cli {
 namespace {
 
-std::vector<std::string> idle_options(const traffic::Network& network, const TrafficFlags& flags) {
-  std::vector<std::string> warnings;
+void warn_of_idle_options(const traffic::Network& network, const TrafficFlags& flags,
+                          std::vector<std::string>& warnings) {
   const auto check = [&](bool given, const char* option, const char* need, auto has) {
     if (!given || std::any_of(network.links.begin(), network.links.end(), has)) return;
     warnings.push_back(fmt::format("{} has no effect, since no link has {}", option, need));
@@ -24,29 +20,27 @@ std::vector<std::string> idle_options(const traffic::Network& network, const Tra
         [](const Link& a) { return a.length != 0; });
   check(flags.model == CostModel::priority, "--cost priority", "type 0",
         [](const Link& a) { return a.type == 0; });
-  return warnings;
 }
 
 }  // namespace
 
 TrafficInput read_traffic_input(const Comm& comm, const TrafficFlags& flags) {
-  auto [network, is_table] = traffic::read_network_file(comm, flags.network);
-  if (flags.first_thru_node) traffic::set_first_thru_node(network, *flags.first_thru_node);
-  traffic::ZoneNodes zones;
-  if (!flags.zones.empty()) zones = traffic::read_zones(comm, flags.zones);
-  auto [demand, is_gmns] =
-      traffic::read_trip_file(comm, flags.trips, network, flags.demand_scale.value_or(1), zones);
-  if (zones.empty()) {
-    const std::vector<std::string> tables = {
-        is_gmns ? traffic::node_table_beside(comm, flags.trips) : "", flags.nodes,
-        is_table ? traffic::node_table_beside(comm, flags.network) : ""};
-    traffic::check_zones_are_nodes(comm, tables, flags.trips, network, demand);
-  }
-  TrafficInput input;
+  TrafficInput input = traffic::read_input(comm, {.network = flags.network,
+                                                  .trips = flags.trips,
+                                                  .classes = flags.classes,
+                                                  .zones = flags.zones,
+                                                  .nodes = flags.nodes,
+                                                  .first_thru_node = flags.first_thru_node,
+                                                  .through_zones = flags.through_zones,
+                                                  .demand_scale = flags.demand_scale,
+                                                  .toll_weight = flags.toll_weight,
+                                                  .distance_weight = flags.distance_weight,
+                                                  .default_capacity = flags.default_capacity,
+                                                  .default_lanes = flags.default_lanes,
+                                                  .default_speed = flags.default_speed,
+                                                  .use = flags.use});
   // Only a table can lose a column by giving it a name that is not recognized.
-  if (is_table) input.warnings = idle_options(network, flags);
-  input.network = std::move(network);
-  input.classes.push_back({.demand = std::move(demand)});
+  if (input.links_are_table) warn_of_idle_options(input.network, flags, input.warnings);
   return input;
 }
 

@@ -25,8 +25,23 @@ struct Link {
   double preload = 0;
 };
 
+/// A place where trips start and end.
+struct Zone {
+  std::string name;
+  Index node = 0;
+};
+
+/// A link as its file lists it.
+struct ListedLink {
+  std::string tail;
+  std::string head;
+  /// Its position in `Network::links`, or -1 if it was left out because no class may use it.
+  Index link = -1;
+};
+
 struct Network {
-  /// The numbers by which files name the nodes, in increasing order.
+  /// The numbers by which files name the nodes. They increase, but may start anew at `first_thru`.
+  /// Nodes named by text are numbered from 1, and one that was made up for a zone is negative.
   std::vector<std::int64_t> node_numbers;
   /// In the file's order. Parallel links are all kept.
   std::vector<Link> links;
@@ -37,8 +52,27 @@ struct Network {
   /// The weights on toll and length, where the file states them.
   std::optional<double> stated_toll_weight = {};
   std::optional<double> stated_distance_weight = {};
+  /// What multiplies the trips of a table that states no multiplier of its own.
+  std::optional<double> stated_demand_scale = {};
+  /// Those of the node table, if one was read. A zone's centroids are one node. A zone of several
+  /// junctions has a made-up node, joined to each by made-up links at the end of `links`.
+  std::vector<Zone> zones = {};
+  /// Each node's name. Empty where the numbers are the names.
+  std::vector<std::string> node_names = {};
+  /// The file's links, and each of `links`' place among them or -1. Both are empty where `links`
+  /// are the file's. Read them through the functions below.
+  std::vector<ListedLink> listed_links = {};
+  std::vector<Index> listed_places = {};
 
   Index nodes() const { return static_cast<Index>(node_numbers.size()); }
+  std::string node_name(Index node) const;
+  /// How many links the file lists, and the one at a place among them.
+  Index count_listed() const;
+  ListedLink listed(Index place) const;
+  /// The place of one of `links` among those listed, or -1 if it was made up.
+  Index place_of(Index link) const;
+  /// As in "link 3 (A1 to N3)", for messages.
+  std::string link_name(Index link) const;
 };
 
 /// The trips from one node: positive demands to distinct other nodes.
@@ -63,12 +97,6 @@ struct VehicleClass {
   double distance_weight = 0;
   /// The links that it may not use, by their positions.
   std::vector<Index> closed_links = {};
-};
-
-/// A place where trips start and end.
-struct Zone {
-  std::string name;
-  Index node = 0;
 };
 
 }  // namespace minty::traffic

@@ -7,8 +7,8 @@
 
 #include "network.hpp"
 
-// Node files, as docs/formats.md describes them. The readers are collective and give every rank the
-// same result. A flaw is an Error of kind `input` whose message is "FILE:LINE: cause".
+// Node files, as docs/traffic-files.md describes them. The readers are collective and give every
+// rank the same result. A flaw is an Error of kind `input` whose message is "FILE:LINE: cause".
 
 namespace minty::traffic {
 
@@ -29,7 +29,8 @@ Coordinates read_coordinates(const Comm& comm, const std::string& path, const Ne
 /// The number of each zone's node, by the zone's number.
 using ZoneNodes = std::map<std::int64_t, std::int64_t>;
 
-/// From a CSV table with GMNS's `node_id` and `zone_id`. Never empty.
+/// From a CSV table with GMNS's `node_id` and `zone_id`. Never empty. Text ids and zones of several
+/// centroids need `read_input`.
 ZoneNodes read_zones(const Comm& comm, const std::string& path);
 
 }  // namespace minty::traffic

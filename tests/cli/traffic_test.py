@@ -130,13 +130,12 @@ class TrafficTest(MintyTest):
         self.write("node.csv", "node_id,zone_id\n10,1\n20,\n30,2\n")
         self.write("demand.csv", "o_zone_id,d_zone_id,volume\n1,2,6\n")
         words = ["traffic", "link.csv", "demand.csv", "--flows", "flows.tntp"]
-        self.refused(words, "demand.csv:2", "--zones")
         for more, expected in ([], [6, 6, 0]), (["--first-thru-node", 21], [0, 0, 6]):
-            self.minty(*words, "--zones", "node.csv", *more)
+            self.minty(*words, *more)
             self.assertEqual([row[2] for row in numeric_rows(self.read("flows.tntp"))], expected)
 
     def test_options_without_their_data_are_warned_of(self):
-        self.write("link.txt", "from_node_id,to_node_id,capacity,fftt,VDF_toll1\n1,2,10,1,5\n")
+        self.write("link.txt", "from_node_id,to_node_id,capacity,fftt,fee\n1,2,10,1,5\n")
         self.write("trips.tntp", trip_table(1, 2, 30))
         run = self.minty("traffic", "link.txt", "trips.tntp", "--toll-weight", 1, "--distance-weight", 1,
                          "--cost", "priority", "--minor-capacity", 1, ranks=2)
@@ -146,21 +145,24 @@ class TrafficTest(MintyTest):
         run = self.minty("traffic", "no.csv.tntp", "trips.tntp", "--cost", "priority", "--minor-capacity", 1)
         self.assertEqual(error_lines(run), [])
 
-    def test_a_node_table_that_puts_zones_elsewhere_is_noticed(self):
+    def test_the_node_table_is_found_beside_the_links_or_gmns_trips_or_given(self):
         self.write("net/link.csv", "from_node_id,to_node_id,capacity,fftt\n1,2,10,1\n2,3,10,1\n")
         self.write("trips.csv", "origin,destination,trips\n1,2,5\n")
-        words = ["traffic", "net/link.csv", "trips.csv", "--flows", "flows"]
         nodes = "node_id,zone_id,x,y\n1,1,0,0\n2,,1,0\n3,2,2,0\n"
         self.write("places.csv", nodes)
-        self.refused([*words, "--nodes", "places.csv", "--report", "r.html"], "places.csv puts it at node 3")
+
+        def flows(*more, ranks=1):
+            self.minty("traffic", "net/link.csv", "trips.csv", "--flows", "flows", *more, ranks=ranks)
+            return [row[2] for row in numeric_rows(self.read("flows"))]
+
+        self.assertEqual(flows("--nodes", "places.csv", "--report", "r.html"), [5, 5])
+        self.assertEqual(flows("--zones", "places.csv"), [5, 5])
         self.write("net/Node.csv", nodes)
-        self.refused(words, "net/Node.csv puts it at node 3", ranks=2)
-        self.minty(*words, "--zones", "places.csv")
-        self.assertEqual([row[2] for row in numeric_rows(self.read("flows"))], [5, 5])
+        self.assertEqual(flows(ranks=2), [5, 5])
         (self.folder / "net/Node.csv").rename(self.folder / "node.csv")
-        self.minty(*words)
+        self.assertEqual(flows(), [5, 0])
         self.write("trips.csv", "o_zone_id,d_zone_id,volume\n1,2,5\n")
-        self.refused(words, "node.csv puts it at node 3")
+        self.assertEqual(flows(), [5, 5])
 
 
 if __name__ == "__main__":

@@ -23,9 +23,10 @@ namespace {
 using namespace std::string_literals;
 
 std::vector<Target> all_targets() {
-  std::vector<Target> targets = {
-      tntp_network(), tntp_trips(),   csv_tables(),   flows_and_nodes(),  matrix_market(),
-      text_parts(),   petsc_binary(), saved_routes(), text_checkpoints(), checkpoints()};
+  std::vector<Target> targets = {tntp_network(),     tntp_trips(),      csv_tables(),
+                                 gmns_folder(),      flows_and_nodes(), matrix_market(),
+                                 text_parts(),       petsc_binary(),    saved_routes(),
+                                 text_checkpoints(), checkpoints()};
 #ifdef MINTY_HAS_HDF5
   targets.push_back(omx_trips());
 #endif

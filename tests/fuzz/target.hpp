@@ -28,6 +28,7 @@ void require(bool holds, const char* promise);
 Target tntp_network();
 Target tntp_trips();
 Target csv_tables();
+Target gmns_folder();
 Target flows_and_nodes();
 /// Only in a build with HDF5.
 Target omx_trips();

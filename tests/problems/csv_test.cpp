@@ -73,10 +73,10 @@ TEST_F(Csv, FlawedOrAmbiguousLinksAreRefusedWithTheirLineAndCause) {
   expect_refusals(
       {{head, "net:1: the file has no links"},
        {head + "1,2,-9,1,1,1\n", "net:2: the capacity is negative"},
-       {head + "1,2,NaN,1,1,1\n", "net:2: the capacity is not a number"},
+       {head + "1,2,NaN,1,1,1\n", "net:2: the capacity is missing: fill it in, or give --default"},
        {head + "1,2,,1,1,1\n", "net:2: the capacity is missing"},
        {head + "1,2,9 9,1,1,1\n", "net:2: the capacity is not a number: '9 9'"},
-       {head + "A7,2,9,1,1,1\n", "net:2: the tail node is not a number: 'A7'"},
+       {head + ",2,9,1,1,1\n", "net:2: the tail node is missing"},
        {head + "1.23457E+11,2,9,1,1,1\n", "net:2: the tail node may have lost digits"},
        {head + "1,2,9,1", "net:2: the row has 4 cells, but the header names 6: it may be cut off"},
        {head + "1,2,\"9,1,1,1\n1,2,9,1,1,1\n", "net:2: a quote opens in this row and never closes"},
@@ -91,7 +91,7 @@ TEST_F(Csv, FlawedOrAmbiguousLinksAreRefusedWithTheirLineAndCause) {
        {gmns + "\n1,2,9,1,0\n", "net:2: the free speed must be positive"},
        {gmns + ",lanes\n1,2,-9,1,1,-2\n", "net:2: the number of lanes cannot be -2"},
        {gmns + ",dir_flag\n1,2,9,1,1,0\n", "net:2: a dir_flag of 0"},
-       {gmns + ",directed\n1,2,9,1,1,\n", "net:2: 'directed' must be true or false"},
+       {gmns + ",directed\n1,2,9,1,1,2\n", "net:2: 'directed' must be true or false"},
        {gmns + ",allowed_uses\n1,2,9,1,1,walk;bike\n", "net:2: the allowed uses, 'walk;bike'"},
        {"o_zone_id,d_zone_id,volume\n1,2,3\n", "The network comes first"},
        {"1,2,9,1,1,1,1\n", "net:1: this looks like a CSV table, but no header names"}},
@@ -144,12 +144,12 @@ TEST_F(Csv, TripsComeInAnyOrderAndNoneIsLost) {
       {{"o,d,trips\n1,2,3\n1,2,4\n", "the trips from 1 to 2 are given twice"},
        {"o,d,trips\n1,2,-3\n", "trips:2: the number of trips from 1 to 2 is negative"},
        {"o,d,trips\n1,3,3\n", "trips:2: destination 3 has trips, but is not a node"},
-       {"o,d,trips\n1,2,3\nTotal,,3\n", "trips:3: the origin is not a number: 'Total'"},
+       {"o,d,trips\n1,2,3\nTotal,,3\n", "trips:3: the destination is missing"},
        {"o,d,trips\n", "trips:1: the table has no rows"},
        {"o,d,tons\n1,2,3\n", "trips:1: the header has no column for the number of trips"},
        {"From\tTo\tVolume\tCost\n1\t2\t3\t4\n", "this is a table of links, not of trips"},
        {"from_node_id,to_node_id,volume\n1,2,3\n", "The trips come after the network"},
-       {",1,2\n1,0,5\n2,6,0\n", "with a row for each pair of zones"}},
+       {"0,5,1\n6,0,1\n1,1,0\n", "as a matrix with an empty corner"}},
       [&](const std::string& text) { trips(text); });
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <numeric>
 #include <optional>
 
 #include "minty/io/read_lines.hpp"
@@ -36,6 +37,18 @@ bool is_tntp_heading(const Line& line, const CsvRecord& record, char separator) 
 bool has_separated_cells(std::string_view text) {
   const auto count = [&](char c) { return std::count(text.begin(), text.end(), c); };
   return count(':') == 0 && std::max(count(','), count(';')) >= 2;
+}
+
+void locate_by_other_names(TableHeader& header, int column) {
+  for (Line list("", 0, header.columns[column].other_names, true); !list.at_end();) {
+    const TableColumn wanted = {"", list.word()};
+    for (std::size_t place = 0; place < header.headings.size(); ++place) {
+      if (wanted.match(header.headings[place]).empty()) continue;
+      header.names[column] = wanted.names;
+      header.places[column] = place;
+      return;
+    }
+  }
 }
 
 // Holds the top of a file back until it is clear whether the file is a table.
@@ -76,7 +89,46 @@ class TableFinder {
       // R's write.table puts blanks between quoted names.
       if (held(k).at('"') && top_[k].text.ends_with('"') && try_header(k, ' ')) return;
     }
+    for (std::size_t k = 0; k < top_.size(); ++k) {
+      for (const char separator : separators) {
+        if (try_matrix(k, separator)) return;
+      }
+    }
     replay_as_lines();
+  }
+
+  bool try_matrix(std::size_t first, char separator) {
+    const auto split = [&](std::size_t k) {
+      CsvRecord record;
+      const bool whole =
+          record.add_line(top_[k].number, top_[k].text, separator) == CsvRecord::State::complete;
+      return whole ? record : CsvRecord();
+    };
+    // TNTP's cells have colons.
+    if (top_[first].text.find(':') != std::string::npos) return false;
+    const CsvRecord record = split(first);
+    const std::size_t width = record.filled();
+    if (width < 3 || is_tntp_heading(held(first), record, separator)) return false;
+    std::vector<std::string> side;
+    for (std::size_t k = first + 1; k < top_.size(); ++k) {
+      const CsvRecord row = split(k);
+      if (row.filled() == 0) continue;
+      if (row.cells().size() < width || row.filled() > width) break;
+      side.push_back(row.cells().front());
+    }
+    const std::span<const std::string> top(record.cells().data(), width);
+    if (side.empty() || !reader_.take_matrix(top, side)) return false;
+    TableHeader header{path_,
+                       record.first_line(),
+                       reader_.columns(),
+                       std::vector<std::string_view>(width, "cell"),
+                       std::vector<std::size_t>(width),
+                       record.cells()};
+    std::iota(header.places.begin(), header.places.end(), std::size_t{0});
+    const char decimal_mark = read_titles(first, separator);
+    body_.emplace(reader_, std::move(header), record, separator, decimal_mark);
+    for (std::size_t k = first + 1; k < top_.size(); ++k) body_->read(held(k));
+    return true;
   }
 
   bool try_header(std::size_t first, char separator) {
@@ -99,8 +151,10 @@ class TableFinder {
 
   bool names(const CsvRecord& record, int column) const {
     const TableColumn& wanted = reader_.columns()[column];
-    return std::any_of(record.cells().begin(), record.cells().end(),
-                       [&](const std::string& cell) { return !wanted.match(cell).empty(); });
+    const TableColumn others = {"", wanted.other_names};
+    return std::any_of(record.cells().begin(), record.cells().end(), [&](const std::string& cell) {
+      return !wanted.match(cell).empty() || !others.match(cell).empty();
+    });
   }
 
   // Returns the decimal mark that they state, or 0.
@@ -122,9 +176,12 @@ class TableFinder {
 
   TableHeader locate_columns(const CsvRecord& record) const {
     const std::span<const TableColumn> columns = reader_.columns();
-    TableHeader header{path_, record.first_line(), columns,
+    TableHeader header{path_,
+                       record.first_line(),
+                       columns,
                        std::vector<std::string_view>(columns.size()),
-                       std::vector<std::size_t>(columns.size())};
+                       std::vector<std::size_t>(columns.size()),
+                       record.cells()};
     const std::vector<std::string>& cells = record.cells();
     for (std::size_t place = 0; place < cells.size(); ++place) {
       for (int column = 0; column < std::ssize(columns); ++column) {
@@ -138,6 +195,9 @@ class TableFinder {
         header.names[column] = name;
         header.places[column] = place;
       }
+    }
+    for (int column = 0; column < std::ssize(columns); ++column) {
+      if (!header.has(column)) locate_by_other_names(header, column);
     }
     return header;
   }

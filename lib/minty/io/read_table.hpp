@@ -19,6 +19,8 @@ struct TableColumn {
   /// The names it goes by, separated by spaces.
   std::string_view names;
   bool numeric = true;
+  /// Names that count only where the header has none of `names`. The first that it has is taken.
+  std::string_view other_names = {};
 
   /// The one of `names` that `heading` spells, in any case and with any punctuation, or nothing.
   std::string_view match(std::string_view heading) const;
@@ -32,8 +34,12 @@ struct TableHeader {
   /// For each column, the one of its names that the file uses, or nothing, and its place in a row.
   std::vector<std::string_view> names;
   std::vector<std::size_t> places;
+  /// As the file writes them, by place.
+  std::vector<std::string> headings;
 
   bool has(int column) const { return !names[column].empty(); }
+  /// The places that have a heading, but none of the reader's columns.
+  std::vector<std::size_t> unread_places() const;
   /// Throws unless the file has the column.
   void require(int column) const;
   Error error(std::string_view cause) const { return error_at(file, line, cause); }
@@ -53,6 +59,13 @@ class TableRow {
   /// Empty where the file lacks the column.
   std::string_view text(int column) const;
   bool has(int column) const { return !text(column).empty(); }
+  /// Whether the cell is neither empty nor a program's word for that, such as NaN or NULL.
+  bool has_value(int column) const { return !is_missing(text(column)); }
+  static bool is_missing(std::string_view cell);
+  /// By its place, whether or not the reader knows the column.
+  std::string_view cell(std::size_t place) const { return cells_[place]; }
+  /// Whether the cell holds a whole number, in any spelling that `integer` knows.
+  bool is_integer(int column) const;
   /// May be infinite, but never NaN. An empty cell is an error.
   double real(int column) const;
   std::int64_t integer(int column) const;
@@ -83,6 +96,12 @@ class TableReader {
 
   /// Each line above the header, with blanks for its separators and quotes.
   virtual void read_title(Line& /*line*/) {}
+  /// Where no row names the columns, each is offered as the top of a matrix, with the first cells
+  /// of some rows below it. A reader that takes it has a column for each cell from then on.
+  virtual bool take_matrix(std::span<const std::string> /*top*/,
+                           std::span<const std::string> /*side*/) {
+    return false;
+  }
   virtual void read_header(const TableHeader& header) = 0;
   virtual void read_row(const TableRow& row) = 0;
 };

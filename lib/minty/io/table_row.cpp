@@ -36,6 +36,36 @@ void TableHeader::require(int column) const {
                           columns[column].what, columns[column].names));
 }
 
+std::vector<std::size_t> TableHeader::unread_places() const {
+  std::vector<bool> read(headings.size());
+  for (int column = 0; column < std::ssize(columns); ++column) {
+    if (has(column)) read[places[column]] = true;
+  }
+  std::vector<std::size_t> unread;
+  for (std::size_t place = 0; place < headings.size(); ++place) {
+    if (!read[place] && !headings[place].empty()) unread.push_back(place);
+  }
+  return unread;
+}
+
+bool TableRow::is_missing(std::string_view cell) {
+  if (cell.empty()) return true;
+  if (cell.front() >= '0' && cell.front() <= '9') return false;
+  const std::string word = lower_case(cell);
+  return word == "nan" || word == "na" || word == "null" || word == "(null)" || word == "<null>";
+}
+
+bool TableRow::is_integer(int column) const {
+  const std::optional<std::string> plain = plain_number(text(column), decimal_mark_);
+  if (!plain || plain->find_first_not_of("0123456789.eEdD+-") != std::string::npos) return false;
+  try {
+    Line(header_.file, line_, *plain, true).integer("");
+  } catch (const Error&) {
+    return false;
+  }
+  return true;
+}
+
 std::string_view TableRow::text(int column) const {
   const std::size_t place = header_.places[column];
   return header_.has(column) && place < cells_.size() ? cells_[place] : std::string_view();

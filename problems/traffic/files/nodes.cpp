@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
+#include "problems/traffic/files/node_table.hpp"
 #include "problems/traffic/files/tntp_header.hpp"
-#include "problems/traffic/files/zone_rows.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 class CoordinateReader final : public TableReader {
  public:
   explicit CoordinateReader(const Network& network)
-      : numbers_(network.node_numbers), coordinates_(numbers_.size()) {}
+      : finder_(network), coordinates_(network.nodes()), network_(network) {}
 
   std::span<const TableColumn> columns() const override { return kColumns; }
 
@@ -25,14 +25,15 @@ class CoordinateReader final : public TableReader {
     if (!started_ && line.rest().front() > '9') return;  // The columns' names.
     started_ = true;
     const std::int64_t node = read_node(line, kColumns[kNode].what);
-    place(line, node, {line.real(kColumns[kX].what), line.real(kColumns[kY].what)});
+    place(line, id_of(std::to_string(node)),
+          {line.real(kColumns[kX].what), line.real(kColumns[kY].what)});
   }
 
   void read_header(const TableHeader& header) override { header.require(kY); }
 
   void read_row(const TableRow& row) override {
-    if (!row.has(kX) && !row.has(kY)) return;
-    const std::int64_t node = read_node(row, kNode);
+    if (!row.has_value(kX) && !row.has_value(kY)) return;
+    const Id node = read_id(row, kNode);
     place(row, node, {row.real(kX), row.real(kY)});
   }
 
@@ -46,77 +47,26 @@ class CoordinateReader final : public TableReader {
        {"the y coordinate", "y y_coord latitude lat"}}};
 
   template <class Source>
-  void place(const Source& source, std::int64_t node, const NodePosition& position) {
+  void place(const Source& source, const Id& node, const NodePosition& position) {
     if (std::isinf(position.x) || std::isinf(position.y)) {
-      throw source.error(fmt::format("a coordinate of node {} is infinite", node));
+      throw source.error(fmt::format("a coordinate of node {} is infinite", node.text));
     }
-    const std::optional<Index> found = find_node(numbers_, node);
-    if (!found) return;
+    const std::optional<Index> found = finder_.find(node);
+    // A zone of several centroids is where its first one is.
+    if (!found || id_of(network_.node_name(*found)).number != node.number) return;
+    if (!node.number && network_.node_name(*found) != node.text) return;
     std::optional<NodePosition>& known = coordinates_[*found];
     if (known && *known != position) {
-      throw source.error(fmt::format("node {} is given twice, in different places", node));
+      throw source.error(fmt::format("node {} is given twice, in different places", node.text));
     }
     known = position;
   }
 
-  std::span<const std::int64_t> numbers_;
+  NodeFinder finder_;
   Coordinates coordinates_;
+  const Network& network_;
   TntpHeader header_;
   bool started_ = false;
-};
-
-class ZoneReader final : public ZoneRowReader {
- public:
-  std::span<const TableColumn> columns() const override { return kColumns; }
-
-  ZoneNodes finish(const std::string& path, std::int64_t last_line) const {
-    if (choices_.empty()) throw error_at(path, last_line, "no node has a zone_id");
-    ZoneNodes zones;
-    std::map<std::int64_t, std::int64_t> zone_of;
-    for (const auto& [zone, choice] : choices_) {
-      if (choice.rival) {
-        throw error_at(path, choice.rival->line,
-                       fmt::format("zone {} has both node {} and node {}, but its trips need one: "
-                                   "give that one alone the node_type 'centroid'",
-                                   zone, choice.node, choice.rival->value));
-      }
-      if (const auto [other, fresh] = zone_of.emplace(choice.node, zone); !fresh) {
-        throw error_at(path, choice.line,
-                       fmt::format("node {} is in both zone {} and zone {}", choice.node,
-                                   other->second, zone));
-      }
-      zones[zone] = choice.node;
-    }
-    return zones;
-  }
-
- private:
-  enum { kType = 2, kCentroid };
-  static constexpr std::array<TableColumn, 4> kColumns = {{{"the node", "node node_id"},
-                                                           {"the zone", "zone zone_id"},
-                                                           {"the node type", "node_type", false},
-                                                           {"is_centroid", "is_centroid", false}}};
-
-  struct Choice {
-    std::int64_t node;
-    std::int64_t line;
-    bool centroid;
-    // Another node with as good a claim.
-    std::optional<Tag<std::int64_t>> rival;
-  };
-
-  void add_member(std::int64_t zone, std::int64_t node, const TableRow& row) override {
-    const bool centroid =
-        lower_case(row.text(kType)) == "centroid" || (row.has(kCentroid) && row.truth(kCentroid));
-    const Choice offer{node, row.line(), centroid, std::nullopt};
-    Choice& choice = choices_.try_emplace(zone, offer).first->second;
-    if (centroid && !choice.centroid) choice = offer;
-    if (centroid == choice.centroid && node != choice.node && !choice.rival) {
-      choice.rival = {node, row.line()};
-    }
-  }
-
-  std::map<std::int64_t, Choice> choices_;
 };
 
 }  // namespace
@@ -131,8 +81,37 @@ Coordinates read_coordinates(const Comm& comm, const std::string& path, const Ne
 }
 
 ZoneNodes read_zones(const Comm& comm, const std::string& path) {
-  ZoneReader reader;
-  return reader.finish(path, read_table(comm, path, reader));
+  // For each zone, its centroids or else all its nodes.
+  std::map<std::int64_t, std::vector<const NodeTable::Member*>> claims;
+  const NodeTable table = read_node_table(comm, path);
+  for (const NodeTable::Member& member : table.members) {
+    if (!member.zone) continue;
+    if (!member.zone->number || !member.node.number) {
+      throw error_at(path, member.line, "ids that are text need read_input");
+    }
+    std::vector<const NodeTable::Member*>& best = claims[*member.zone->number];
+    if (!best.empty() && member.is_centroid && !best.front()->is_centroid) best.clear();
+    if (best.empty() || member.is_centroid == best.front()->is_centroid) best.push_back(&member);
+  }
+  if (claims.empty()) throw error_at(path, table.members.back().line, "no node has a zone_id");
+  ZoneNodes zones;
+  std::map<std::int64_t, std::int64_t> zone_of;
+  for (const auto& [zone, best] : claims) {
+    const std::int64_t node = zones[zone] = best.front()->node.number.value_or(0);
+    for (const NodeTable::Member* rival : best) {
+      if (rival->node.number == node) continue;
+      throw error_at(path, rival->line,
+                     fmt::format("zone {} has both node {} and node {}: give one alone the "
+                                 "node_type 'centroid', or use read_input",
+                                 zone, node, rival->node.key()));
+    }
+    if (const auto [other, fresh] = zone_of.emplace(node, zone); !fresh) {
+      throw error_at(
+          path, best.front()->line,
+          fmt::format("node {} is in both zone {} and zone {}", node, other->second, zone));
+    }
+  }
+  return zones;
 }
 
 }  // namespace minty::traffic

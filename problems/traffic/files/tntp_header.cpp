@@ -56,27 +56,37 @@ void TntpHeader::read_tag(Line& line) {
   const auto count = [&](std::optional<Tag<std::int64_t>>& tag) {
     store(tag, line.integer(quote(name)), line, quote(name));
   };
-  if (letters == "numberofzones") count(zones);
-  if (letters == "numberofnodes") count(nodes);
-  if (letters == "numberoflinks") count(links);
-  if (letters == "firstthrunode" || letters == "firstthroughnode") count(first_thru);
-  if (letters == "totalodflow") {
-    const std::string_view written = Line(line).word();
-    store(total, line.real(quote(name)), line, quote(name));
+  const auto amount = [&](std::optional<Tag<double>>& tag) {
+    store(tag, line.real(quote(name)), line, quote(name));
+  };
+  if (letters == "numberofzones") return count(zones);
+  if (letters == "numberofnodes") return count(nodes);
+  if (letters == "numberoflinks") return count(links);
+  if (letters == "firstthrunode" || letters == "firstthroughnode") return count(first_thru);
+  if (letters == "tollfactor") return amount(toll_factor);
+  if (letters == "distancefactor") return amount(distance_factor);
+  const std::string_view written = Line(line).word();
+  if (letters == "demandmultiplier") {
+    amount(demand_multiplier);
+    if (value_of(demand_multiplier) == 0.0) throw line.error(quote(name) + " cannot be 0");
+  } else if (letters == "totalodflow") {
+    amount(total);
     total_unit = last_digit_unit(written);
+  } else if (written.find_first_not_of("0123456789.eE+-") == std::string_view::npos &&
+             written.find_first_of("123456789") != std::string_view::npos) {
+    unread_.push_back(quote(name));
   }
+}
+
+void TntpHeader::warn_of_unread(const std::string& path, Remarks& remarks) const {
+  if (unread_.empty()) return;
+  remarks.warnings.push_back(fmt::format("{}: {} is not used", path, some_of(unread_)));
 }
 
 std::int64_t read_node(Line& line, std::string_view what) {
   const std::int64_t number = line.integer(what);
   if (number < 0) throw line.error(fmt::format("{} is negative: {}", what, number));
   return number;
-}
-
-std::int64_t read_node(const TableRow& row, int column) {
-  const std::int64_t number = row.integer(column);
-  if (number >= 0) return number;
-  throw row.error(fmt::format("{} is negative: {}", row.header().columns[column].what, number));
 }
 
 std::optional<Index> find_node(std::span<const std::int64_t> numbers, std::int64_t number) {

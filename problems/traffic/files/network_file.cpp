@@ -1,14 +1,17 @@
+#include "problems/traffic/files/network_file.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <limits>
+#include <numeric>
+#include <set>
 
-#include "problems/traffic/files/input_files.hpp"
 #include "problems/traffic/files/link_table.hpp"
 #include "problems/traffic/files/tntp_header.hpp"
-#include "problems/traffic/tntp.hpp"
+#include "problems/traffic/files/uses.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -18,57 +21,6 @@ enum Column { kTail, kHead, kCapacity, kLength, kTime, kB, kPower, kSpeed, kToll
 constexpr std::array<std::string_view, kColumns> kNames = {
     "the tail node", "the head node", "the capacity", "the length",   "the free-flow time", "B",
     "the power",     "the speed",     "the toll",     "the link type"};
-
-// Why a link has no meaningful cost, if it has none.
-std::optional<std::string> find_flaw(const Link& link) {
-  const std::array<std::pair<Column, double>, 6> values = {{{kCapacity, link.capacity},
-                                                            {kLength, link.length},
-                                                            {kTime, link.free_flow_time},
-                                                            {kB, link.b},
-                                                            {kPower, link.power},
-                                                            {kToll, link.toll}}};
-  for (const auto& [column, value] : values) {
-    if (value < 0 && column != kToll) return fmt::format("{} is negative", kNames[column]);
-    if (std::isinf(value)) return fmt::format("{} is infinite", kNames[column]);
-  }
-  if (link.capacity == 0 && link.b > 0) {
-    return "the capacity is zero while B is positive, so the cost is undefined";
-  }
-  return std::nullopt;
-}
-
-// Flawed links by cause, so that one message tells all that needs mending.
-class Flaws {
- public:
-  void add(std::int64_t line, const std::string& cause) {
-    const auto same = [&](const Flaw& flaw) { return flaw.cause == cause; };
-    const auto known = std::find_if(flaws_.begin(), flaws_.end(), same);
-    if (known != flaws_.end()) {
-      ++known->lines;
-    } else if (flaws_.size() < kMostCauses) {
-      flaws_.push_back({cause, line, 1});
-    }
-  }
-
-  void throw_if_any(const std::string& path) const {
-    std::string text;
-    for (const Flaw& flaw : flaws_) {
-      if (!text.empty()) text += fmt::format("; also, on line {}, ", flaw.first_line);
-      text += flaw.cause;
-      if (flaw.lines > 1) text += fmt::format(" (the first of {} such lines)", flaw.lines);
-    }
-    if (!flaws_.empty()) throw error_at(path, flaws_.front().first_line, text);
-  }
-
- private:
-  static constexpr std::size_t kMostCauses = 3;
-  struct Flaw {
-    std::string cause;
-    std::int64_t first_line;
-    std::int64_t lines;
-  };
-  std::vector<Flaw> flaws_;
-};
 
 bool at_end_of_link(const Line& line) { return at_end_of_data(line) || line.at(';'); }
 
@@ -101,9 +53,52 @@ int field_named(std::string_view heading) {
                           kHeadings.begin());
 }
 
+// As in "capacity (per lane)" or "capacity (veh/h/lane)".
+bool calls_capacity_per_lane(std::string_view comment) {
+  const std::string text = lower_case(comment);
+  const std::size_t start = text.find("capacity");
+  if (start == std::string::npos) return false;
+  const std::size_t end = std::min(text.find_first_of("\t)]", start), text.find("length", start));
+  std::string heading = text.substr(start, end - start);
+  std::erase_if(heading, [](char c) { return c == ' ' || c == '_' || c == '-'; });
+  return heading.find("perlane") != std::string::npos || heading.find("/lane") != std::string::npos;
+}
+
+// Says which links no class may use. An unknown use may be the very one that the trips have.
+void remark_on_left_out(const LinkTable& table, const std::vector<bool>& used,
+                        const UseGroups& groups, Remarks& remarks) {
+  std::set<Index> lists;
+  for (std::size_t k = 0; k < used.size(); ++k) {
+    if (!used[k]) lists.insert(table.rows[k].uses);
+  }
+  if (lists.empty()) return;
+  std::vector<std::string> written;
+  std::set<std::string> unknown;
+  for (const Index list : lists) {
+    written.push_back(quote(table.uses.words()[list]));
+    for (const std::string& use : split_uses(table.uses.words()[list])) {
+      if (!is_known_use(use) && !groups.contains(use)) unknown.insert(quote(use));
+    }
+  }
+  constexpr std::string_view kCure = "name the trips' use with --use, or in a class's column 'use'";
+  const auto count = std::count(used.begin(), used.end(), false);
+  if (count == std::ssize(used)) {
+    throw error_at(table.path, table.rows.front().line,
+                   fmt::format("the allowed uses, {}, let the trips onto no link: {}",
+                               some_of(written), kCure));
+  }
+  remarks.notes.push_back(fmt::format("{}: {} left out, being only for {}", table.path,
+                                      how_many(count, "link"), some_of(written)));
+  if (unknown.empty()) return;
+  remarks.warnings.push_back(
+      fmt::format("{}: links are left out whose use, {}, has no known meaning: if they should be "
+                  "open, {}",
+                  table.path, some_of({unknown.begin(), unknown.end()}), kCure));
+}
+
 class NetworkReader final : public TableReader {
  public:
-  explicit NetworkReader(std::string path) : path_(std::move(path)) {}
+  explicit NetworkReader(const InputOptions& options) : options_(options), path_(options.network) {}
 
   std::span<const TableColumn> columns() const override { return link_columns(); }
   std::string_view hint() const override { return ". The network comes first, then the trips"; }
@@ -112,23 +107,17 @@ class NetworkReader final : public TableReader {
     if (line.at('<')) header_.read(line);
   }
 
-  void read_header(const TableHeader& header) override {
-    check_link_header(header);
-    is_table_ = true;
-  }
-
-  bool is_table() const { return is_table_; }
-
+  void read_header(const TableHeader& header) override { table_.emplace(header, options_); }
   void read_row(const TableRow& row) override {
-    const LinkRow found = read_link_row(row);
-    if (const auto flaw = find_flaw(found.link)) flaws_.add(row.line(), *flaw);
-    network_.links.insert(network_.links.end(), found.both_ways ? 2 : 1, found.link);
-    ends_.insert(ends_.end(), {found.tail, found.head});
-    if (found.both_ways) ends_.insert(ends_.end(), {found.head, found.tail});
+    if (table_) table_->add(row);
   }
+  const std::optional<LinkTable>& table() const { return table_; }
 
   void read_line(Line& line) override {
-    if (line.at('~') && network_.links.empty()) read_heading(line);
+    if (network_.links.empty() && (line.at('~') || line.at('<'))) {
+      per_lane_ = per_lane_ || calls_capacity_per_lane(line.rest());
+      if (line.at('~')) read_heading(line);
+    }
     if (header_.read(line)) return;
     if (line.skip("origin")) {
       throw line.error("this is a trip table, not a network: give the network first");
@@ -159,16 +148,87 @@ class NetworkReader final : public TableReader {
     }
   }
 
-  Network finish(std::int64_t last_line) {
+  // Turns the rows of a table into links.
+  void take_rows(const LinkTable& table, const std::vector<std::string>& uses,
+                 const UseGroups& groups, const UnitNames& units, NetworkFile& file,
+                 Remarks& remarks) {
+    const auto admitted = admit_classes(uses, table.uses.words(), groups, remarks);
+    std::vector<bool> used;
+    for (const LinkRow& row : table.rows) {
+      used.push_back(std::ranges::any_of(admitted, [&](auto& lists) { return lists[row.uses]; }));
+    }
+    remark_on_left_out(table, used, groups, remarks);
+    const std::vector<Link> links = complete_links(table, options_, units, used, remarks);
+    if (!used.empty() && std::count(used.begin(), used.end(), true) == 0) {
+      throw error_at(path_, table.rows.front().line, "every link has 0 lanes: fill them in");
+    }
+    table.remark_on_columns(remarks);
+    const std::vector<std::int64_t> numbers = number_ids(table.ids, remarks);
+    file.admitted.resize(uses.size());
+    for (std::size_t k = 0; k < links.size(); ++k) {
+      const LinkRow& row = table.rows[k];
+      for (int way = 0; way < (row.both_ways ? 2 : 1); ++way) {
+        network_.links.push_back(links[k]);
+        ends_.push_back(numbers[way == 0 ? row.tail : row.head]);
+        ends_.push_back(numbers[way == 0 ? row.head : row.tail]);
+        file.left_out.push_back(!used[k]);
+        file.kinds.push_back(table.kinds.words()[row.kind]);
+        file.numbered.push_back(row.type.has_value());
+        for (std::size_t c = 0; c < uses.size(); ++c) {
+          file.admitted[c].push_back(admitted[c][row.uses]);
+        }
+      }
+    }
+  }
+
+  void finish(std::int64_t last_line, NetworkFile& file, Remarks& remarks) {
     flaws_.throw_if_any(path_);
     check_link_count(last_line);
     number_nodes();
-    set_first_thru_node(network_, header_.first_thru ? header_.first_thru->value : 0);
-    network_.stated_zones = header_.zones ? header_.zones->value : 0;
-    return std::move(network_);
+    network_.stated_zones = value_of(header_.zones).value_or(0);
+    network_.stated_toll_weight = value_of(header_.toll_factor);
+    network_.stated_distance_weight = value_of(header_.distance_factor);
+    network_.stated_demand_scale = value_of(header_.demand_multiplier);
+    header_.warn_of_unread(path_, remarks);
+    if (per_lane_ && lanes_place_ >= 0 && lanes_place_ < first_fields_) {
+      remarks.notes.push_back(
+          path_ + ": the header calls the capacity per lane, so it is multiplied by the lanes");
+    } else if (per_lane_) {
+      remarks.warnings.push_back(path_ +
+                                 ": the header calls the capacity per lane, but names no field "
+                                 "'lanes': it is taken as the whole link's");
+    }
+    file.first_thru_node = value_of(header_.first_thru);
+    file.network = std::move(network_);
   }
 
  private:
+  // If one id is text, all are: each spelling is a node, and gets a number by its rank.
+  std::vector<std::int64_t> number_ids(const std::vector<Id>& ids, Remarks& remarks) {
+    std::vector<std::int64_t> numbers;
+    std::vector<std::string> texts;
+    for (const Id& id : ids) {
+      numbers.push_back(id.number.value_or(0));
+      if (!id.number) texts.push_back(quote(id.text));
+    }
+    if (texts.empty()) return numbers;
+    if (texts.size() < ids.size()) {
+      // A few may be mistyped numbers.
+      (10 * texts.size() < ids.size() ? remarks.warnings : remarks.notes)
+          .push_back(fmt::format("{}: some nodes have numbers, and others the names {}", path_,
+                                 some_of(texts)));
+    }
+    std::vector<std::size_t> order(ids.size());
+    std::iota(order.begin(), order.end(), std::size_t{0});
+    std::sort(order.begin(), order.end(),
+              [&](std::size_t a, std::size_t b) { return ids[a].precedes(ids[b]); });
+    for (const std::size_t k : order) {
+      network_.node_names.push_back(ids[k].text);
+      numbers[k] = std::ssize(network_.node_names);
+    }
+    return numbers;
+  }
+
   // Fields count by position, so names that say otherwise must not pass in silence. Some public
   // files have a critical speed and a number of lanes in the places of the toll and the type.
   void read_heading(const Line& line) {
@@ -184,6 +244,7 @@ class NetworkReader final : public TableReader {
       const std::string name = lower_case(names[place]);
       if (place == kToll) has_toll_ = name.find("speed") == std::string::npos;
       if (place == kType) has_type_ = name.find("lanes") == std::string::npos;
+      if (place >= kSpeed && name.find("lanes") != std::string::npos) lanes_place_ = place;
     }
   }
 
@@ -197,6 +258,8 @@ class NetworkReader final : public TableReader {
     for (; !at_end_of_link(line); ++column) {
       if (column <= kHead) {
         ends_.push_back(read_node(line, kNames[column]));
+      } else if (per_lane_ && column == lanes_place_) {
+        link.capacity *= line.real("the number of lanes");
       } else if (column == kType && has_type_) {
         link.type = read_type(line);
       } else if (column == kSpeed || column >= kType || (column == kToll && !has_toll_)) {
@@ -234,7 +297,7 @@ class NetworkReader final : public TableReader {
       if (numbers.empty() || numbers.back() != end.first) numbers.push_back(end.first);
     }
     check_node_count();
-    add_zones();
+    if (network_.node_names.empty()) add_zones();
     numbers.shrink_to_fit();
     Index position = 0;
     for (const auto& [number, k] : sorted) {
@@ -273,37 +336,47 @@ class NetworkReader final : public TableReader {
     numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
   }
 
+  const InputOptions& options_;
   std::string path_;
-  bool is_table_ = false;
+  std::optional<LinkTable> table_;
   TntpHeader header_;
   Network network_;
   // Each link's tail and head, by their numbers in the file.
   std::vector<std::int64_t> ends_;
-  Flaws flaws_;
+  LinkFlaws flaws_;
   int first_fields_ = 0;
   bool first_semicolon_ = false;
   bool has_toll_ = true;
   bool has_type_ = true;
+  bool per_lane_ = false;
+  int lanes_place_ = -1;
 };
 
 }  // namespace
 
-NetworkFile read_network_file(const Comm& comm, const std::string& path) {
-  NetworkReader reader(path);
-  const std::int64_t last_line = read_table(comm, path, reader);
-  NetworkFile file = {{}, reader.is_table()};
-  comm.together([&] { file.network = reader.finish(last_line); });
+NetworkFile read_network_file(const Comm& comm, const InputOptions& options,
+                              const std::vector<std::string>& uses, Remarks& remarks) {
+  NetworkReader reader(options);
+  const std::int64_t last_line = read_table(comm, options.network, reader);
+  remarks.files.push_back(options.network);
+  NetworkFile file;
+  if (const std::optional<LinkTable>& table = reader.table()) {
+    file.is_table = true;
+    file.is_gmns = table->is_gmns;
+    file.beside = SideFiles(comm, options.network);
+    const std::string config = table->is_gmns ? file.beside.find("config.csv") : "";
+    const UnitNames units = config.empty() ? UnitNames() : read_config(comm, config, remarks);
+    UseGroups groups;
+    if (const std::string path = file.beside.find("use_group.csv");
+        !path.empty() && table->uses.words().size() > 1) {
+      groups = read_use_groups(comm, path);
+      remarks.files.push_back(path);
+    }
+    comm.together([&] { reader.take_rows(*table, uses, groups, units, file, remarks); });
+    if (table->is_gmns) file.beside.warn_of_unread(remarks);
+  }
+  comm.together([&] { reader.finish(last_line, file, remarks); });
   return file;
-}
-
-Network read_network(const Comm& comm, const std::string& path) {
-  return read_network_file(comm, path).network;
-}
-
-void set_first_thru_node(Network& network, std::int64_t number) {
-  const std::vector<std::int64_t>& numbers = network.node_numbers;
-  network.first_thru = static_cast<Index>(std::lower_bound(numbers.begin(), numbers.end(), number) -
-                                          numbers.begin());
 }
 
 }  // namespace minty::traffic
