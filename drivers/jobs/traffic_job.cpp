@@ -11,6 +11,7 @@
 #include "drivers/jobs/traffic_skims.hpp"
 #include "drivers/jobs/traffic_views.hpp"
 #include "problems/traffic/costs.hpp"
+#include "problems/traffic/files/names.hpp"
 #include "problems/traffic/files/omx.hpp"
 #include "problems/traffic/files/route_checkpoint.hpp"
 #include "problems/traffic/flow_check.hpp"
@@ -170,7 +171,8 @@ class TrafficJob final : public Job {
   Finding judge(const Comm& comm, const Standard& /*standard*/) override {
     const TrafficInput input = read_traffic_input(comm, flags_);
     const traffic::Network& network = input.network;
-    const std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);
+    std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);
+    traffic::fill_made_up_links(network, input.classes.front().demand, flows);
     Finding finding = to_finding(traffic::check_flows(comm, network, input.classes.front().demand,
                                                       *make_costs(network), flows),
                                  flags_.balance_tolerance);

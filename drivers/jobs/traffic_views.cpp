@@ -26,10 +26,10 @@ Worst worst_pairs(traffic::TrafficProblem& problem) {
     std::for_each(some.begin(), some.end(), offer);
   }
   Worst result = {"The pairs of zones that add most to the relative gap, and what each adds.", {}};
-  const std::vector<std::int64_t>& number = problem.network().node_numbers;
+  const traffic::Network& network = problem.network();
   for (const traffic::Pair& pair : worst) {
-    result.entries.push_back({fmt::format("{} to {}, {:g} trips", number[pair.origin],
-                                          number[pair.destination], pair.trips),
+    result.entries.push_back({fmt::format("{} to {}, {:g} trips", network.node_name(pair.origin),
+                                          network.node_name(pair.destination), pair.trips),
                               excess(pair) / problem.total_cost()});
   }
   return result;
@@ -64,9 +64,11 @@ std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Co
                        const TrafficFlags& flags) {
   const std::vector<traffic::Link>& links = problem.network().links;
   std::vector<plot::Road> roads;
-  for (std::size_t a = 0; a < links.size() && !places.empty(); ++a) {
+  std::int64_t unplaced = 0;
+  for (Index a = 0; a < std::ssize(links) && !places.empty(); ++a) {
     const auto& from = places[links[a].tail];
     const auto& to = places[links[a].head];
+    if (!(from && to) && problem.network().place_of(a) >= 0) ++unplaced;
     if (!from || !to) continue;
     const double capacity =
         links[a].type == 0 ? flags.minor_capacity.value_or(links[a].capacity) : links[a].capacity;
@@ -75,9 +77,8 @@ std::string draw_loads(const traffic::TrafficProblem& problem, const traffic::Co
   }
   if (roads.empty()) return {};
   std::string note = "Each direction is drawn on its right-hand side.";
-  if (roads.size() < links.size()) {
-    note += fmt::format(" Left out, for lack of coordinates: {}.",
-                        counted(std::ssize(links) - std::ssize(roads), "link"));
+  if (unplaced > 0) {
+    note += fmt::format(" Left out, for lack of coordinates: {}.", counted(unplaced, "link"));
   }
   return plot::network_map(roads, note);
 }
@@ -86,11 +87,10 @@ std::string format_toll_derivatives(const traffic::Network& network,
                                     const traffic::TollDerivatives& derivatives,
                                     double toll_weight) {
   std::string text = "# Minty toll derivatives, version 1\nFrom\tTo\tPerCost\tPerToll\n";
-  for (std::size_t a = 0; a < network.links.size(); ++a) {
-    const traffic::Link& link = network.links[a];
-    const double by_cost = derivatives.by_cost[a];
-    text += fmt::format("{}\t{}\t{}\t{}\n", network.node_numbers[link.tail],
-                        network.node_numbers[link.head], by_cost,
+  for (Index place = 0; place < network.count_listed(); ++place) {
+    const auto [tail, head, a] = network.listed(place);
+    const double by_cost = a < 0 ? 0 : derivatives.by_cost[a];
+    text += fmt::format("{}\t{}\t{}\t{}\n", tail, head, by_cost,
                         toll_weight > 0 ? toll_weight * by_cost : 0);
   }
   return text;

@@ -27,8 +27,9 @@ void require_positive(double value, const char* name) {
 }
 
 std::string describe(const Network& network, const Link& link) {
-  return fmt::format("link {}, from node {} to node {},", &link - network.links.data() + 1,
-                     network.node_numbers[link.tail], network.node_numbers[link.head]);
+  return fmt::format("link {}, from node {} to node {},",
+                     network.place_of(static_cast<Index>(&link - network.links.data())) + 1,
+                     network.node_name(link.tail), network.node_name(link.head));
 }
 
 double fixed_cost(const Link& link, const CostOptions& options) {

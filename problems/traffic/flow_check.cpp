@@ -54,7 +54,9 @@ void check_conservation(const Network& network, const Demand& demand, std::span<
     imbalance[v] = std::max({std::abs(entering[v] - leaving[v]), -entering[v], -leaving[v]});
     if (v < network.first_thru) through[v] = std::min(entering[v], leaving[v]);
   }
-  const auto name = [&](std::size_t v) { return fmt::format("node {}", network.node_numbers[v]); };
+  const auto name = [&](std::size_t v) {
+    return fmt::format("node {}", network.node_name(static_cast<Index>(v)));
+  };
   check.imbalance = largest_of(imbalance, trips, name);
   check.through = largest_of(through, trips, name);
 }
@@ -71,8 +73,8 @@ struct BestRoutes {
       const double distance = paths.distance(0, from.destinations[k]);
       if (distance == kInfinity) {
         throw Error::infeasible(fmt::format("there is no route from node {} to node {}",
-                                            network.node_numbers[from.origin],
-                                            network.node_numbers[from.destinations[k]]));
+                                            network.node_name(from.origin),
+                                            network.node_name(from.destinations[k])));
       }
       cost += from.amounts[k] * distance;
     }
@@ -126,7 +128,7 @@ Violation find_stranded(const Comm& comm, const Network& network, const Demand& 
   }
   comm.sum(stranded);
   return largest_of(stranded, comm.sum(trips), [&](std::size_t o) {
-    return fmt::format("node {}", network.node_numbers[demand[o].origin]);
+    return fmt::format("node {}", network.node_name(demand[o].origin));
   });
 }
 

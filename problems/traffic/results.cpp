@@ -4,21 +4,15 @@
 
 #include <iterator>
 
+#include "problems/traffic/files/names.hpp"
+
 namespace minty::traffic {
 namespace {
 
 void append_route(std::string& text, const Network& network, const Route& route) {
-  const auto out = std::back_inserter(text);
-  const std::vector<std::int64_t>& number = network.node_numbers;
-  fmt::format_to(out, "{0}\t{1}\t{2}\t{3}\t{0}", number[route.origin], number[route.destination],
-                 route.flow, route.cost);
-  for (const Index a : route.links) fmt::format_to(out, " {}", number[network.links[a].head]);
-  char separator = '\t';
-  for (const Index a : route.links) {
-    fmt::format_to(out, "{}{}", separator, a + 1);
-    separator = ' ';
-  }
-  text += '\n';
+  const RouteNames names = name_route(network, route.links);
+  fmt::format_to(std::back_inserter(text), "{}\t{}\t{}\t{}\t{}\t{}\n", names.origin,
+                 names.destination, route.flow, route.cost, names.nodes, names.links);
 }
 
 }  // namespace
@@ -31,10 +25,10 @@ void write_flows(OutputFile& file, const TrafficProblem& problem) {
   file.comm().together([&] {
     if (!file.comm().is_root()) return;
     text = "From\tTo\tVolume\tCost\n";
-    for (std::size_t a = 0; a < network.links.size(); ++a) {
-      const Link& link = network.links[a];
-      fmt::format_to(std::back_inserter(text), "{}\t{}\t{}\t{}\n", network.node_numbers[link.tail],
-                     network.node_numbers[link.head], flows[a], costs[a]);
+    for (Index place = 0; place < network.count_listed(); ++place) {
+      const auto [tail, head, a] = network.listed(place);
+      fmt::format_to(std::back_inserter(text), "{}\t{}\t{}\t{}\n", tail, head, a < 0 ? 0 : flows[a],
+                     a < 0 ? 0 : costs[a]);
     }
   });
   file.write(text);

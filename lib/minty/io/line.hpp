@@ -33,6 +33,9 @@ class Line {
   bool closed() const { return closed_; }
   Error error(std::string_view cause) const { return error_at(file_, number_, cause); }
 
+  /// Other text, whose flaws are blamed on this line. Keeps the view.
+  Line part(std::string_view text) const { return {file_, number_, text, closed_}; }
+
   /// The whole line, with its leading blanks.
   std::string_view text() const { return text_; }
   /// What is left, from its first character that is not a blank.

@@ -1,10 +1,8 @@
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "minty/io/read_lines.hpp"
+#include "problems/traffic/files/names.hpp"
 #include "problems/traffic/results.hpp"
-#include "problems/traffic/shortest/shortest_paths.hpp"
 
 namespace minty::traffic {
 namespace {
@@ -12,26 +10,31 @@ namespace {
 // Reads the rows of a route file for a network whose links may have changed since.
 class PathsReader {
  public:
-  explicit PathsReader(const Network& network)
-      : network_(network), leaving_(leaving_links(network)) {}
+  explicit PathsReader(const Network& network) : network_(network), finder_(network) {}
 
   void read(Line& line, const RouteVisitor& visit) {
     if (++lines_ == 1) return read_version(line);
     if (lines_ == 2 && line.skip("origin")) return;
     if (!line.closed()) throw line.error("the file is cut off within this line");
-    const std::int64_t origin = line.integer("the origin");
-    const std::int64_t destination = line.integer("the destination");
+    const std::string origin = take_node_name(line, "the origin");
+    const std::string destination = take_node_name(line, "the destination");
     const double flow = line.real("the flow");
     if (flow < 0 || flow == kInfinity) throw line.error("the flow must be finite and not negative");
     line.real("the cost");
-    numbers_.clear();
-    while (!line.at_end()) numbers_.push_back(line.integer("a node or a link"));
-    const std::size_t length = numbers_.size() / 2;
-    if (numbers_.size() % 2 == 0 || numbers_[0] != origin || numbers_[length] != destination) {
+    words_.clear();
+    while (!line.at_end()) words_.push_back(take_node_name(line, "a node or a link"));
+    const std::size_t length = words_.size() / 2;
+    if (words_.size() % 2 == 0 || words_[0] != origin || words_[length] != destination) {
       throw line.error(
           "a route needs its nodes, from the origin to the destination, and then one link fewer");
     }
-    if (find_links(length)) visit({from_, network_.links[links_.back()].head, flow, 0, links_});
+    places_.clear();
+    for (std::size_t k = length + 1; k < words_.size(); ++k) {
+      places_.push_back(line.part(words_[k]).integer("a link"));
+    }
+    const std::span<const Index> links = finder_.find(words_, places_);
+    if (links.empty()) return;
+    visit({network_.links[links.front()].tail, network_.links[links.back()].head, flow, 0, links});
   }
 
  private:
@@ -44,32 +47,11 @@ class PathsReader {
     }
   }
 
-  // The nodes decide. A link's number only tells parallel links apart.
-  bool find_links(std::size_t length) {
-    const std::vector<std::int64_t>& nodes = network_.node_numbers;
-    const auto found = std::lower_bound(nodes.begin(), nodes.end(), numbers_[0]);
-    if (length == 0 || found == nodes.end() || *found != numbers_[0]) return false;
-    Index node = from_ = static_cast<Index>(found - nodes.begin());
-    links_.clear();
-    for (std::size_t k = 1; k <= length; ++k) {
-      Index taken = -1;
-      for (const Index a : leaving_.columns_of(node)) {
-        if (nodes[network_.links[a].head] != numbers_[k]) continue;
-        if (taken < 0 || a + 1 == numbers_[length + k]) taken = a;
-      }
-      if (taken < 0) return false;
-      links_.push_back(taken);
-      node = network_.links[taken].head;
-    }
-    return true;
-  }
-
   const Network& network_;
-  SparseRows leaving_;
+  RouteFinder finder_;
   std::int64_t lines_ = 0;
-  std::vector<std::int64_t> numbers_;
-  Index from_ = 0;
-  std::vector<Index> links_;
+  std::vector<std::string> words_;
+  std::vector<std::int64_t> places_;
 };
 
 }  // namespace

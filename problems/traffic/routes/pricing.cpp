@@ -26,9 +26,9 @@ void report(const Comm& comm, const Network& network, std::vector<Unrouted> pair
   keep_first();
   std::string listed;
   for (const Unrouted& pair : pairs) {
-    listed += fmt::format("{}{} to {} ({:g})", listed.empty() ? "" : ", ",
-                          network.node_numbers[pair.origin], network.node_numbers[pair.destination],
-                          pair.amount);
+    listed +=
+        fmt::format("{}{} to {} ({:g})", listed.empty() ? "" : ", ", network.node_name(pair.origin),
+                    network.node_name(pair.destination), pair.amount);
   }
   if (count > kMostListed) listed += fmt::format(", and {} more", count - kMostListed);
   throw Error::infeasible(fmt::format("there is no route for {:g} trips in {} pair{} of zones: {}",
@@ -46,9 +46,10 @@ std::vector<double> checked_costs(const Comm& comm, const Network& network,
     for (std::size_t a = 0; a < v.size(); ++a) {
       if (cost[a] >= 0 && cost[a] < kInfinity) continue;
       throw Error(Error::Kind::evaluation,
-                  fmt::format("link {}, from node {} to node {}, costs {} at a flow of {}", a + 1,
-                              network.node_numbers[network.links[a].tail],
-                              network.node_numbers[network.links[a].head], cost[a], v[a]));
+                  fmt::format("link {}, from node {} to node {}, costs {} at a flow of {}",
+                              network.place_of(static_cast<Index>(a)) + 1,
+                              network.node_name(network.links[a].tail),
+                              network.node_name(network.links[a].head), cost[a], v[a]));
     }
   };
   comm.together(evaluate, Error::Kind::evaluation);
