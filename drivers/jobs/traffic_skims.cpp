@@ -5,12 +5,6 @@
 namespace minty::cli {
 
 SkimOutput::SkimOutput(const TrafficInput& input) : zones_(input.zones) {
-  const traffic::Network& network = input.network;
-  for (Index node = 0; input.zones.empty() && node < network.nodes(); ++node) {
-    const std::int64_t number = network.node_numbers[node];
-    if (network.stated_zones > 0 && number > network.stated_zones) break;
-    zones_.push_back({std::to_string(number), node});
-  }
   for (const traffic::VehicleClass& vehicles : input.classes) {
     classes_.push_back({.name = vehicles.name,
                         .toll_weight = vehicles.toll_weight,

@@ -5,8 +5,8 @@
 #include "minty/problem/summary.hpp"
 #include "traffic_problem.hpp"
 
-// What comes of a solved problem. docs/formats.md describes the tables. All calls are collective,
-// and none commits its file.
+// What comes of a solved problem. docs/traffic-files.md describes the tables. All calls are
+// collective, and none commits its file.
 
 namespace minty::traffic {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-// Tables with named columns, as spreadsheets save them and docs/formats.md describes them.
+// Tables with named columns, as spreadsheets save them and docs/traffic-files.md describes them.
 
 #include <span>
 #include <string>
