@@ -1,13 +1,14 @@
-"""`minty traffic --skims`."""
+"""`minty traffic --skims`, and trip tables in OMX."""
 
 import csv
 import os
 import resource
 import subprocess
 import unittest
+import zlib
 
 from roads import Roads, numeric_rows
-from support import PATIENCE, MintyTest, command_line, skip_script
+from support import PATIENCE, MintyTest, command_line, error_lines, skip_script
 
 try:
     import h5py
@@ -122,10 +123,30 @@ class SkimTest(Town):
     @unittest.skipIf(HAS_HDF5, "this build has HDF5")
     def test_omx_is_refused_without_hdf5(self):
         self.assertEqual(self.refused([*SOLVE, "--skims", "skims.omx"], "need HDF5").stdout, "")
+        h5py.File(self.folder / "trips.omx", "w").close()
+        self.refused(["traffic", "net.tntp", "trips.omx"], "need HDF5")
 
 
 @unittest.skipUnless(HAS_HDF5, "this build has no HDF5")
 class OmxTest(Town):
+    def omx(self, matrices, lookups={}, name="trips.omx", **storage):
+        with h5py.File(self.folder / name, "w") as file:
+            for key, values in matrices.items():
+                file.create_dataset(f"data/{key}", data=values, **storage)
+            for key, values in lookups.items():
+                file[f"lookup/{key}"] = values
+
+    def edit(self):
+        return h5py.File(self.folder / "trips.omx", "r+")
+
+    def flows(self, trips, ranks=1):
+        run = self.minty("traffic", "net.tntp", trips, *FLAGS, "--flows", "flows", ranks=ranks)
+        self.assertEqual(error_lines(run), [])
+        return self.read("flows")
+
+    def refused_trips(self, *causes, name="trips.omx", ranks=1):
+        self.refused(["traffic", "net.tntp", name], "trips.omx", *causes, ranks=ranks)
+
     def test_omx_skims_hold_what_the_csv_does(self):
         free = [*SOLVE, *FLAGS, "--demand-scale=1e-9", "--skims"]
         self.minty(*free, "skims.csv")
@@ -153,6 +174,116 @@ class OmxTest(Town):
         self.assertEqual((run.returncode, run.stderr),
                          (2, "minty: skims.omx: cannot be written: File too large\n"))
         self.assertEqual((self.files(), self.read("skims.omx")), (before, "earlier"))
+
+    def test_any_type_and_storage_gives_the_same_flows(self):
+        expected = self.flows("trips.tntp")
+        for kind, storage in (("f8", {}), ("u1", {"chunks": (1, 1)}), ("f2", {"chunks": (29, 2)}),
+                              (">i8", {"chunks": (7, 5), "compression": "gzip", "shuffle": True}),
+                              ("i2", {"compression": "gzip", "fletcher32": True}),
+                              ("f4", {"chunks": (99, 29), "maxshape": (None, 29)})):
+            with self.subTest(kind):
+                self.omx({"am": random_trips().astype(kind)}, name="a:b", **storage)
+                self.assertEqual(self.flows("a:b"), expected)
+        self.assertEqual(self.flows("a:b:am", ranks=3), self.flows("trips.tntp", ranks=3))
+
+    def test_chunks_that_were_never_written_hold_no_trips(self):
+        trips = np.zeros((ZONES, ZONES))
+        trips[20, 3] = 50
+        self.write("trips.tntp", as_tntp(trips))
+        with h5py.File(self.folder / "trips.omx", "w") as file:
+            file.create_dataset("data/am", trips.shape, chunks=(1, 1))[20, 3] = 50
+        self.assertEqual(self.flows("trips.omx"), self.flows("trips.tntp"))
+
+    def test_lookups_name_the_zones(self):
+        expected = self.flows("trips.tntp")
+        order = np.random.default_rng(7).permutation(ZONES)
+        trips = {"am": random_trips()[order][:, order]}
+        numbers = order + 1
+        for zones in (numbers, numbers * 1.0, numbers.astype("S4"), list(map(str, numbers))):
+            self.omx(trips, {"taz": zones, "district": order // 9})
+            self.assertEqual(self.flows("trips.omx"), expected)
+
+        self.omx(trips, {"taz": order + 1, "other": np.arange(ZONES) + 1})
+        self.refused_trips("trips.omx:am:LOOKUP", "'other', 'taz'")
+        self.refused_trips("no lookup 'x'", "'other', 'taz'", name="trips.omx:am:x")
+        self.assertEqual(self.flows("trips.omx:am:taz"), expected)
+
+        self.omx({"am": random_trips()[order]}, {"from": order + 1, "to": np.arange(ZONES) + 1})
+        with self.edit() as file:
+            file["lookup/from"].attrs["DIM"], file["lookup/to"].attrs["DIM"] = 0, 1
+        self.assertEqual(self.flows("trips.omx"), expected)
+        self.assertEqual(self.flows("trips.omx:am:from"), expected)
+
+        for zones, cause in ((order // 2, "twice"), (order[1:], "28 entries"), (order + 500, "5")):
+            self.omx(trips, {"taz": zones})
+            self.refused_trips(cause)
+        self.omx({"am": random_trips()[1:, 1:]})
+        self.refused_trips("28 zones and no lookup")
+
+    def test_one_of_several_matrices_must_be_named(self):
+        self.omx({"am": random_trips().T, "pm 2:3": random_trips()})
+        self.refused_trips("trips.omx:MATRIX", "'am', 'pm 2:3'", ranks=3)
+        self.refused_trips("no matrix 'md'", "'am', 'pm 2:3'", name="trips.omx:md")
+        self.assertEqual(self.flows("trips.omx:pm 2:3"), self.flows("trips.tntp"))
+        self.refused(["traffic", "net.tntp", "trips.omx:am", "--skims", "trips.omx"], "overwrite")
+
+    def test_zones_may_be_named_by_text(self):
+        self.write("link.csv", "from,to,capacity,fftt,b,power\n"
+                               "Nord,Süd,9,2,0,1\nSüd,Nord,9,3,0,1\n")
+        self.omx({"am": [[0, 5], [7, 0]]}, {"taz": ["Süd", "Nord"]})
+        self.minty("traffic", "link.csv", "trips.omx", "--json", "out.json", "--skims", "skims.omx")
+        self.assertEqual(self.read_json()["total_cost"], 5 * 3 + 7 * 2)
+        with h5py.File(self.folder / "skims.omx") as file:
+            self.assertEqual(list(file["lookup/zone"].asstr()), ["Nord", "Süd"])
+            self.assertEqual(file["data/cost"][:].tolist(), [[0, 2], [3, 0]])
+
+    def test_bad_cells_are_named(self):
+        for value, cause in ((np.nan, "missing"), (-1, "negative"), (np.inf, "finite"),
+                             (9999, "missing")):
+            trips = random_trips().astype(float)
+            trips[2, 4] = value
+            self.omx({"am": trips})
+            with self.edit() as file:
+                file["data/am"].attrs["NA"] = 9999
+            self.refused_trips("from zone '3' to zone '5'", cause)
+
+    def test_files_that_are_no_trip_tables_are_refused(self):
+        trips = random_trips()
+        for matrices, cause in (({}, "not OMX"), ({"am": trips[1:]}, "28 by 29"),
+                                ({"am": trips[0]}, "square"), ({"am": 3}, "square"),
+                                ({"am": trips.astype("S2")}, "numbers"),
+                                ({"am/pm": trips}, "not an array")):
+            self.omx(matrices)
+            self.refused_trips(cause)
+        self.omx({"am": np.zeros((ZONES, ZONES))}, compression="lzf")
+        self.refused_trips("'lzf'", "zlib")
+
+    def test_cut_off_and_lying_files_are_refused(self):
+        self.omx({"am": random_trips()}, compression="gzip")
+        whole = self.read_bytes("trips.omx")
+        with self.edit() as file:
+            file.attrs["SHAPE"] = [30, 30]
+            chunk = file["data/am"].id.get_chunk_info(0).byte_offset
+        self.refused_trips("SHAPE is 30 by 30")
+        # Byte 107 is in the length of the root group's header.
+        for damaged in (whole[:20], whole[:-1], whole[:chunk + 9] + bytes(9) + whole[chunk + 18:],
+                        whole[:107] + b"\x7f" + whole[108:]):
+            self.write_bytes("trips.omx", damaged)
+            self.refused_trips("cut off or damaged")
+        for packing in ("gzip", None):
+            with h5py.File(self.folder / "trips.omx", "w") as file:
+                data = file.create_dataset("data/am", (29, 29), chunks=True, compression=packing)
+                data.id.write_direct_chunk((0, 0), zlib.compress(bytes(80)))
+            self.refused_trips("a chunk of matrix 'am'")
+        for storage, cause in (({"shape": (10**6, 10**6), "chunks": (1, 1000)}, "cannot hold"),
+                               ({"shape": (9000, 9000), "chunks": (1, 1)}, "cannot hold"),
+                               ({"shape": (29, 29), "external": "net.tntp"}, "other files")):
+            with h5py.File(self.folder / "trips.omx", "w") as file:
+                file.create_dataset("data/am", dtype="u1", **storage)
+            self.refused_trips(cause)
+        with h5py.File(self.folder / "trips.omx", "w") as file:
+            file["data/am"] = h5py.ExternalLink("other.omx", "data/am")
+        self.refused_trips("only a link")
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "minty/io/csv_syntax.hpp"
+#include "problems/traffic/files/omx.hpp"
 #include "problems/traffic/files/trip_table.hpp"
 
 namespace minty::traffic {
@@ -316,10 +317,11 @@ class TripReader final : public TableReader {
 TripTable read_trip_file(const Comm& comm, const std::string& path, const Network& network,
                          Remarks& remarks) {
   TripTable trips(path);
+  remarks.files.push_back(file_of_trips(path));
+  if (read_omx_file(comm, network, trips)) return trips;
   TripReader reader(trips, network);
   const std::int64_t last_line = read_table(comm, path, reader);
   comm.together([&] { reader.finish(last_line, remarks); });
-  remarks.files.push_back(path);
   return trips;
 }
 

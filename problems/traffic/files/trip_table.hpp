@@ -69,6 +69,9 @@ class TripTable {
 TripTable read_trip_file(const Comm& comm, const std::string& path, const Network& network,
                          Remarks& remarks);
 
+/// Collective. Fills `trips` and returns true, if its path names a matrix in OMX.
+bool read_omx_file(const Comm& comm, const Network& network, TripTable& trips);
+
 /// Multiplies the trips of the file `path`.
 void scale_demand(Demand& demand, double scale, const std::string& path);
 
