@@ -228,8 +228,8 @@ TEST_F(Published, ATntpCapacityPerLaneIsMultiplied) {
 }
 
 TEST_F(Published, CarsKeepToTheirUsesInAnySpelling) {
-  const std::string links = lanes_for({"", "ALL", "Auto; Bike", "c", "cwb", "drive alone", "walk",
-                                       "wb", "hov2|bus", "['bike', 'walk']", "zeppelin"});
+  const std::string links = lanes_for({"", "ALL", "Auto; Bike", "walk-auto", "cwb", "drive alone",
+                                       "walk", "wb", "hov2|bus", "['bike', 'walk']", "zeppelin"});
   const Input input = read(links);
   EXPECT_EQ(access(input), Texts{"11111100000"});
   EXPECT_TRUE(says(input.warnings, "'zeppelin', has no known meaning"));
@@ -288,7 +288,8 @@ TEST_F(Published, TripsComeAsAMatrixOrOneByOne) {
   for (const char* text :
        {",1,2,3\n1,4,2,\n2,0,0,0\n3,1,0,0\n", "Morning;;\nO\\D;2;1;3\n3;0;1,0;0\n1;2;4;0\n2;;;\n",
         "zone_id\t1\t2\tTotal\n1\t4\t2\t6\n3\t1\t-\t1\nTotal\t5\t2\t7\n",
-        "0,1,2,3\n1,4,2,0\n2,0,0,0\n3,1,0,0\n", "orig_taz,dest_taz,total\n1,2,2\n3,1,1\n1,1,4\n",
+        "0,1,2,3\n1,4,2,0\n2,0,0,0\n3,1,0,0\n", ",1.0e+00,2.0e+00\n1.0e+00,4,2\n3.0e+00,1,0\n",
+        "orig_taz,dest_taz,total\n1,2,2\n3,1,1\n1,1,4\n",
         "agent_id,o_zone_id,d_zone_id,volume\n1,1,2,1.5\n2,3,1,1\n3,1,2,0.5\n4,1,1,4\n",
         "trip_id,origin,destination,purpose\n1,1,2,w\n2,3,1,w\n3,1,2,s\n4,1,1,s\n5,1,1,s\n6,1,1,"
         "s\n7,1,1,s\n"}) {

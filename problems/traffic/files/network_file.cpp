@@ -64,36 +64,23 @@ bool calls_capacity_per_lane(std::string_view comment) {
   return heading.find("perlane") != std::string::npos || heading.find("/lane") != std::string::npos;
 }
 
-// Says which links no class may use. An unknown use may be the very one that the trips have.
-void remark_on_left_out(const LinkTable& table, const std::vector<bool>& used,
-                        const UseGroups& groups, Remarks& remarks) {
+void remark_on_left_out(const LinkTable& table, const std::vector<bool>& used, Remarks& remarks) {
   std::set<Index> lists;
   for (std::size_t k = 0; k < used.size(); ++k) {
     if (!used[k]) lists.insert(table.rows[k].uses);
   }
   if (lists.empty()) return;
   std::vector<std::string> written;
-  std::set<std::string> unknown;
-  for (const Index list : lists) {
-    written.push_back(quote(table.uses.words()[list]));
-    for (const std::string& use : split_uses(table.uses.words()[list])) {
-      if (!is_known_use(use) && !groups.contains(use)) unknown.insert(quote(use));
-    }
-  }
-  constexpr std::string_view kCure = "name the trips' use with --use, or in a class's column 'use'";
+  written.reserve(lists.size());
+  for (const Index list : lists) written.push_back(quote(table.uses.words()[list]));
   const auto count = std::count(used.begin(), used.end(), false);
   if (count == std::ssize(used)) {
     throw error_at(table.path, table.rows.front().line,
                    fmt::format("the allowed uses, {}, let the trips onto no link: {}",
-                               some_of(written), kCure));
+                               some_of(written), kNamingAUse));
   }
   remarks.notes.push_back(fmt::format("{}: {} left out, being only for {}", table.path,
                                       how_many(count, "link"), some_of(written)));
-  if (unknown.empty()) return;
-  remarks.warnings.push_back(
-      fmt::format("{}: links are left out whose use, {}, has no known meaning: if they should be "
-                  "open, {}",
-                  table.path, some_of({unknown.begin(), unknown.end()}), kCure));
 }
 
 class NetworkReader final : public TableReader {
@@ -157,7 +144,7 @@ class NetworkReader final : public TableReader {
     for (const LinkRow& row : table.rows) {
       used.push_back(std::ranges::any_of(admitted, [&](auto& lists) { return lists[row.uses]; }));
     }
-    remark_on_left_out(table, used, groups, remarks);
+    remark_on_left_out(table, used, remarks);
     const std::vector<Link> links = complete_links(table, options_, units, used, remarks);
     if (!used.empty() && std::count(used.begin(), used.end(), true) == 0) {
       throw error_at(path_, table.rows.front().line, "every link has 0 lanes: fill them in");

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
+#include <cmath>
 #include <set>
 
 #include "minty/io/csv_syntax.hpp"
@@ -35,6 +37,19 @@ bool is_one_of(std::string_view names, std::string_view heading) {
 Index zone_in(const TableRow& row, int column, TripTable& trips) {
   const std::optional<std::int64_t> number = plain_id(row.text(column));
   return number ? trips.zone(*number) : trips.zone(read_id(row, column));
+}
+
+// NumPy writes a matrix's labels as it does its cells: 2.000000e+00.
+Id label_of(const std::string& text) {
+  constexpr double kMostDigits = 1e9;
+  Id id = id_of(text);
+  double value = -1;
+  const char* end = text.data() + text.size();
+  if (text.find('+') != std::string::npos && std::from_chars(text.data(), end, value).ptr == end &&
+      value >= 0 && value < kMostDigits && value == std::floor(value)) {
+    id.number = static_cast<std::int64_t>(value);
+  }
+  return id;
 }
 
 // A row for each pair of zones, or for each trip.
@@ -133,17 +148,17 @@ class TripMatrix {
     std::set<std::string> labels;
     bool all_numbers = true;
     for (const std::string& label : top.subspan(1)) {
-      if (label.empty() || !labels.insert(id_of(label).key()).second) return false;
-      all_numbers = all_numbers && (id_of(label).number || is_total(label));
+      if (label.empty() || !labels.insert(label_of(label).key()).second) return false;
+      all_numbers = all_numbers && (label_of(label).number || is_total(label));
     }
     const auto on_top = [&](const std::string& label) {
-      return labels.contains(id_of(label).key());
+      return labels.contains(label_of(label).key());
     };
     const std::string& corner = top.front();
     if (corner.empty() || corner.find_first_not_of("0123456789.,+-eE") != std::string::npos) {
       return all_numbers || std::ranges::any_of(side, on_top);
     }
-    return corner == "0" && side.size() > 2 && side.size() < top.size() &&
+    return label_of(corner).number == 0 && side.size() > 2 && side.size() < top.size() &&
            std::equal(side.begin(), side.end(), top.begin() + 1);
   }
 
@@ -151,7 +166,7 @@ class TripMatrix {
       : trips_(trips), columns_(top.size(), {"the number of trips", ""}) {
     columns_.front().what = "the origin";
     for (const std::string& label : top.subspan(1)) {
-      destinations_.push_back(is_total(label) ? -1 : trips.zone(id_of(label)));
+      destinations_.push_back(is_total(label) ? -1 : trips.zone(label_of(label)));
     }
   }
 

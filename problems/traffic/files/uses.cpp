@@ -44,6 +44,8 @@ const KnownUse* find_use(std::string_view word) {
   return found == kKnownUses.end() ? nullptr : &*found;
 }
 
+bool is_known_use(std::string_view use) { return find_use(use) != nullptr; }
+
 std::string_view use_around(std::string_view use) {
   const KnownUse* known = find_use(use);
   return known == nullptr ? "" : known->within;
@@ -73,6 +75,35 @@ std::string_view use_within(std::string_view name) {
     if (known != nullptr && !known->within.empty()) return known->name;
   }
   return "";
+}
+
+// The uses that one word stands for.
+std::vector<std::string> split_word(std::string word) {
+  word = lower_case(word);
+  if (word == "only") return {};
+  if (word.size() > 5 && word.ends_with("_only")) word.resize(word.size() - 5);
+  std::vector<std::string> parts = split_at(word, "_-.:");
+  // AequilibraE joins the letters of its modes.
+  if (word.size() <= 4 && word.find_first_not_of("cwbt") == std::string::npos) {
+    parts.clear();
+    for (const char letter : word) parts.emplace_back(1, letter);
+  }
+  const bool joined = !parts.empty() && std::ranges::all_of(parts, is_known_use);
+  return joined && !is_known_use(word) ? parts : std::vector{word};
+}
+
+// The uses in a list, each under one spelling.
+std::vector<std::string> split_uses(std::string_view list) {
+  std::vector<std::string> uses;
+  for (const std::string& phrase : split_at(list, ",;|/&+\"'[](){}\t\n")) {
+    // Blanks part uses, but not those of a name such as "drive alone".
+    const std::vector<std::string> words =
+        find_use(phrase) != nullptr ? std::vector{phrase} : split_at(phrase, " ");
+    for (const std::string& word : words) {
+      for (const std::string& use : split_word(word)) uses.push_back(spell_use(use));
+    }
+  }
+  return uses;
 }
 
 using UseSet = std::set<std::string, std::less<>>;
@@ -151,6 +182,26 @@ class UseMatcher {
   UseSet named_;
 };
 
+// A word of unknown meaning may be the very use of a class that its list keeps out.
+void warn_of_unknown_uses(const std::vector<std::string>& classes,
+                          const std::vector<std::string>& lists, const UseGroups& groups,
+                          const std::vector<std::vector<bool>>& admitted, Remarks& remarks) {
+  UseSet explained;
+  for (const std::string& name : classes) explained.insert(spell_use(name));
+  for (const auto& group : groups) explained.insert(group.first);
+  std::set<std::string> unknown;
+  for (std::size_t k = 0; k < lists.size(); ++k) {
+    if (std::ranges::all_of(admitted, [&](const std::vector<bool>& in) { return in[k]; })) continue;
+    for (const std::string& use : split_uses(lists[k])) {
+      if (!is_known_use(use) && !explained.contains(use)) unknown.insert(quote(use));
+    }
+  }
+  if (unknown.empty()) return;
+  remarks.warnings.push_back(fmt::format(
+      "trips keep off links whose use, {}, has no known meaning: if they should not, {}",
+      some_of({unknown.begin(), unknown.end()}), kNamingAUse));
+}
+
 class UseGroupReader final : public CsvReader {
  public:
   std::span<const TableColumn> columns() const override { return kColumns; }
@@ -168,26 +219,6 @@ class UseGroupReader final : public CsvReader {
 
 }  // namespace
 
-std::vector<std::string> split_uses(std::string_view list) {
-  std::vector<std::string> uses;
-  for (const std::string& phrase : split_at(list, ",;|/&+\"'[](){}\t\n")) {
-    // Blanks part uses, but not those of a name such as "drive alone".
-    const std::vector<std::string> words =
-        find_use(phrase) != nullptr ? std::vector{phrase} : split_at(phrase, " ");
-    for (std::string word : words) {
-      word = lower_case(word);
-      if (word.size() > 5 && word.ends_with("_only")) word.resize(word.size() - 5);
-      // AequilibraE joins the letters of its modes.
-      const bool letters = word.size() <= 4 && word.find_first_not_of("cwbt") == std::string::npos;
-      for (std::size_t k = 0; letters && k < word.size(); ++k) {
-        uses.push_back(spell_use(word.substr(k, 1)));
-      }
-      if (!letters && word != "only") uses.push_back(spell_use(word));
-    }
-  }
-  return uses;
-}
-
 std::string_view use_of_facility(std::string_view facility) {
   constexpr std::array<TableColumn, 3> kFacilities = {
       {{"walk", "footway footpath sidewalk crosswalk walkway pedestrian steps"},
@@ -198,8 +229,6 @@ std::string_view use_of_facility(std::string_view facility) {
   }
   return "";
 }
-
-bool is_known_use(std::string_view use) { return find_use(use) != nullptr; }
 
 UseGroups read_use_groups(const Comm& comm, const std::string& path) {
   UseGroupReader reader;
@@ -237,6 +266,7 @@ std::vector<std::vector<bool>> admit_classes(const std::vector<std::string>& cla
                       quote(name)));
     }
   }
+  warn_of_unknown_uses(classes, lists, groups, admitted, remarks);
   return admitted;
 }
 

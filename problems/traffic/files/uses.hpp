@@ -11,14 +11,12 @@
 
 namespace minty::traffic {
 
-/// The uses in a list, each under one spelling.
-std::vector<std::string> split_uses(std::string_view list);
+/// Ends a message.
+inline constexpr std::string_view kNamingAUse =
+    "name the trips' use with --use, or in a class's column 'use'";
 
 /// The use of a kind of link that is no road, such as "walk" for "footway". Empty for any other.
 std::string_view use_of_facility(std::string_view facility);
-
-/// Whether a use, as `split_uses` spells it, has a known meaning.
-bool is_known_use(std::string_view use);
 
 /// The members of each group of uses.
 using UseGroups = std::map<std::string, std::vector<std::string>>;
