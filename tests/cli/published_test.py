@@ -37,8 +37,8 @@ class Names(MintyTest):
             self.assertEqual([row[:2] for row in self.rows("tolls")], ends)
             self.assert_close([float(row[2]) for row in self.rows("flows")],
                               [0, 20, 10, 30 * (last == "C"), 4, 4 * (last == "C")], 1e-9)
-            self.assertIn(['"A:2"', last, '"A:2" B' + " C" * (last == "C"), "3" + " 4" * (last == "C")],
-                          [row[:2] + row[4:] for row in self.rows("paths")])
+            route = ['"A:2" B C', "3 4"] if last == "C" else ['"A:2" B', "3"]
+            self.assertIn(['"A:2"', last, *route], [r[:2] + r[4:] for r in self.rows("paths")])
             self.minty("traffic", *FILES, "--start-paths", "paths", "--max-iter", 0)
             self.minty("check", *FILES, "--flows", "flows")
             self.write("flows", self.read("flows").replace("North St\t4\t", "North St\t3\t"))
@@ -55,24 +55,28 @@ class Names(MintyTest):
 class Published(MintyTest):
     def solve(self, folder, *more):
         names = FILES if (DATA / folder / "link.csv").exists() else ["net.tntp", "trips.tntp"]
-        self.minty("traffic", *(DATA / folder / name for name in names), "--json", "out.json", *more)
+        self.minty("traffic", *(DATA / folder / name for name in names), "--json", "out.json",
+                   *more)
         return self.read_json()
 
     def test_each_case_gives_its_total_cost(self):
         for folder, cost in {"cases/traffic/centroid": 1000, "cases/traffic/tags": 350,
-                             "cases/traffic/empty-time": 1000.015, "cases/traffic/footpath": 5046.875,
+                             "cases/traffic/empty-time": 1000.015,
+                             "cases/traffic/footpath": 5046.875,
                              "cases/traffic/square": 5046.875, "cases/traffic/text-ids": 400.00914,
                              "gmns/anaheim": 1419913.851, "gmns/sioux-falls": 7480225.345}.items():
             with self.subTest(folder):
                 self.assertAlmostEqual(self.solve(folder)["total_cost"] / cost, 1, delta=1e-7)
 
     def test_lima_and_asu_solve_and_pass_the_check(self):
-        self.refused(["traffic", *(DATA / "gmns/asu" / name for name in FILES)], "--default-capacity")
+        asu = [DATA / "gmns/asu" / name for name in FILES]
+        self.refused(["traffic", *asu], "--default-capacity")
         for folder, more in ("gmns/lima", []), ("gmns/asu", ["--default-capacity", 1000]):
             self.solve(folder, "--flows", "flows", *more)
             self.assertEqual(len(self.read("flows").splitlines()),
                              len((DATA / folder / "link.csv").read_text().splitlines()))
-            self.minty("check", *(DATA / folder / name for name in FILES), "--flows", "flows", *more)
+            self.minty("check", *(DATA / folder / name for name in FILES), "--flows", "flows",
+                       *more)
 
     def test_arlington_is_read_with_a_warning_of_its_turns(self):
         self.write("trips.csv", "o,d,trips\n2,3,10\n")

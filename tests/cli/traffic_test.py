@@ -152,7 +152,8 @@ class TrafficTest(MintyTest):
         self.write("places.csv", nodes)
 
         def flows(*more, ranks=1):
-            self.minty("traffic", "net/link.csv", "trips.csv", "--flows", "flows", *more, ranks=ranks)
+            self.minty("traffic", "net/link.csv", "trips.csv", "--flows", "flows", *more,
+                       ranks=ranks)
             return [row[2] for row in numeric_rows(self.read("flows"))]
 
         self.assertEqual(flows("--nodes", "places.csv", "--report", "r.html"), [5, 5])

@@ -27,6 +27,7 @@ class ClassReader final : public CsvReader {
     }
     if (unknown.empty()) return;
     std::vector<std::string> known;
+    known.reserve(kColumns.size());
     for (const TableColumn& column : kColumns) known.emplace_back(column.names);
     remarks_.warnings.push_back(fmt::format("{}: the values under {} are not used; a class has {}",
                                             header.file, some_of(unknown, unknown.size()),
