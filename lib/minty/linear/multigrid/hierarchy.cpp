@@ -93,10 +93,11 @@ std::vector<CoarseLevel> algebraic_levels(const Matrix& a, const std::string& pr
   return levels;
 }
 
-Matrix triple_product(const Matrix& a, const Matrix& p) {
+// AP, AᵀP or PᵀAP, with `rows` and the columns of P.
+Matrix product_of(MatProductType type, const Matrix& a, const Matrix& p, const Layout& rows) {
   Owned<Mat, MatDestroy> product;
   check(MatProductCreate(a.petsc(), p.petsc(), nullptr, product.out()));
-  check(MatProductSetType(product.get(), MATPRODUCT_PtAP));
+  check(MatProductSetType(product.get(), type));
   // PETSc's faster way has work arrays as long as the whole coarse level, on every rank.
   const double share = 1.0 * a.row_layout().global_size() / a.row_layout().comm().size();
   const bool is_long = p.column_layout().global_size() > std::max(4 * share, 1e5);
@@ -107,7 +108,7 @@ Matrix triple_product(const Matrix& a, const Matrix& p) {
   check(MatProductNumeric(product.get()));
   // Frees what PETSc keeps for a second product.
   check(MatProductClear(product.get()));
-  return {p.column_layout(), p.column_layout(), product.get()};
+  return {rows, p.column_layout(), product.get()};
 }
 
 // A with all rows empty but one of `count` bands on each rank.
@@ -126,16 +127,22 @@ Matrix band_of(const Matrix& a, int band, int count) {
 
 }  // namespace
 
-// On several ranks, PETSc holds about five times P's bytes for AP, which for a smoothed P would set
-// the peak of memory. So a large product is summed over bands of A.
+// On several ranks, PETSc's PᵀAP holds about five times P's bytes, which for a smoothed P would set
+// the peak of memory. So a large product is summed over bands of the rows of A and P.
 Matrix galerkin_product(const Matrix& a, const Matrix& p) {
   constexpr double kManyEntries = 1e6;
   constexpr int kBands = 4;
-  const int ranks = a.row_layout().comm().size();
-  if (ranks == 1 || count_entries(p) < kManyEntries * ranks) return triple_product(a, p);
-  Matrix sum = triple_product(band_of(a, 0, kBands), p);
-  for (int band = 1; band < kBands; ++band)
-    sum = sum.plus(1, triple_product(band_of(a, band, kBands), p));
+  const Layout& coarse = p.column_layout();
+  const int ranks = coarse.comm().size();
+  if (ranks == 1 || count_entries(p) < kManyEntries * ranks) {
+    return product_of(MATPRODUCT_PtAP, a, p, coarse);
+  }
+  const auto part = [&](int band) {
+    const Matrix image = product_of(MATPRODUCT_AB, band_of(a, band, kBands), p, a.row_layout());
+    return product_of(MATPRODUCT_AtB, band_of(p, band, kBands), image, coarse);
+  };
+  Matrix sum = part(0);
+  for (int band = 1; band < kBands; ++band) sum = sum.plus(1, part(band));
   return sum;
 }
 

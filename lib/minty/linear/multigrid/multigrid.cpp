@@ -1,6 +1,7 @@
 #include "minty/linear/multigrid/multigrid.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "minty/linalg/entries.hpp"
 #include "minty/linalg/magnitudes.hpp"
@@ -52,17 +53,24 @@ Multigrid::Multigrid(const Matrix& a, const std::vector<CoarseLevel>& levels, Sy
   };
   levels_.reserve(levels.size() + 1);
   levels_.emplace_back(a);
-  cost_ = sweeps(a);
+  std::array<double, 2> costs = {sweeps(a), 0};
+  auto& [fine_cost, coarse_cost] = costs;
   for (const CoarseLevel& coarse : levels) {
     levels_.back().interpolation = coarse.interpolation;
     Level& level = levels_.emplace_back(coarse.matrix);
     level.b.emplace(coarse.matrix.row_layout());
     if (aggregated || springy || &coarse == &levels.back()) level.matrix = coarse.matrix;
-    cost_ += sweeps(coarse.matrix) + 2 * local_entries(coarse.interpolation);
+    coarse_cost += sweeps(coarse.matrix);
+    (levels_.size() == 2 ? fine_cost : coarse_cost) += 2 * local_entries(coarse.interpolation);
   }
-  cost_ = a.row_layout().comm().sum(cost_);
-  const Matrix& last = levels.empty() ? a : levels.back().matrix;
+  a.row_layout().comm().sum(costs);
   const bool symmetric = symmetry != Symmetry::none;
+  // Without symmetry one visit need not converge, and a second would square its error.
+  if (aggregated && symmetric && levels.size() > 1 && coarse_cost < 0.3 * fine_cost) {
+    first_visit_.emplace(levels_[1].x.layout());
+  }
+  cost_ = fine_cost + (first_visit_ ? 2 : 1) * coarse_cost;
+  const Matrix& last = levels.empty() ? a : levels.back().matrix;
   coarsest_.emplace(last.row_layout().comm(), prefix,
                     symmetric ? Technique::fixed_order : Technique::pivoted, symmetry);
   coarsest_matrix_ = last.copy();
@@ -99,7 +107,8 @@ bool Multigrid::set_up(const Vector& theta, const Matrix* springs) {
         aggregated_ ? Vector(level.x.layout()) : lumped(shift, *finer.interpolation, finer.work);
     if (added) {
       added = local_product(*added, *finer.interpolation);
-      level.smoother = Smoother(level.matrix->plus(1, *added));
+      // The sum starts as a copy of its first term, so that is the small one.
+      level.smoother = Smoother(added->plus(1, *level.matrix));
     }
     level.smoother.set_shift(shift, nullptr);
   }
@@ -124,6 +133,14 @@ void Multigrid::apply(Vec r, Vec z) {
   std::ranges::copy(levels_.front().x.local(), WriteEntries(z).all().begin());
 }
 
+void Multigrid::revisit() {
+  Level& level = levels_[1];
+  level.smoother.subtract_product(level.x, *level.b, level.work);
+  std::swap(level.x, *first_visit_);
+  cycle(1, level.b->local());
+  for (Index i = 0; i < level.x.local_size(); ++i) level.x[i] += (*first_visit_)[i];
+}
+
 void Multigrid::cycle(std::size_t depth, std::span<const double> b) {
   Level& level = levels_[depth];
   if (!level.interpolation && coarsest_) return coarsest_->apply(level.b->petsc(), level.x.petsc());
@@ -134,6 +151,7 @@ void Multigrid::cycle(std::size_t depth, std::span<const double> b) {
     for (Index i = 0; depth == 0 && i < work.local_size(); ++i) work[i] *= damping_[i];
     level.interpolation->apply_transpose(work, *coarse.b);
     cycle(depth + 1, coarse.b->local());
+    if (depth == 0 && first_visit_) revisit();
     level.interpolation->apply(coarse.x, work);
     for (Index i = 0; i < work.local_size(); ++i)
       level.x[i] += (depth == 0 ? damping_[i] : 1) * work[i];

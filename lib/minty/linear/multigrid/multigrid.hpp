@@ -17,6 +17,9 @@ namespace minty {
 /// coarse levels are damped by A_ii / (A_ii + θ_i), which keeps them off the entries that θ holds
 /// still. What is left of θ reaches the coarse levels like the springs, as PᵀθP. Where P only
 /// interpolates between values, it is lumped to the diagonal instead, which costs far less.
+///
+/// Aggregates are large, so each further level of them costs iterations. Where the coarse levels
+/// are cheap, the cycle visits them twice. Doing so at every level would add mostly messages.
 class Multigrid final : public Inverse {
  public:
   /// It keeps no hold on `a`, which has a positive diagonal. `aggregated` says where the levels
@@ -46,10 +49,14 @@ class Multigrid final : public Inverse {
   };
 
   bool factor_coarsest(const Vector& shift, const std::optional<Matrix>& added);
+  /// Improves the first coarse level's x by a cycle on its residual.
+  void revisit();
   void cycle(std::size_t depth, std::span<const double> b);
 
   bool aggregated_;
   std::vector<Level> levels_;
+  /// Present if the coarse levels are visited twice.
+  std::optional<Vector> first_visit_;
   Vector damping_;
   double cost_ = 0;
   /// Absent where coarsening has stalled on a large level, which is then only smoothed.

@@ -115,6 +115,15 @@ void Smoother::sweep_down(std::span<const double> b, Vector& x, Vector& residual
   }
 }
 
+void Smoother::subtract_product(const Vector& x, Vector& b, Vector& work) const {
+  const bool outside = apply_outside(x, work);
+  const double* values = x.local().data();
+  for (Index i = 0; i < x.local_size(); ++i) {
+    b[i] -= values[i] / inverse_[i] + (outside ? work[i] : 0) +
+            diagonal_[i] * (lower_.times(i, values) + upper_.times(i, values));
+  }
+}
+
 void Smoother::sweep_up(std::span<const double> b, Vector& x, Vector& work) {
   const bool outside = apply_outside(x, work);
   double* values = x.local().data();

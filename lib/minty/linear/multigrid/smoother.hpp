@@ -25,6 +25,8 @@ class Smoother {
   void sweep_down(std::span<const double> b, Vector& x, Vector& residual);
   /// A backward sweep from x. `work` is overwritten.
   void sweep_up(std::span<const double> b, Vector& x, Vector& work);
+  /// Takes the whole matrix times x from b.
+  void subtract_product(const Vector& x, Vector& b, Vector& work) const;
 
   const Vector& diagonal() const { return diagonal_; }
 
