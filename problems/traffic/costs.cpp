@@ -8,9 +8,6 @@
 namespace minty::traffic {
 namespace {
 
-constexpr double kTheta = 0.2;
-constexpr double kSteepness = 4;
-
 // load^(power − 1), without std::pow for the usual powers. Below a power of 1 it is infinite at
 // zero, so it is taken at a small load there.
 double reduced_power(double load, double power) {
@@ -43,8 +40,8 @@ BprCosts::BprCosts(const Network& network, const CostOptions& options) {
   require_positive(options.period, "period");
   for (const Link& link : network.links) {
     Term term = {fixed_cost(link, options), link.free_flow_time * link.b,
-                 1 / (options.period * link.capacity), link.power};
-    if (term.power == 0 || term.factor == 0) term = {term.fixed + term.factor, 0, 0, 1};
+                 1 / (options.period * link.capacity), link.power, link.preload};
+    if (term.power == 0 || term.factor == 0) term = {term.fixed + term.factor, 0, 0, 1, 0};
     if (!(term.fixed >= 0 && term.fixed < kInfinity)) {
       throw Error::input(
           fmt::format("{} costs {} when empty: costs must be finite and not negative",
@@ -55,6 +52,9 @@ BprCosts::BprCosts(const Network& network, const CostOptions& options) {
       throw Error::input(describe(network, link) +
                          " needs a positive capacity, and a B and a power that are not negative");
     }
+    if (!(link.preload >= 0 && link.preload < kInfinity)) {
+      throw Error::input(describe(network, link) + " needs a finite preload of 0 or more");
+    }
     links_.push_back(term);
   }
 }
@@ -64,7 +64,7 @@ void BprCosts::update(std::span<const Index> changed, std::span<const double> v,
   for (const Index a : changed) {
     const Term& term = links_[a];
     // Rounding can leave a flow just below zero.
-    const double load = std::max(v[a], 0.0) * term.per_capacity;
+    const double load = (std::max(v[a], 0.0) + term.preload) * term.per_capacity;
     const double rise = term.factor * reduced_power(load, term.power);
     cost[a] = term.fixed + rise * load;
     slope[a] = rise * term.power * term.per_capacity;
@@ -87,8 +87,11 @@ double BprCosts::objective(std::span<const double> v) const {
   long double sum = 0;
   for (Index a = 0; a < size(); ++a) {
     const Term& term = links_[a];
-    const double load = std::max(v[a], 0.0) * term.per_capacity;
-    sum += v[a] * (term.fixed + term.factor * std::pow(load, term.power) / (term.power + 1));
+    const auto integral = [&](double flow) {
+      return flow * term.factor * std::pow(flow * term.per_capacity, term.power) / (term.power + 1);
+    };
+    sum +=
+        v[a] * term.fixed + integral(std::max(v[a], 0.0) + term.preload) - integral(term.preload);
   }
   return static_cast<double>(sum);
 }
@@ -119,12 +122,15 @@ PriorityCosts::PriorityCosts(const Network& network, const CostOptions& options,
     load_.end_row();
   }
   dependents_ = SparseRows::from_entries(size(), reversed);
+  std::vector<double> preloads(links.size());
+  std::ranges::transform(links, preloads.begin(), &Link::preload);
+  for (Index a = 0; a < size(); ++a) preloads_.push_back(load_.dot(a, preloads));
 }
 
 void PriorityCosts::update_minor(Index link, std::span<const double> v, std::span<double> cost,
                                  std::span<double> slope) const {
   // ln(1 + e^z) and its derivative, in forms that cannot overflow.
-  const double z = kTheta * kSteepness * (load_.dot(link, v) - 1);
+  const double z = kTheta * kSteepness * (load_.dot(link, v) + preloads_[link] - 1);
   const double small = std::exp(-std::abs(z));
   cost[link] = fixed_[link] + (std::max(z, 0.0) + std::log(1 + small)) / kTheta;
   slope[link] = kSteepness * per_minor_capacity_ * (z > 0 ? 1 : small) / (1 + small);

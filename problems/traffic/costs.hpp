@@ -15,6 +15,8 @@ struct CostOptions {
 };
 
 /// t0 (1 + B (v / (H c))^power) + toll_weight · toll + distance_weight · length
+///
+/// Here and below, v includes the link's preload.
 class BprCosts final : public AggregateCosts {
  public:
   /// Throws if an option is out of range, or a link would cost less than nothing.
@@ -25,16 +27,17 @@ class BprCosts final : public AggregateCosts {
               std::span<double> slope) const override;
   SparseRows jacobian(std::span<const double> v) const override;
 
-  /// Beckmann's objective, which the equilibrium minimizes: each cost integrated from 0 to v.
+  /// Beckmann's objective, which the equilibrium minimizes: each cost integrated over the flow.
   double objective(std::span<const double> v) const;
 
  private:
-  // cost = fixed + factor (v · per_capacity)^power
+  // cost = fixed + factor ((v + preload) · per_capacity)^power
   struct Term {
     double fixed;
     double factor;
     double per_capacity;
     double power;
+    double preload;
   };
   std::vector<Term> links_;
 };
@@ -47,6 +50,9 @@ class BprCosts final : public AggregateCosts {
 /// Jacobian is asymmetric, and the map is not monotone where priority links are lightly loaded.
 class PriorityCosts final : public AggregateCosts {
  public:
+  static constexpr double kTheta = 0.2;
+  static constexpr double kSteepness = 4;
+
   /// `minor_capacity` is c0.
   PriorityCosts(const Network& network, const CostOptions& options, double minor_capacity);
 
@@ -68,6 +74,51 @@ class PriorityCosts final : public AggregateCosts {
   SparseRows dependents_;
   std::vector<double> fixed_;
   double per_minor_capacity_;
+  /// What the preloads add to each x.
+  std::vector<double> preloads_;
+};
+
+/// What one more unit of flow on a link costs all the traffic that is assigned: c + Kᵀv. The
+/// equilibrium under these is the system optimum, which has the least total cost. A TrafficProblem
+/// chooses routes by them, and reports the actual costs.
+class MarginalCosts final : public AggregateCosts {
+ public:
+  /// Of BprCosts.
+  MarginalCosts(const Network& network, const CostOptions& options);
+  /// Of PriorityCosts, whose total is not convex. So the optimum may be a local one.
+  MarginalCosts(const Network& network, const CostOptions& options, double minor_capacity);
+
+  const AggregateCosts& actual() const { return *actual_; }
+
+  Index size() const override { return actual_->size(); }
+  void update(std::span<const Index> changed, std::span<const double> v, std::span<double> cost,
+              std::span<double> slope) const override;
+  SparseRows jacobian(std::span<const double> v) const override;
+
+ private:
+  struct Term {
+    double power;
+    double preload;
+    /// Of its flow in the x of its junction.
+    double weight;
+    bool yields;
+    Index junction;
+  };
+  /// The derivatives of a time by x.
+  struct Bend {
+    double first;
+    double second;
+  };
+
+  Bend bend_of(Index minor, double slope) const;
+  /// Turns the actual costs and slopes of these links into marginal ones.
+  void add_margins(std::span<const Index> junction, std::span<const double> v,
+                   std::span<double> cost, std::span<double> slope) const;
+
+  std::unique_ptr<const AggregateCosts> actual_;
+  std::vector<Term> links_;
+  /// Each row lists links whose costs depend on each other's flows only.
+  SparseRows junctions_;
 };
 
 }  // namespace minty::traffic

@@ -29,7 +29,8 @@ bool AggregateProblem::evaluate(const Vector& x, Vector& f) {
   std::vector<double> slope(v.size());
   costs().update_all(v, cost, slope);
   const SparseRows& b = *columns();
-  for (Index j = 0; j < f.local_size(); ++j) f[j] = b.dot(j, cost);
+  const std::span<const double> own = own_costs();
+  for (Index j = 0; j < f.local_size(); ++j) f[j] = b.dot(j, cost) + (own.empty() ? 0 : own[j]);
   return true;
 }
 

@@ -29,7 +29,7 @@ class AggregateCosts {
                           std::span<double> slope) const;
 };
 
-/// F(x) = Bᵀc(offset + Bx) on a product of simplices, with B made of zeros and ones: each block
+/// F(x) = Bᵀc(offset + Bx) + q on a product of simplices, with B made of zeros and ones: each block
 /// shares its total among options, and an option costs the sum of the aggregates that it uses.
 ///
 /// This form gives the factored Jacobian BᵀKB, and lets `block-descent` update one block without
@@ -51,6 +51,9 @@ class AggregateProblem : public Problem {
 
   bool evaluate(const Vector& x, Vector& f) final;
   Jacobian jacobian(const Vector& x) final;
+
+  /// q: a constant for each of this rank's options, or nothing if all are zero.
+  virtual std::span<const double> own_costs() const { return {}; }
 };
 
 }  // namespace minty

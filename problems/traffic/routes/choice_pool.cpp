@@ -1,26 +1,38 @@
 #include "problems/traffic/routes/choice_pool.hpp"
 
+#include <array>
+#include <bit>
 #include <utility>
 
 namespace minty::traffic {
 namespace {
 
-// A choice travels as its number of options, and then each option's length and links.
-void pack(const Choices& choices, Index c, std::vector<Index>& shape) {
-  shape.push_back(choices.starts[c + 1] - choices.starts[c]);
+// The most links that a rank sends at a time, so that the copies in transit stay small.
+constexpr std::size_t kLinksPerRound = 1 << 19;
+
+// A choice travels as the two halves of its hash, its number of options, and then each option's
+// length and links. Its demand and flows travel apart.
+void pack(const Choices& choices, Index c, std::vector<Index>& shape,
+          std::vector<double>& amounts) {
+  const auto halves = std::bit_cast<std::array<std::int32_t, 2>>(choices.hashes[c]);
+  shape.insert(shape.end(), {halves[0], halves[1], choices.starts[c + 1] - choices.starts[c]});
+  amounts.push_back(choices.demands[c]);
   for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {
     const std::span<const Index> links = choices.links->columns_of(j);
     shape.push_back(static_cast<Index>(links.size()));
     shape.insert(shape.end(), links.begin(), links.end());
+    amounts.push_back(choices.flows[j]);
   }
 }
 
-// `amounts` has each choice's demand, and then its flows. Returns the choices' numbers.
-std::vector<Index> unpack(std::span<const Index> shape, std::span<const double> amounts,
-                          ChoiceBuilder& builder) {
-  std::vector<Index> numbers;
+// Appends the choices' numbers.
+void unpack(std::span<const Index> shape, std::span<const double> amounts, ChoiceBuilder& builder,
+            std::vector<Index>& numbers) {
   auto amount = amounts.begin();
   for (std::size_t at = 0; at < shape.size();) {
+    const std::array halves = {static_cast<std::int32_t>(shape[at]),
+                               static_cast<std::int32_t>(shape[at + 1])};
+    at += 2;
     builder.clear();
     const double demand = *amount++;
     for (Index options = shape[at++]; options > 0; --options) {
@@ -28,9 +40,8 @@ std::vector<Index> unpack(std::span<const Index> shape, std::span<const double> 
       builder.add_option(links, {}, *amount++ / demand);
       at += links.size() + 1;
     }
-    numbers.push_back(builder.finish_as_given(demand));
+    numbers.push_back(builder.finish_as_given(std::bit_cast<std::uint64_t>(halves), demand));
   }
-  return numbers;
 }
 
 }  // namespace
@@ -41,21 +52,28 @@ ChoicePool::ChoicePool(const Comm& comm, const Choices& local, Index links) : co
     return;
   }
   sent_.resize(comm.size());
-  std::vector<std::vector<Index>> shapes(comm.size());
-  std::vector<std::vector<double>> amounts(comm.size());
-  for (Index c = 0; c < local.size(); ++c) {
-    const std::size_t owner = local.hashes[c] % sent_.size();
-    sent_[owner].push_back(c);
-    pack(local, c, shapes[owner]);
-    amounts[owner].push_back(local.demands[c]);
-    amounts[owner].insert(amounts[owner].end(), local.flows.begin() + local.starts[c],
-                          local.flows.begin() + local.starts[c + 1]);
-  }
-  shapes = comm.exchange(std::move(shapes));
-  amounts = comm.exchange(std::move(amounts));
+  received_.resize(comm.size());
+  // Hashes spread the choices evenly, so no rank gets much more than the largest had.
+  std::array sizes = {1.0 * local.size(), 1.0 * static_cast<double>(local.links->column.size())};
+  comm.max(sizes);
+  const auto most_links = static_cast<std::size_t>(sizes[1]);
   ChoiceBuilder builder(links);
-  for (int from = 0; from < comm.size(); ++from) {
-    received_.push_back(unpack(std::exchange(shapes[from], {}), amounts[from], builder));
+  builder.reserve(static_cast<std::size_t>(sizes[0]), most_links + most_links / 8);
+  const auto rounds = static_cast<std::int64_t>(most_links / kLinksPerRound + 1);
+  Index c = 0;
+  for (std::int64_t round = 1; round <= rounds; ++round) {
+    std::vector<std::vector<Index>> shapes(comm.size());
+    std::vector<std::vector<double>> amounts(comm.size());
+    for (; c < local.size() * round / rounds; ++c) {
+      const std::size_t owner = local.hashes[c] % sent_.size();
+      sent_[owner].push_back(c);
+      pack(local, c, shapes[owner], amounts[owner]);
+    }
+    shapes = comm.exchange(std::move(shapes));
+    amounts = comm.exchange(std::move(amounts));
+    for (int from = 0; from < comm.size(); ++from) {
+      unpack(shapes[from], amounts[from], builder, received_[from]);
+    }
   }
   owned_ = builder.take();
 }

@@ -1,6 +1,7 @@
 #include "problems/traffic/routes/choices.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "minty/core/scramble.hpp"
 
@@ -13,6 +14,12 @@ std::size_t first_slot(std::uint64_t hash, std::size_t slots) { return (hash >> 
 
 }  // namespace
 
+void Choices::scatter(std::span<double> link_flows) const {
+  for (Index j = 0; j < links->rows(); ++j) {
+    if (flows[j] != 0) links->scatter(j, flows[j], link_flows);
+  }
+}
+
 void Choices::set_flows(std::span<const double> option_flows) {
   std::copy(option_flows.begin(), option_flows.end(), flows.begin());
   for (Index c = 0; c < size(); ++c) {
@@ -22,6 +29,11 @@ void Choices::set_flows(std::span<const double> option_flows) {
     for (auto flow = begin; flow != end; ++flow) missing -= *flow;
     *std::max_element(begin, end) += missing;
   }
+}
+
+void ChoiceBuilder::reserve(std::size_t choices, std::size_t links) {
+  choices_.links->column.reserve(links);
+  if (2 * choices > table_.size()) rebuild_table(std::bit_ceil(2 * choices));
 }
 
 void ChoiceBuilder::clear() {
@@ -41,16 +53,14 @@ Index ChoiceBuilder::finish(double demand) {
   remove_common_links();
   hash_options();
   sort_and_merge_options();
-  return options_.size() < 2 ? -1 : merge(demand);
+  if (options_.size() < 2) return -1;
+  std::uint64_t hash = 0;
+  for (const Option& option : options_) hash = scramble(hash + option.hash);
+  return finish_as_given(hash, demand);
 }
 
-Index ChoiceBuilder::finish_as_given(double demand) {
-  hash_options();
-  return merge(demand);
-}
-
-Index ChoiceBuilder::merge(double demand) {
-  const Index choice = find_or_add();
+Index ChoiceBuilder::finish_as_given(std::uint64_t hash, double demand) {
+  const Index choice = find_or_add(hash);
   choices_.demands[choice] += demand;
   for (std::size_t k = 0; k < options_.size(); ++k) {
     choices_.flows[choices_.starts[choice] + k] += demand * options_[k].share;
@@ -113,9 +123,7 @@ void ChoiceBuilder::sort_and_merge_options() {
   options_.resize(last + 1);
 }
 
-Index ChoiceBuilder::find_or_add() {
-  std::uint64_t hash = 0;
-  for (const Option& option : options_) hash = scramble(hash + option.hash);
+Index ChoiceBuilder::find_or_add(std::uint64_t hash) {
   SparseRows& links = *choices_.links;
   std::size_t slot = first_slot(hash, table_.size());
   for (; table_[slot] >= 0; slot = (slot + 1) & (table_.size() - 1)) {
@@ -137,12 +145,12 @@ Index ChoiceBuilder::find_or_add() {
   choices_.starts.push_back(links.rows());
   choices_.flows.resize(links.rows());
   choices_.demands.push_back(0);
-  if (2 * choices_.hashes.size() > table_.size()) grow_table();
+  if (2 * choices_.hashes.size() > table_.size()) rebuild_table(4 * table_.size());
   return choices_.size() - 1;
 }
 
-void ChoiceBuilder::grow_table() {
-  table_.assign(4 * table_.size(), -1);
+void ChoiceBuilder::rebuild_table(std::size_t slots) {
+  table_.assign(slots, -1);
   for (Index c = 0; c < choices_.size(); ++c) {
     std::size_t slot = first_slot(choices_.hashes[c], table_.size());
     while (table_[slot] >= 0) slot = (slot + 1) & (table_.size() - 1);

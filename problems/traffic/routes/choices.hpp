@@ -29,6 +29,8 @@ struct Choices {
             links->column.data() + links->start[starts[choice + 1]]};
   }
 
+  /// Adds the options' flows to their links'.
+  void scatter(std::span<double> link_flows) const;
   /// Takes the options' flows, and removes any rounding from each choice's sum.
   void set_flows(std::span<const double> option_flows);
 };
@@ -37,6 +39,9 @@ struct Choices {
 class ChoiceBuilder {
  public:
   explicit ChoiceBuilder(Index links) : table_(64, -1), count_(links) {}
+
+  /// Makes room for so many choices and links. Growing later would hold the links twice.
+  void reserve(std::size_t choices, std::size_t links);
 
   /// Starts a choice.
   void clear();
@@ -49,7 +54,7 @@ class ChoiceBuilder {
   /// Whether the last `finish` found any such link.
   bool had_common_links() const { return had_common_links_; }
   /// `finish` for the options of a choice from another builder, which keep their order.
-  Index finish_as_given(double demand);
+  Index finish_as_given(std::uint64_t hash, double demand);
 
   const Choices& choices() const { return choices_; }
   Choices take() { return std::move(choices_); }
@@ -70,9 +75,8 @@ class ChoiceBuilder {
   void remove_common_links();
   void hash_options();
   void sort_and_merge_options();
-  Index find_or_add();
-  void grow_table();
-  Index merge(double demand);
+  Index find_or_add(std::uint64_t hash);
+  void rebuild_table(std::size_t slots);
 
   Choices choices_;
   /// The choices by their hashes, with open addressing. At least half of the slots hold −1.

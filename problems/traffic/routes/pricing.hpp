@@ -1,6 +1,5 @@
 #pragma once
 
-#include "minty/problem/aggregate_problem.hpp"
 #include "problems/traffic/routes/route_store.hpp"
 #include "problems/traffic/shortest/shortest_paths.hpp"
 #include "problems/traffic/traffic_problem.hpp"
@@ -16,6 +15,14 @@ struct Prices {
   std::vector<NewRoutes> found;
 };
 
+/// What a new route must save to be worth adding. Both must be exceeded.
+struct Margin {
+  /// Of the cost of the pair's best route so far.
+  double share = 0;
+  /// For all the pair's trips together.
+  double amount = 0;
+};
+
 /// Trips that have no route.
 struct Unrouted {
   Index origin;
@@ -23,49 +30,44 @@ struct Unrouted {
   double amount;
 };
 
-/// Finds routes for one rank's share of the demand.
+/// Collective. Throws an Error of kind `infeasible` if any rank has such pairs, naming the first
+/// few of all. `whose` is the name of their class, or empty.
+void require_routed(const Comm& comm, const Network& network, const std::string& whose,
+                    std::vector<Unrouted> pairs);
+
+/// Finds routes for one rank's share of a demand. No call communicates.
 class Pricing {
  public:
-  /// The network and the demand must outlive this.
-  Pricing(const Comm& comm, const Network& network, const Demand& demand);
+  /// For so many origins per set of costs. The network must outlive this.
+  Pricing(const Network& network, std::size_t origins);
 
-  /// Collective. One route for each pair. Origins load in rounds, each seeing the congestion of
-  /// those before. Throws an Error of kind `infeasible` that lists any pairs with no route.
-  RouteStore first_routes(const AggregateCosts& costs);
-
-  /// Collective. The same for the pairs of a store that have no route yet.
-  void complete(RouteStore& store, const AggregateCosts& costs);
+  /// Gives a shortest route to each pair that has none, for one in `rounds` of the origins. Adds
+  /// their trips to `flows`, and notes those that it cannot serve.
+  void complete(RouteStore& store, const Demand& demand, std::span<const double> link_costs,
+                std::size_t round, std::size_t rounds, std::span<double> flows,
+                std::vector<Unrouted>& unrouted);
 
   /// Visits the pairs in turn.
-  void survey(const RouteStore& store, std::span<const double> link_costs,
+  void survey(const RouteStore& store, const Demand& demand, std::span<const double> link_costs,
               const std::function<void(const Pair&)>& visit);
 
-  /// Compares the routes in store with shortest ones. A route is worth adding if it saves more than
-  /// the share `margin` of its cost.
-  Prices price(const RouteStore& store, std::span<const double> link_costs, double margin);
+  /// Compares the routes in store with shortest ones.
+  Prices price(const RouteStore& store, const Demand& demand, std::span<const double> link_costs,
+               Margin margin);
 
  private:
-  /// Searches from the batch of origins that starts at `first`, and returns its size.
-  int search(std::size_t first);
+  /// Searches from each of `origins`, which are places in the demand, and calls `visit` with its
+  /// lane and that place.
+  void search(const Demand& demand, std::span<const std::size_t> origins,
+              std::span<const double> link_costs,
+              const std::function<void(int lane, std::size_t origin)>& visit);
 
-  /// Searches from every origin in turn, and calls `visit` with its lane and its place.
-  void for_each_origin(std::span<const double> link_costs,
-                       const std::function<void(int lane, std::size_t origin)>& visit);
+  /// A shortest route for each of these pairs.
+  LinkLists routes_of(int lane, const OriginDemand& trips, std::span<const Index> pairs);
 
-  /// Puts a shortest route in `route_`, or else leaves that empty and notes the pair.
-  void find_route(int lane, const OriginDemand& trips, std::size_t pair,
-                  std::vector<Unrouted>& unrouted);
-
-  Comm comm_;
-  const Network& network_;
-  const Demand& demand_;
   std::unique_ptr<ShortestPaths> paths_;
   std::vector<Index> route_;
-  LinkListsBuilder lists_;
+  LinkTreeBuilder tree_;
 };
-
-/// Collective. The costs at the link flows v. Throws if one is negative or not finite.
-std::vector<double> checked_costs(const Comm& comm, const Network& network,
-                                  const AggregateCosts& costs, std::span<const double> v);
 
 }  // namespace minty::traffic

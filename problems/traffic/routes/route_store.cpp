@@ -10,23 +10,26 @@ namespace {
 // that order.
 class RouteJoiner {
  public:
-  explicit RouteJoiner(const Network& network) : network_(network), leaving_(network.nodes(), -1) {}
+  explicit RouteJoiner(const Network& network) : leaving_(network.nodes(), -1) {
+    for (const Link& link : network.links) ends_.push_back({link.tail, link.head});
+  }
 
   // `trunk` is in order already. The result lasts until the next call.
   std::span<Index> join(Index origin, std::span<const Index> trunk, std::span<const Index> option) {
-    for (const Index a : option) leaving_[network_.links[a].tail] = a;
+    for (const Index a : option) leaving_[ends_[a].first] = a;
     route_.resize(trunk.size() + option.size());
     auto next = trunk.begin();
     Index node = origin;
     for (Index& a : route_) {
       a = leaving_[node] < 0 ? *next++ : std::exchange(leaving_[node], -1);
-      node = network_.links[a].head;
+      node = ends_[a].second;
     }
     return route_;
   }
 
  private:
-  const Network& network_;
+  // Each link's tail and head, closer together than in the network.
+  std::vector<std::pair<Index, Index>> ends_;
   std::vector<Index> leaving_;
   std::vector<Index> route_;
 };
@@ -59,22 +62,22 @@ class Revision {
       for (Index& choice : routes.choice) choice = choice < 0 ? -1 : successor_[choice];
       return;
     }
+    trunks_.reopen(routes.trunks);
     Index next = 0;
     for (Index k = 0; k < routes.trunks.size(); ++k) {
-      routes.trunks.read(k, trunk_);
       Index& choice = routes.choice[k];
       if (next < found.links.size() && found.pairs[next] == k) {
-        found.links.read(next++, route_);
-        choice = widen(choice, trips.amounts[k]);
-        add_trunk(route_, choice);
+        const std::span<Index> route = found.links.read(next++, route_);
+        choice = widen(routes.trunks.read(k, trunk_), route, choice, trips.amounts[k]);
+        set_trunk(k, route, choice);
       } else if (settles(choice)) {
+        const std::span<const Index> trunk = routes.trunks.read(k, trunk_);
         Index kept = old_.starts[choice];
         while (!keep_[kept]) ++kept;
         choice = successor_[choice];
-        add_trunk(joiner_.join(trips.origin, trunk_, old_.links->columns_of(kept)), choice);
-      } else {
-        trunks_.add(trunk_);
-        if (choice >= 0) choice = successor_[choice];
+        set_trunk(k, joiner_.join(trips.origin, trunk, old_.links->columns_of(kept)), choice);
+      } else if (choice >= 0) {
+        choice = successor_[choice];
       }
     }
     routes.trunks = trunks_.take();
@@ -92,22 +95,23 @@ class Revision {
     }
   }
 
-  // The choice of a pair with the trunk `trunk_` that gains `route_`. The ends that those two
+  // The choice of a pair that gains a route. The ends that this and its trunk
   // share are most of their links, and cannot be in question.
-  Index widen(Index choice, double demand) {
+  Index widen(std::span<const Index> trunk, std::span<const Index> route, Index choice,
+              double demand) {
     const auto [trunk_begin, route_begin] =
-        std::mismatch(trunk_.begin(), trunk_.end(), route_.begin(), route_.end());
+        std::mismatch(trunk.begin(), trunk.end(), route.begin(), route.end());
     const auto [trunk_end, route_end] =
-        std::mismatch(trunk_.rbegin(), std::reverse_iterator(trunk_begin), route_.rbegin(),
+        std::mismatch(trunk.rbegin(), std::reverse_iterator(trunk_begin), route.rbegin(),
                       std::reverse_iterator(route_begin));
     start_from(choice, {trunk_begin, trunk_end.base()});
     builder_.add_option({route_begin, route_end.base()}, {}, 0);
     return builder_.finish(demand);
   }
 
-  // Adds what is left of one of a pair's routes without the links of its new choice.
-  void add_trunk(std::span<Index> route, Index choice) {
-    if (choice < 0) return trunks_.add(route);
+  // A trunk is what is left of one of a pair's routes without the links of its new choice.
+  void set_trunk(Index pair, std::span<Index> route, Index choice) {
+    if (choice < 0) return trunks_.replace(pair, route);
     const std::span<const Index> in_question = builder_.choices().links_of(choice);
     for (const Index a : in_question) mark_[a] = 1;
     std::size_t kept = 0;
@@ -116,7 +120,7 @@ class Revision {
       kept += 1 - mark_[a];
     }
     for (const Index a : in_question) mark_[a] = 0;
-    trunks_.add(route.first(kept));
+    trunks_.replace(pair, route.first(kept));
   }
 
   const Choices& old_;
@@ -134,6 +138,36 @@ class Revision {
 
 }  // namespace
 
+void OriginRoutes::give_first_routes(Index pairs, NewRoutes found) {
+  choice.resize(pairs, -1);
+  if (found.links.size() == pairs) {
+    trunks = std::move(found.links);
+    return;
+  }
+  LinkListsBuilder builder;
+  builder.reopen(trunks);
+  for (Index k = trunks.size(); k < pairs; ++k) builder.add({});
+  std::vector<Index> room;
+  for (Index i = 0; i < found.links.size(); ++i) {
+    builder.replace(found.pairs[i], found.links.read(i, room));
+  }
+  trunks = builder.take();
+}
+
+std::int64_t RouteStore::count_routes() const {
+  std::int64_t count = 0;
+  for (const OriginRoutes& routes : origins) {
+    for (Index k = 0; k < routes.trunks.size(); ++k) {
+      const Index c = routes.choice[k];
+      count += c < 0 ? static_cast<int>(routes.has_route(k))
+                     : std::count_if(choices.flows.begin() + choices.starts[c],
+                                     choices.flows.begin() + choices.starts[c + 1],
+                                     [](double flow) { return flow > 0; });
+    }
+  }
+  return count;
+}
+
 std::vector<double> RouteStore::trunk_flows(const Demand& demand, Index links) const {
   std::vector<double> flows(links);
   for (std::size_t o = 0; o < origins.size(); ++o) {
@@ -145,13 +179,13 @@ std::vector<double> RouteStore::trunk_flows(const Demand& demand, Index links) c
 void RouteStore::visit(const Network& network, const Demand& demand, std::size_t first,
                        std::size_t end, const Visitor& visitor) const {
   RouteJoiner joiner(network);
-  std::vector<Index> trunk;
+  std::vector<Index> room;
   for (std::size_t o = first; o < std::min(end, origins.size()); ++o) {
     for (Index k = 0; k < origins[o].trunks.size(); ++k) {
-      origins[o].trunks.read(k, trunk);
+      const std::span<const Index> trunk = origins[o].trunks.read(k, room);
       const Index c = origins[o].choice[k];
       if (c < 0) {
-        visitor(o, k, demand[o].amounts[k], trunk);
+        if (!trunk.empty()) visitor(o, k, demand[o].amounts[k], trunk);
         continue;
       }
       for (Index j = choices.starts[c]; j < choices.starts[c + 1]; ++j) {

@@ -10,19 +10,25 @@
 
 namespace minty::traffic {
 
+/// Routes to add for one origin: list i is a new route for the pair `pairs[i]`, in increasing
+/// order.
+struct NewRoutes {
+  std::vector<Index> pairs;
+  LinkLists links;
+};
+
 /// The routes from one origin. Pair k's routes are its trunk, the links common to them all, joined
 /// with each option of its choice. A pair with one route has the choice −1.
 struct OriginRoutes {
   /// Each in the order of travel, so that they share their starts.
   LinkLists trunks;
   std::vector<Index> choice;
-};
 
-/// Routes to add for one origin: list i is a new route for the pair `pairs[i]`, in increasing
-/// order.
-struct NewRoutes {
-  std::vector<Index> pairs;
-  LinkLists links;
+  bool has_route(Index pair) const {
+    return pair < trunks.size() && (choice[pair] >= 0 || !trunks.is_empty(pair));
+  }
+  /// For pairs that have none, of so many in all.
+  void give_first_routes(Index pairs, NewRoutes found);
 };
 
 /// One rank's routes and their flows. Only the choices are left to the solver: the trunks' flows
@@ -37,6 +43,9 @@ struct RouteStore {
 
   /// The flow that the trunks put on each link.
   std::vector<double> trunk_flows(const Demand& demand, Index links) const;
+
+  /// Of the routes with flow.
+  std::int64_t count_routes() const;
 
   /// Visits the routes with flow from the origins `first` up to `end`, pair by pair.
   void visit(const Network& network, const Demand& demand, std::size_t first, std::size_t end,

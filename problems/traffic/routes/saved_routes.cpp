@@ -5,14 +5,15 @@
 
 namespace minty::traffic {
 
-SavedRoutes::SavedRoutes(const Network& network, const Demand& demand)
+SavedRoutes::SavedRoutes(const Network& network, const Fleet& fleet)
     : network_(network),
-      demand_(demand),
+      demand_(fleet.share.demand),
+      charges_(fleet.charges.by_link()),
       origin_of_(network.nodes(), -1),
       pair_of_(network.nodes(), -1),
-      runs_(demand.size()),
+      runs_(demand_.size()),
       reached_by_(network.nodes()) {
-  for (Index o = 0; o < std::ssize(demand); ++o) origin_of_[demand[o].origin] = o;
+  for (Index o = 0; o < std::ssize(demand_); ++o) origin_of_[demand_[o].origin] = o;
 }
 
 bool SavedRoutes::is_allowed(const Route& route) {
@@ -20,7 +21,8 @@ bool SavedRoutes::is_allowed(const Route& route) {
   reached_by_[node] = ++routes_;
   for (const Index a : route.links) {
     if (a < 0 || a >= std::ssize(network_.links) || network_.links[a].tail != node ||
-        (node != route.origin && node < network_.first_thru)) {
+        (node != route.origin && node < network_.first_thru) ||
+        (!charges_.empty() && charges_[a] == kInfinity)) {
       return false;
     }
     node = network_.links[a].head;
@@ -80,7 +82,7 @@ OriginRoutes SavedRoutes::build(std::size_t origin, ChoiceBuilder& choices) {
     links.clear();
     choices.clear();
     for (auto place = first; place != next; ++place) {
-      place->run->links.read(place->list, links);
+      place->run->links.copy(place->list, links);
       choices.add_option(links, {}, static_cast<double>(place->flow() / total));
     }
     if (next - first > 1) choice[k] = choices.finish(amounts[k]);

@@ -2,19 +2,19 @@
 
 // Internal.
 
-#include "problems/traffic/routes/route_store.hpp"
+#include "problems/traffic/routes/fleet.hpp"
 #include "problems/traffic/traffic_problem.hpp"
 
 namespace minty::traffic {
 
-/// Collects routes from an earlier solve, in any order, for one rank's demand.
+/// Collects routes from an earlier solve, in any order, for one fleet.
 class SavedRoutes {
  public:
-  /// The network and the demand must outlive this.
-  SavedRoutes(const Network& network, const Demand& demand);
+  /// The network and the fleet must outlive this.
+  SavedRoutes(const Network& network, const Fleet& fleet);
 
   /// Passes over a route that has no flow, serves none of this rank's pairs, or is not one that
-  /// the network allows.
+  /// the network allows to this class.
   void add(const Route& route);
   /// Each pair's routes share its demand in proportion to their flows. A pair that got none has an
   /// empty trunk and no choice.
@@ -36,6 +36,7 @@ class SavedRoutes {
 
   const Network& network_;
   const Demand& demand_;
+  std::span<const double> charges_;
   /// By node: its place among the origins, and among the open run's destinations, or −1.
   std::vector<Index> origin_of_;
   std::vector<Index> pair_of_;

@@ -31,7 +31,7 @@ void bypass(const Elimination& graph, int u, BothWays* cost, BothWays* best) {
 }  // namespace
 
 Shortcuts::Shortcuts(const Network& network, const Elimination& graph)
-    : graph_(graph), cost_(2 * graph.higher.size()), parts_(cost_.size()) {
+    : graph_(graph), cost_(2 * graph.higher.size()) {
   for (const Link& link : network.links) {
     const int tail = graph.place[link.tail];
     const int head = graph.place[arrival_vertex(network, link.head)];
@@ -43,7 +43,6 @@ Shortcuts::Shortcuts(const Network& network, const Elimination& graph)
 
 void Shortcuts::set_costs(std::span<const double> link_costs) {
   std::fill(cost_.begin(), cost_.end(), kInfinity);
-  std::fill(parts_.begin(), parts_.end(), Parts());
   for (std::size_t a = 0; a < link_costs.size(); ++a) {
     if (link_arc_[a] >= 0) cost_[link_arc_[a]] = std::min(cost_[link_arc_[a]], link_costs[a]);
   }
@@ -52,27 +51,6 @@ void Shortcuts::set_costs(std::span<const double> link_costs) {
     bypass(graph_, u, reinterpret_cast<BothWays*>(cost_.data()),
            reinterpret_cast<BothWays*>(best.data()));
   }
-  for (std::size_t a = 0; a < link_costs.size(); ++a) {
-    const int arc = link_arc_[a];
-    if (arc >= 0 && cost_[arc] == link_costs[a]) parts_[arc] = {static_cast<int>(a), -1};
-  }
-}
-
-// Repeating a sum gives the same bits, so equality finds the common lower neighbour that was used.
-Shortcuts::Parts Shortcuts::find_parts(int arc) const {
-  const std::span<const int> from = graph_.edges_below(tail(arc));
-  const std::span<const int> to = graph_.edges_below(head(arc));
-  auto out = from.rbegin();
-  auto in = to.rbegin();
-  while (out != from.rend() && in != to.rend()) {
-    const int order = graph_.lower[*out] - graph_.lower[*in];
-    if (order == 0 && cost_[down(*out)] + cost_[up(*in)] == cost_[arc]) {
-      return {down(*out), up(*in)};
-    }
-    out += order >= 0 ? 1 : 0;
-    in += order <= 0 ? 1 : 0;
-  }
-  throw Error(Error::Kind::internal, "a shortcut stands for no route");
 }
 
 }  // namespace minty::traffic

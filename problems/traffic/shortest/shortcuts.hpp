@@ -11,12 +11,6 @@ namespace minty::traffic {
 /// lower vertices only. An edge in one direction is an arc.
 class Shortcuts {
  public:
-  /// What an arc stands for: two lower arcs, or the link `first` where `second` is negative.
-  struct Parts {
-    int first = -1;
-    int second = -1;
-  };
-
   static int up(int edge) { return 2 * edge; }
   static int down(int edge) { return 2 * edge + 1; }
 
@@ -26,23 +20,12 @@ class Shortcuts {
   void set_costs(std::span<const double> link_costs);
 
   double cost(int arc) const { return cost_[arc]; }
-  int head(int arc) const { return arc % 2 == 0 ? graph_.higher[arc / 2] : graph_.lower[arc / 2]; }
-  int tail(int arc) const { return head(arc ^ 1); }
-
-  /// For an arc of finite cost. Few arcs lie on a route, so this is found on demand.
-  Parts parts(int arc) {
-    if (parts_[arc].first < 0) parts_[arc] = find_parts(arc);
-    return parts_[arc];
-  }
 
  private:
-  Parts find_parts(int arc) const;
-
   const Elimination& graph_;
   /// Each link's arc, or −1 for a loop.
   std::vector<int> link_arc_;
   std::vector<double> cost_;
-  std::vector<Parts> parts_;
 };
 
 }  // namespace minty::traffic

@@ -5,38 +5,57 @@
 #include <vector>
 
 #include "minty/linalg/sparse_rows.hpp"
-#include "problems/traffic/network.hpp"
+#include "problems/traffic/shortest/route_tracer.hpp"
 
 namespace minty::traffic {
 
-/// The most origins in one search.
-inline constexpr std::size_t kBatch = 8;
-
-/// Shortest routes from a batch of origins to every destination, for costs that are not negative.
-/// No route passes through a node before `Network::first_thru`.
+/// Shortest routes from a batch of origins to every node, for costs that are not negative. No route
+/// passes through a node before `Network::first_thru`, or takes a link of infinite cost.
 class ShortestPaths {
  public:
   virtual ~ShortestPaths() = default;
 
   /// The costs must outlive the searches that use them.
-  virtual void set_costs(std::span<const double> costs) = 0;
+  void set_costs(std::span<const double> costs);
 
   /// At most kBatch origins. The calls below name one by its place in this list, its lane.
-  virtual void search(std::span<const Index> origins) = 0;
+  void search(std::span<const Index> origins);
 
   /// Infinite where there is no route.
-  virtual double distance(int lane, Index destination) const = 0;
+  double distance(int lane, Index destination) const {
+    return labels_[arrival_[destination]].distance[lane];
+  }
 
   /// Replaces `links` by a shortest route, in order and without a loop. There must be one.
-  virtual void route(int lane, Index destination, std::vector<Index>& links) = 0;
-};
+  void route(int lane, Index destination, std::vector<Index>& links) {
+    tracer(lane).route(arrival_[destination], links);
+  }
 
-/// The vertex at which routes arrive at a node. A node closed to through traffic gets a second
-/// vertex for arrivals, which no link leaves.
-inline Index arrival_vertex(const Network& network, Index node) {
-  return node < network.first_thru ? network.nodes() + node : node;
-}
-inline Index count_vertices(const Network& network) { return network.nodes() + network.first_thru; }
+  /// The same, without the start that it shares with the routes given since the lane last changed.
+  /// Returns the last link of that start, or −1.
+  Index extend(int lane, Index destination, std::vector<Index>& links) {
+    return tracer(lane).extend(arrival_[destination], links);
+  }
+
+ protected:
+  /// In `label`, vertex v goes by `place[v]`.
+  ShortestPaths(const Network& network, std::span<const int> place);
+
+ private:
+  virtual void customize(std::span<const double> costs) = 0;
+  /// Writes every vertex's distances from these.
+  virtual void label(std::span<const int> origins, std::span<Lanes> labels) = 0;
+
+  RouteTracer& tracer(int lane);
+
+  /// By node: the places of its vertices.
+  std::vector<int> departure_;
+  std::vector<int> arrival_;
+  std::vector<int> origins_;
+  std::vector<Lanes> labels_;
+  RouteTracer tracer_;
+  int traced_lane_ = -1;
+};
 
 /// For each vertex, the links that leave it.
 SparseRows leaving_links(const Network& network);
@@ -44,9 +63,11 @@ SparseRows leaving_links(const Network& network);
 /// Dijkstra's algorithm. The network must outlive the result, here and below.
 std::unique_ptr<ShortestPaths> dijkstra_paths(const Network& network);
 
-/// A customizable contraction hierarchy, for the destinations in `demand` only. Null if the network
-/// is so far from planar that the hierarchy would take more than `budget` steps per set of costs.
-std::unique_ptr<ShortestPaths> hierarchy_paths(const Network& network,
-                                               std::span<const OriginDemand> demand, double budget);
+/// A customizable contraction hierarchy. Null if the network is so far from planar that the
+/// hierarchy would take more than `budget` steps per set of costs.
+std::unique_ptr<ShortestPaths> hierarchy_paths(const Network& network, double budget);
+
+/// Whichever of the two is faster, for so many origins per set of costs.
+std::unique_ptr<ShortestPaths> shortest_paths(const Network& network, std::size_t origins);
 
 }  // namespace minty::traffic

@@ -17,6 +17,7 @@ class BlockSweeps {
   double run(double reduction, int most);
 
  private:
+  double own_cost(Index j) const { return own_costs_.empty() ? 0 : own_costs_[j]; }
   double sweep(Index part, Index parts);
   double relax(Index block);
   void equalize(Index from, Index to);
@@ -30,6 +31,7 @@ class BlockSweeps {
   const Simplices& set_;
   const AggregateCosts& costs_;
   std::shared_ptr<const SparseRows> columns_;
+  std::span<const double> own_costs_;
   Vector& x_;
 
   std::vector<double> v_;
@@ -40,6 +42,8 @@ class BlockSweeps {
   std::vector<Index> differing_;
   std::size_t losing_ = 0;
   std::vector<char> mark_;
+  // By how much its own cost is higher.
+  double own_excess_ = 0;
 
   // On several ranks: the aggregates that any option uses, and the point at which the ranks last
   // agreed. Since then, this rank has moved v by `change_`, at a cost there of `change_cost_`.
@@ -56,6 +60,7 @@ BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
       set_(problem.set()),
       costs_(problem.costs()),
       columns_(problem.columns()),
+      own_costs_(problem.own_costs()),
       x_(x),
       v_(problem.aggregates(x)),
       cost_(v_.size()),
@@ -124,7 +129,7 @@ double BlockSweeps::relax(Index block) {
   double excess = 0;
   double seen = 0;
   for (Index j = begin; j < end; ++j) {
-    const double cost = columns_->dot(j, cost_);
+    const double cost = columns_->dot(j, cost_) + own_cost(j);
     if (cost < least) {
       if (seen > 0) excess += seen * (least - cost);
       least = cost;
@@ -149,6 +154,7 @@ void BlockSweeps::equalize(Index from, Index to) {
   for (const Index a : columns_->columns_of(to)) {
     if (std::exchange(mark_[a], 0) == 1) differing_.push_back(a);
   }
+  own_excess_ = own_cost(from) - own_cost(to);
   const double excess = excess_cost();
   if (!(excess > 0)) return;
   double curvature = 0;
@@ -170,7 +176,7 @@ void BlockSweeps::equalize(Index from, Index to) {
 
 // Kept apart from v and the costs, since near the answer a move is far below their rounding.
 void BlockSweeps::note_move(double amount) {
-  double difference = 0;
+  double difference = -own_excess_;
   for (std::size_t k = 0; k < differing_.size(); ++k) {
     const double sign = k < losing_ ? -1 : 1;
     change_[differing_[k]] += sign * amount;
@@ -184,7 +190,7 @@ double BlockSweeps::excess_cost() const {
   double cheaper = 0;
   for (std::size_t k = 0; k < losing_; ++k) dearer += cost_[differing_[k]];
   for (std::size_t k = losing_; k < differing_.size(); ++k) cheaper += cost_[differing_[k]];
-  return dearer - cheaper;
+  return dearer - cheaper + own_excess_;
 }
 
 void BlockSweeps::shift(double amount) {

@@ -1,0 +1,28 @@
+#pragma once
+
+// Internal.
+
+#include <span>
+#include <vector>
+
+#include "problems/traffic/network.hpp"
+
+namespace minty::traffic {
+
+/// What each link costs one class beyond what it costs all traffic. A closed link costs infinity.
+class Charges {
+ public:
+  Charges(const Network& network, const VehicleClass& vehicles);
+
+  /// Empty if all are zero.
+  std::span<const double> by_link() const { return charges_; }
+  std::vector<double> added_to(std::span<const double> costs) const;
+
+ private:
+  std::vector<double> charges_;
+};
+
+/// Σ flow · cost over the links that have flow.
+double total_over_links(std::span<const double> flows, std::span<const double> costs);
+
+}  // namespace minty::traffic
