@@ -83,6 +83,9 @@ class CheckCommand final : public Command {
     if (network || !x_.empty()) {
       finding = examine(*job, comm, standard(network));
       finding->standard = standard(network);
+      finding->notes = job->notes();
+      if (network) finding->warnings = job->warnings();
+      files.spare(job->inputs());
     }
     if (finding && !derivatives_) {
       files.write_text("--json", [&] { return format_json(*finding); });
@@ -150,7 +153,7 @@ class CheckCommand final : public Command {
 
   ExitCode announce(const Finding& finding, const Console& console) const {
     const Console progress = quiet_ ? console.quiet() : console;
-    if (!finding.title.empty()) progress.print(finding.title + "\n");
+    if (!finding.title.empty()) progress.print(finding.title + "\n" + format_notes(finding.notes));
     if (finding.holds()) {
       progress.print("The solution holds: " + finding.message() +
                      (finding.caveat.empty() ? "" : ", though " + finding.caveat) + "\n");
@@ -158,6 +161,7 @@ class CheckCommand final : public Command {
       console.error("The solution does not hold: " + finding.message());
     }
     progress.print(format_summary(finding));
+    print_warnings(finding.warnings, console);
     return finding.holds() ? ExitCode::success : ExitCode::not_solved;
   }
 

@@ -125,6 +125,8 @@ class CompareCommand final : public Command {
     OutputSet files(comm, {{"--json", solver_.json}}, job.inputs());
     const Comparison comparison = compare(comm, job, all, progress);
     progress.print(format_table(comparison));
+    print_warnings(job.warnings(), console);
+    files.spare(job.inputs());
     files.write_text("--json", [&] { return format_json(comparison); });
     return conclude(comparison, console);
   }

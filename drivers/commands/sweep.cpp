@@ -25,6 +25,8 @@ void solve_stop(const Comm& comm, Job& job, Solver& solver, const std::string& p
     Problem& problem = job.vary(comm, parameter, stop.value, cold);
     outcome.standard = standard_for(problem, solver.options());
     stop.setup_seconds = setup.seconds();
+    outcome.notes = job.notes();
+    outcome.warnings = job.warnings();
     const Solution solution = solver.solve(problem);
     outcome.summary = solution.summary;
     if (has_point(solution.summary)) {
@@ -80,6 +82,8 @@ class SweepCommand final : public Command {
     const std::size_t planned = sweep.stops.size();
     const std::exception_ptr failure = visit_stops(comm, *job, solver, sweep, progress);
     if (!sweep.stops.empty()) {
+      print_warnings(sweep.stops.back().outcome.warnings, console);
+      files.spare(job->inputs());
       files.write_text("--json", [&] { return format_json(sweep); });
       files.write_text("--csv", [&] { return format_csv(sweep); });
     }
@@ -109,7 +113,7 @@ class SweepCommand final : public Command {
         solve_stop(comm, job, solver, sweep.parameter, cold_, sweep.stops[done]);
         if (sweep.title.empty() && has_point(sweep.stops[done].outcome.summary)) {
           sweep.title = job.title();
-          progress.print(sweep.title + "\n\n");
+          progress.print(sweep.title + "\n" + format_notes(job.notes()) + "\n");
         }
         progress.print(format_stop(sweep, done));
       }

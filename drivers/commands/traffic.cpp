@@ -11,7 +11,7 @@ class TrafficCommand final : public Command {
 
   void declare(Flags& flags) override {
     flags.text("NET", "", flags_.network, "The network, a TNTP or CSV file");
-    flags.text("TRIPS", "", flags_.trips, "The trip table, a TNTP, CSV or OMX file");
+    flags.optional_word("TRIPS", flags_.trips, "The trip table, a TNTP, CSV or OMX file");
     flags_.declare_model(flags);
     flags.text("--flows", "FILE", flags_.flows, "Write each link's flow and cost");
     flags.text("--paths", "FILE", flags_.paths, "Write each route in use");

@@ -11,7 +11,8 @@ namespace minty::cli {
 namespace {
 
 AnySource::Kind kind_of(const Comm& comm, const AnySource& source) {
-  if (!source.network.trips.empty()) return AnySource::Kind::network;
+  if (!source.network.trips.empty() || !source.network.classes.empty())
+    return AnySource::Kind::network;
   std::string names;
   for (const catalog::Entry& entry : catalog::entries()) {
     if (entry.name == source.problem) return AnySource::Kind::built_in;

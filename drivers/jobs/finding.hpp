@@ -24,6 +24,9 @@ struct Finding {
   /// What the saved solution leaves open, even where it holds.
   std::string caveat;
   std::vector<Figure> figures;
+  /// Those of the job.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
 
   bool residual_holds() const;
   bool holds() const { return residual_holds() && faults.empty(); }

@@ -97,6 +97,16 @@ Vector read_point(const std::string& path, const Layout& layout, const std::stri
 }
 
 // With no history, not even the start could be measured.
+std::string format_notes(const std::vector<std::string>& notes) {
+  std::string text;
+  for (const std::string& note : notes) text += "note: " + note + "\n";
+  return text;
+}
+
+void print_warnings(const std::vector<std::string>& warnings, const Console& console) {
+  for (const std::string& warning : warnings) console.error("warning: " + warning);
+}
+
 bool has_point(const Summary& summary) {
   return summary.status != Status::infeasible && !summary.history.empty();
 }

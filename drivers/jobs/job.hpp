@@ -22,6 +22,7 @@ class Job {
  public:
   virtual ~Job() = default;
 
+  /// There may be more once the problem is loaded, since files can name others.
   virtual std::vector<NamedPath> inputs() const { return {}; }
   virtual std::vector<NamedPath> outputs() const = 0;
 
@@ -35,6 +36,8 @@ class Job {
   virtual Solution solve(Problem& problem, const Options& options, Watcher* watcher);
   /// Names the loaded problem and its size.
   virtual std::string title() const = 0;
+  /// What was inferred in loading it.
+  virtual std::vector<std::string> notes() const { return {}; }
   /// What is allowed in the loaded problem, but is likely a mistake.
   virtual std::vector<std::string> warnings() const { return {}; }
   /// The same, as far as it takes a point to tell. Called before `write`.
@@ -82,6 +85,10 @@ Vector read_point(const std::string& path, const Layout& layout, const std::stri
 
 /// The layout of `Solution::y` on this set.
 Layout multiplier_layout(const Set& set);
+
+/// A line for each note.
+std::string format_notes(const std::vector<std::string>& notes);
+void print_warnings(const std::vector<std::string>& warnings, const Console& console);
 
 /// Whether the solve left a point to describe or write.
 bool has_point(const Summary& summary);

@@ -94,10 +94,13 @@ class JobRun {
  private:
   Problem& load() {
     Problem& problem = job_.load(comm_, options_);
+    files_.spare(job_.inputs());
     outcome_.standard = standard_for(problem, options_);
     details_.title = job_.title();
+    outcome_.notes = job_.notes();
     outcome_.warnings = job_.warnings();
-    progress_.print(fmt::format("{}\nMethod {} on {}\n", details_.title, options_.method,
+    progress_.print(fmt::format("{}\n{}Method {} on {}\n", details_.title,
+                                format_notes(outcome_.notes), options_.method,
                                 counted(comm_.size(), "rank")));
     if (checkpoints_) outcome_.resumed_after = checkpoints_->begin(problem, options_);
     progress_.print("\n");
@@ -184,7 +187,7 @@ class JobRun {
       console_.error(format_verdict(outcome_.summary));
     }
     progress_.print(format_summary(outcome_, files_.written()));
-    for (const std::string& warning : outcome_.warnings) console_.error("warning: " + warning);
+    print_warnings(outcome_.warnings, console_);
   }
 
   Comm comm_ = Comm::world();

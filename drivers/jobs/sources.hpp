@@ -45,6 +45,7 @@ struct SolveFlags {
 inline bool names_model(const std::string& input) { return input.ends_with(".nl"); }
 
 enum class CostModel { bpr, priority };
+enum class Objective { user, system };
 
 struct TrafficFlags {
   /// The options, with a network's own default where they have no tolerance of either kind.
@@ -61,7 +62,7 @@ struct TrafficFlags {
   void set_amount(const std::string& name, double value);
   /// Throws if the options of the model contradict each other.
   void require_consistent() const;
-  /// A weight that no flag gives is the network's own, or 0.
+  /// A weight that no flag gives is the network's own, or 0. Classes carry theirs themselves.
   traffic::CostOptions cost_options(const traffic::Network& roads) const;
   std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& roads) const;
 
@@ -77,6 +78,8 @@ struct TrafficFlags {
   std::optional<double> default_speed;
   std::string use;
   CostModel model = CostModel::bpr;
+  Objective objective = Objective::user;
+  bool skip_unreachable = false;
   double period = 1;
   std::optional<double> toll_weight;
   std::optional<double> distance_weight;

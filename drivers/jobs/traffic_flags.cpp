@@ -19,10 +19,15 @@ void TrafficFlags::declare_model(Flags& flags) {
              "The cost of a unit of length (default 0)");
   flags.real("--demand-scale", "S", demand_scale, Range::positive,
              "Multiply all demand by S (default 1)");
+  flags.choice("--objective", objective, {{"user", Objective::user}, {"system", Objective::system}},
+               "Each traveller's least cost, or the least total cost");
+  flags.choice("--unreachable", skip_unreachable, {{"fail", false}, {"skip", true}},
+               "What to do about trips that have no route");
   declare_reading(flags);
 }
 
 void TrafficFlags::declare_reading(Flags& flags) {
+  flags.text("--classes", "FILE", classes, "A CSV table of vehicle classes, in place of TRIPS");
   flags.whole("--first-thru-node", "N", first_thru_node, std::numeric_limits<std::int64_t>::max(),
               "No route passes through a node numbered below N (default: as the network says)");
   flags.text("--zones", "FILE", zones,
@@ -62,9 +67,13 @@ void TrafficFlags::require_consistent() const {
   if (model == CostModel::bpr && minor_capacity) {
     throw Error::input("--minor-capacity has no effect without --cost priority");
   }
+  if (!toll_derivatives.empty() && (!classes.empty() || objective == Objective::system)) {
+    throw Error::input("--toll-derivatives does not go with --classes or --objective system");
+  }
 }
 
 traffic::CostOptions TrafficFlags::cost_options(const traffic::Network& roads) const {
+  if (!classes.empty()) return {period, 0, 0};
   return {period, toll_weight.value_or(roads.stated_toll_weight.value_or(0)),
           distance_weight.value_or(roads.stated_distance_weight.value_or(0))};
 }
@@ -72,6 +81,11 @@ traffic::CostOptions TrafficFlags::cost_options(const traffic::Network& roads) c
 std::shared_ptr<const AggregateCosts> TrafficFlags::make_costs(
     const traffic::Network& roads) const {
   const traffic::CostOptions costs = cost_options(roads);
+  if (objective == Objective::system) {
+    return model == CostModel::bpr
+               ? std::make_shared<traffic::MarginalCosts>(roads, costs)
+               : std::make_shared<traffic::MarginalCosts>(roads, costs, minor_capacity.value());
+  }
   if (model == CostModel::bpr) return std::make_shared<traffic::BprCosts>(roads, costs);
   return std::make_shared<traffic::PriorityCosts>(roads, costs, minor_capacity.value());
 }

@@ -6,9 +6,15 @@
 
 namespace minty::cli {
 
-using TrafficInput = traffic::Input;
+struct TrafficInput : traffic::Input {
+  /// Those that --unreachable skip took out of the classes' demand.
+  double trips_without_route = 0;
+};
 
-/// Collective.
+/// Acts on --unreachable, and adds the warnings that the model's flags call for. Not collective.
+TrafficInput fit_to_flags(traffic::Input files, const TrafficFlags& flags);
+
+/// Collective. Reads the files, and fits them to the flags.
 TrafficInput read_traffic_input(const Comm& comm, const TrafficFlags& flags);
 
 }  // namespace minty::cli

@@ -1,14 +1,12 @@
 #include <fmt/core.h>
 
 #include <filesystem>
-#include <numeric>
 #include <optional>
 #include <stdexcept>
 
 #include "drivers/jobs/fingerprint.hpp"
 #include "drivers/jobs/sources.hpp"
 #include "drivers/jobs/traffic_input.hpp"
-#include "drivers/jobs/traffic_skims.hpp"
 #include "drivers/jobs/traffic_views.hpp"
 #include "problems/traffic/costs.hpp"
 #include "problems/traffic/files/names.hpp"
@@ -21,32 +19,29 @@
 namespace minty::cli {
 namespace {
 
-std::string title_of(const TrafficInput& input, const TrafficFlags& flags) {
-  std::int64_t pairs = 0;
-  double trips = 0;
-  for (const traffic::OriginDemand& origin : input.classes.front().demand) {
-    pairs += std::ssize(origin.amounts);
-    trips = std::accumulate(origin.amounts.begin(), origin.amounts.end(), trips);
-  }
-  return fmt::format("Traffic equilibrium with {} costs: {}, {}, {:.9g} trips in {}",
-                     flags.model == CostModel::bpr ? "BPR" : "priority-junction",
-                     counted(input.network.nodes(), "node"),
-                     counted(std::ssize(input.network.links), "link"), trips,
-                     counted(pairs, "origin-destination pair"));
-}
-
+// Release 1.0.0 had no preloads, classes or system optimum, and without them the print is the same.
 std::uint64_t fingerprint_of(const TrafficInput& input, const TrafficFlags& flags) {
   Fingerprint print;
   const auto add = [&](auto... numbers) { (print.add(static_cast<double>(numbers)), ...); };
   const traffic::CostOptions costs = flags.cost_options(input.network);
   add(costs.period, costs.toll_weight, costs.distance_weight, flags.minor_capacity.value_or(0),
       input.network.first_thru);
-  for (const traffic::Link& a : input.network.links)
+  for (const traffic::Link& a : input.network.links) {
     add(a.tail, a.head, a.capacity, a.length, a.free_flow_time, a.b, a.power, a.toll, a.type);
-  for (const traffic::OriginDemand& trips : input.classes.front().demand) {
-    for (std::size_t k = 0; k < trips.amounts.size(); ++k)
-      add(trips.origin, trips.destinations[k], trips.amounts[k]);
+    if (a.preload != 0) add(a.preload);
   }
+  for (const traffic::VehicleClass& vehicles : input.classes) {
+    if (!vehicles.name.empty()) {
+      add(vehicles.pce, vehicles.toll_weight, vehicles.distance_weight,
+          vehicles.closed_links.size());
+      for (const Index a : vehicles.closed_links) add(a);
+    }
+    for (const traffic::OriginDemand& trips : vehicles.demand) {
+      for (std::size_t k = 0; k < trips.amounts.size(); ++k)
+        add(trips.origin, trips.destinations[k], trips.amounts[k]);
+    }
+  }
+  if (flags.objective == Objective::system) add(-1);
   return print.value();
 }
 
@@ -58,11 +53,12 @@ class TrafficJob final : public Job {
     // Newer routes may replace those that they started from.
     std::error_code ignored;
     const bool renewed = std::filesystem::equivalent(flags_.start_paths, flags_.paths, ignored);
-    return {{"the network", flags_.network},
-            {"the trip table", traffic::file_of_trips(flags_.trips)},
-            {"--nodes", flags_.nodes},
-            {"--zones", flags_.zones},
-            {"--start-paths", renewed ? "" : flags_.start_paths}};
+    std::vector<NamedPath> paths = {
+        {"the network", flags_.network}, {"the trip table", traffic::file_of_trips(flags_.trips)},
+        {"--classes", flags_.classes},   {"--nodes", flags_.nodes},
+        {"--zones", flags_.zones},       {"--start-paths", renewed ? "" : flags_.start_paths}};
+    for (const std::string& path : files_) paths.push_back({"an input", path});
+    return paths;
   }
   std::vector<NamedPath> outputs() const override {
     return {{"--flows", flags_.flows},
@@ -72,19 +68,16 @@ class TrafficJob final : public Job {
   }
 
   Problem& load(const Comm& comm, Options& /*options*/) override {
-    TrafficInput input = read_traffic_input(comm, flags_);
-    title_ = title_of(input, flags_);
-    warnings_ = input.warnings;
-    skims_ = SkimOutput(input);
+    TrafficInput input = read(comm);
+    zones_ = std::move(input.zones);
     std::shared_ptr<const AggregateCosts> costs = make_costs(input.network);
     if (flags_.checkpointed) fingerprint_ = fingerprint_of(input, flags_);
     if (!flags_.nodes.empty())
       places_ = traffic::read_coordinates(comm, flags_.nodes, input.network);
-    problem_.emplace(comm, std::move(input.network), input.classes.front().demand,
-                     std::move(costs));
+    problem_.emplace(comm, std::move(input.network), std::move(costs), input.classes);
     if (!flags_.start_paths.empty()) {
       const std::int64_t served = traffic::read_paths(flags_.start_paths, *problem_);
-      if (served == 0 && !input.classes.front().demand.empty()) {
+      if (served == 0 && account_.assigned() > 0) {
         throw Error::input(flags_.start_paths +
                            ": none of its routes serves this network and demand");
       }
@@ -97,15 +90,25 @@ class TrafficJob final : public Job {
     flags_.set_amount(name, value);
     Options ignored;
     if (!problem_ || fresh) return load(comm, ignored);
-    if (name == "demand-scale") {
-      problem_->set_demand(read_traffic_input(comm, flags_).classes.front().demand);
+    // The weights may be those of classes.
+    if (name == "demand-scale" || (problem_->has_classes() && name.ends_with("-weight"))) {
+      problem_->set_classes(read(comm).classes);
     } else {
       problem_->set_costs(make_costs(problem_->network()));
     }
     return *problem_;
   }
 
+  Solution solve(Problem& problem, const Options& options, Watcher* watcher) override {
+    Solution solution = Job::solve(problem, options, watcher);
+    if (solution.summary.status == Status::infeasible) {
+      solution.summary.message += ". To assign the other trips, give --unreachable skip";
+    }
+    return solution;
+  }
+
   std::string title() const override { return title_; }
+  std::vector<std::string> notes() const override { return notes_; }
   std::vector<std::string> warnings() const override { return warnings_; }
   std::string residual_name() const override { return "Relative gap"; }
 
@@ -124,18 +127,25 @@ class TrafficJob final : public Job {
   std::vector<Figure> figures(const Solution& /*solution*/) const override {
     std::vector<Figure> figures = {{"total_cost", "Total cost", problem_->total_cost()}};
     if (bpr_) {
-      const double objective = bpr_->objective(problem_->link_flows());
+      const double objective = traffic::beckmann_objective(*problem_, *bpr_);
       figures.push_back({"objective", "Beckmann objective", objective, 15});
     }
     figures.push_back({"routes", "Routes in use", problem_->count_routes()});
+    account_.add_to(figures);
+    add_class_figures(*problem_, account_, figures);
     return figures;
   }
 
   void write(const Solution& /*solution*/, OutputSet& files) const override {
     files.write("--flows", [&](OutputFile& file) { traffic::write_flows(file, *problem_); });
     files.write("--paths", [&](OutputFile& file) { traffic::write_paths(file, *problem_); });
-    skims_.write(files, problem_->network(), problem_->link_costs(),
-                 flags_.cost_options(problem_->network()));
+    files.write("--skims", [&](OutputFile& file) {
+      const traffic::Network& network = problem_->network();
+      const std::span<const double> costs = problem_->link_costs();
+      traffic::write_skims(file,
+                           {network, zones_, problem_->classes(), costs,
+                            traffic::link_times(network, costs, flags_.cost_options(network))});
+    });
   }
 
   void differentiate(const Solution& solution, const Options& /*options*/, Outcome& outcome,
@@ -169,19 +179,33 @@ class TrafficJob final : public Job {
   }
 
   Finding judge(const Comm& comm, const Standard& /*standard*/) override {
-    const TrafficInput input = read_traffic_input(comm, flags_);
+    const TrafficInput input = read(comm);
     const traffic::Network& network = input.network;
-    std::vector<double> flows = traffic::read_flows(comm, flags_.flows, network);
-    traffic::fill_made_up_links(network, input.classes.front().demand, flows);
-    Finding finding = to_finding(traffic::check_flows(comm, network, input.classes.front().demand,
-                                                      *make_costs(network), flows),
-                                 flags_.balance_tolerance);
-    finding.title = title_of(input, flags_);
+    traffic::LinkFlows flows = traffic::read_flows(comm, flags_.flows, network, input.classes);
+    for (std::size_t k = 0; k < input.classes.size(); ++k) {
+      traffic::fill_made_up_links(network, input.classes[k].demand, flows.vehicles[k]);
+    }
+    Finding finding =
+        to_finding(traffic::check_flows(comm, network, input.classes, *make_costs(network), flows),
+                   flags_.balance_tolerance);
+    account_.add_to(finding.figures);
+    finding.title = title_;
     finding.residual_name = residual_name();
     return finding;
   }
 
  private:
+  // Keeps what is to be said of the files.
+  TrafficInput read(const Comm& comm) {
+    TrafficInput input = read_traffic_input(comm, flags_);
+    account_ = TripAccount(input);
+    title_ = title_of(input, flags_);
+    notes_ = input.notes;
+    warnings_ = input.warnings;
+    files_ = input.files;
+    return input;
+  }
+
   std::shared_ptr<const AggregateCosts> make_costs(const traffic::Network& network) {
     std::shared_ptr<const AggregateCosts> costs = flags_.make_costs(network);
     bpr_ = std::dynamic_pointer_cast<const traffic::BprCosts>(costs);
@@ -190,11 +214,14 @@ class TrafficJob final : public Job {
 
   TrafficFlags flags_;
   std::string title_;
+  TripAccount account_;
+  std::vector<std::string> notes_;
   std::vector<std::string> warnings_;
+  std::vector<std::string> files_;
   std::optional<std::uint64_t> fingerprint_;
   traffic::Coordinates places_;
-  SkimOutput skims_;
-  // Null under priority costs, which have no objective.
+  std::vector<traffic::Zone> zones_;
+  // Null where there is no Beckmann objective.
   std::shared_ptr<const traffic::BprCosts> bpr_;
   std::optional<traffic::TrafficProblem> problem_;
 };
@@ -202,6 +229,11 @@ class TrafficJob final : public Job {
 }  // namespace
 
 std::unique_ptr<Job> make_job(const TrafficFlags& flags) {
+  if (flags.trips.empty() == flags.classes.empty()) {
+    throw Error::input(flags.trips.empty()
+                           ? "a network needs TRIPS, or a table of --classes"
+                           : "give TRIPS or --classes, not both: each class names its own trips");
+  }
   flags.require_consistent();
   return std::make_unique<TrafficJob>(flags);
 }

@@ -2,12 +2,31 @@
 
 // What the outputs show of a solved network.
 
-#include "drivers/jobs/sources.hpp"
+#include "drivers/jobs/traffic_input.hpp"
 #include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/nodes.hpp"
 #include "problems/traffic/results.hpp"
 
 namespace minty::cli {
+
+/// Where all the trips of the files went, in vehicles.
+struct TripAccount {
+  TripAccount() = default;
+  explicit TripAccount(const TrafficInput& input);
+
+  double assigned() const;
+  void add_to(std::vector<Figure>& figures) const;
+
+  std::vector<double> assigned_by_class;
+  double within_zones = 0;
+  double without_route = 0;
+};
+
+std::string title_of(const TrafficInput& input, const TrafficFlags& flags);
+
+/// Each class's trips and total cost, if there are classes.
+void add_class_figures(const traffic::TrafficProblem& problem, const TripAccount& account,
+                       std::vector<Figure>& figures);
 
 /// Collective. The pairs that add most to the relative gap.
 Worst worst_pairs(traffic::TrafficProblem& problem);

@@ -25,6 +25,8 @@ struct Outcome {
   /// Of the largest rank.
   double peak_memory_mb = 0;
   std::vector<Figure> figures;
+  /// What was inferred from the input.
+  std::vector<std::string> notes;
   /// What the user should know before relying on the figures.
   std::vector<std::string> warnings;
   /// The iterations of earlier runs, if this one went on from their checkpoint.

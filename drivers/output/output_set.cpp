@@ -34,13 +34,17 @@ void refuse_overlaps(const std::vector<NamedPath>& outputs, std::vector<NamedPat
 
 OutputSet::OutputSet(const Comm& comm, const std::vector<NamedPath>& outputs,
                      const std::vector<NamedPath>& inputs)
-    : comm_(comm) {
-  comm.together([&] {
-    if (comm.is_root()) refuse_overlaps(outputs, inputs);
-  });
+    : comm_(comm), outputs_(outputs) {
+  spare(inputs);
   for (const NamedPath& output : outputs) {
     if (!output.path.empty()) files_.try_emplace(output.name, comm, output.path);
   }
+}
+
+void OutputSet::spare(const std::vector<NamedPath>& inputs) const {
+  comm_.together([&] {
+    if (comm_.is_root()) refuse_overlaps(outputs_, inputs);
+  });
 }
 
 void OutputSet::write(const std::string& name, const std::function<void(OutputFile&)>& fill) {

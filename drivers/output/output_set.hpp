@@ -26,6 +26,9 @@ class OutputSet {
   OutputSet(const Comm& comm, const std::vector<NamedPath>& outputs,
             const std::vector<NamedPath>& inputs);
 
+  /// Throws if an output is one of these inputs, which were not known at first.
+  void spare(const std::vector<NamedPath>& inputs) const;
+
   /// Fills and commits the output of this name, if the user asked for it.
   void write(const std::string& name, const std::function<void(OutputFile&)>& fill);
   /// The same for a text that only rank 0 composes.
@@ -36,6 +39,7 @@ class OutputSet {
 
  private:
   Comm comm_;
+  std::vector<NamedPath> outputs_;
   std::map<std::string, OutputFile> files_;
   std::vector<std::string> written_;
 };

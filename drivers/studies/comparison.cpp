@@ -74,8 +74,9 @@ Comparison compare(const Comm& comm, Job& job, const std::vector<Options>& conte
     Problem& problem = job.load(comm, options);
     if (answers.empty()) {
       comparison.title = job.title();
-      progress.print(fmt::format("{}\nTolerance {} on {}\nRunning", comparison.title,
-                                 Standard(options).tolerance(), counted(comm.size(), "rank")));
+      progress.print(fmt::format("{}\n{}Tolerance {} on {}\nRunning", comparison.title,
+                                 format_notes(job.notes()), Standard(options).tolerance(),
+                                 counted(comm.size(), "rank")));
     }
     progress.print(" " + options.method);
     answers.push_back(try_method(job, problem, options, comparison.trials.emplace_back()));

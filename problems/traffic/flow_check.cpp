@@ -6,7 +6,10 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <utility>
 
+#include "problems/traffic/charges.hpp"
+#include "problems/traffic/costs.hpp"
 #include "problems/traffic/shortest/shortest_paths.hpp"
 
 namespace minty::traffic {
@@ -82,14 +85,16 @@ struct BestRoutes {
       const Link& link = network.links[a];
       if (link.tail != from.origin && link.tail < network.first_thru) continue;
       const double to_tail = link.tail == from.origin ? 0 : paths.distance(0, link.tail);
-      if (to_tail == kInfinity) continue;
+      if (to_tail + link_costs[a] == kInfinity) continue;
       saving[a] = std::max(saving[a], paths.distance(0, link.head) - (to_tail + link_costs[a]));
     }
   }
 };
 
-void check_costs(const Comm& comm, const Network& network, const Demand& demand,
-                 std::span<const double> flows, std::span<const double> cost, FlowCheck& check) {
+// Returns what the demand costs on shortest routes. `total` is what all traffic pays.
+double check_costs(const Comm& comm, const Network& network, const Demand& demand,
+                   std::span<const double> flows, std::span<const double> cost, double total,
+                   FlowCheck& check) {
   BestRoutes best = {0, std::vector<double>(flows.size(), -kInfinity)};
   comm.together([&] {
     const std::unique_ptr<ShortestPaths> paths = dijkstra_paths(network);
@@ -100,15 +105,12 @@ void check_costs(const Comm& comm, const Network& network, const Demand& demand,
     }
   });
   comm.max(best.saving);
-  const double excess = check.total_cost - comm.sum(static_cast<double>(best.cost));
-  check.relative_gap = excess == 0 ? 0 : excess / check.total_cost;
-
   std::vector<double> waste(flows.size());
   for (std::size_t a = 0; a < flows.size(); ++a) {
     if (flows[a] > 0) waste[a] = -best.saving[a] * flows[a];
   }
-  check.detour =
-      largest_of(waste, check.total_cost, [&](std::size_t a) { return link_label(network, a); });
+  check.detour = largest_of(waste, total, [&](std::size_t a) { return link_label(network, a); });
+  return comm.sum(static_cast<double>(best.cost));
 }
 
 Violation find_stranded(const Comm& comm, const Network& network, const Demand& demand,
@@ -132,33 +134,99 @@ Violation find_stranded(const Comm& comm, const Network& network, const Demand& 
   });
 }
 
-}  // namespace
-
-FlowCheck check_flows(const Comm& comm, const Network& network, const Demand& demand,
-                      const AggregateCosts& costs, std::span<const double> flows) {
-  FlowCheck check;
-  check_conservation(network, demand, flows, check);
-  check.stranded = find_stranded(comm, network, demand, flows);
-
-  // A negative flow has no cost under a fractional power, so the costs see it as 0.
-  std::vector<double> loads(flows.size());
+// What takes no costs to tell. Returns the flows without those that are negative or on a closed
+// link, which have no cost.
+std::vector<double> check_loads(const Comm& comm, const Network& network,
+                                const VehicleClass& vehicles, std::vector<double> flows,
+                                FlowCheck& check) {
+  const auto label = [&](std::size_t a) { return link_label(network, a); };
+  check_conservation(network, vehicles.demand, flows, check);
+  check.stranded = find_stranded(comm, network, vehicles.demand, flows);
   std::vector<double> shortfalls(flows.size());
   for (std::size_t a = 0; a < flows.size(); ++a) {
-    loads[a] = std::max(flows[a], 0.0);
     shortfalls[a] = -flows[a];
+    flows[a] = std::max(flows[a], 0.0);
   }
-  check.negative = largest_of(shortfalls, 1, [&](std::size_t a) { return link_label(network, a); });
+  check.negative = largest_of(shortfalls, 1, label);
+  std::vector<double> trespass(flows.size());
+  for (const Index a : vehicles.closed_links) trespass[a] += std::exchange(flows[a], 0);
+  check.trespass = largest_of(trespass, 1, label);
+  return flows;
+}
 
-  std::vector<double> cost(flows.size());
-  std::vector<double> slope(flows.size());
-  costs.update_all(loads, cost, slope);
-  check.total_cost =
-      static_cast<double>(std::inner_product(loads.begin(), loads.end(), cost.begin(), 0.0L));
-  if (std::isfinite(check.total_cost)) {
-    check_costs(comm, network, demand, loads, cost, check);
-  } else {
-    check.relative_gap = kInfinity;
+void keep_worse(const FlowCheck& own, const std::string& name, FlowCheck& all) {
+  for (const auto kind : {&FlowCheck::detour, &FlowCheck::negative, &FlowCheck::imbalance,
+                          &FlowCheck::through, &FlowCheck::stranded, &FlowCheck::trespass}) {
+    if ((own.*kind).size <= (all.*kind).size) continue;
+    all.*kind = own.*kind;
+    if (!name.empty()) (all.*kind).where += ", for class " + name;
   }
+}
+
+Violation find_miscount(const Network& network, std::span<const VehicleClass> classes,
+                        const LinkFlows& flows) {
+  std::vector<double> surplus = flows.volumes;
+  double demand = 0;
+  for (std::size_t k = 0; k < classes.size(); ++k) {
+    for (std::size_t a = 0; a < surplus.size(); ++a)
+      surplus[a] -= classes[k].pce * flows.vehicles[k][a];
+    demand += classes[k].pce * count_trips(classes[k].demand);
+  }
+  for (Index a = 0; a < std::ssize(surplus); ++a) {
+    surplus[a] = network.place_of(a) < 0 ? 0 : std::abs(surplus[a]);
+  }
+  return largest_of(surplus, demand, [&](std::size_t a) { return link_label(network, a); });
+}
+
+std::vector<double> costs_at(const AggregateCosts& costs, std::span<const double> volumes) {
+  std::vector<double> cost(volumes.size());
+  std::vector<double> slope(volumes.size());
+  costs.update_all(volumes, cost, slope);
+  return cost;
+}
+
+}  // namespace
+
+FlowCheck check_flows(const Comm& comm, const Network& network,
+                      std::span<const VehicleClass> classes, const AggregateCosts& costs,
+                      const LinkFlows& flows) {
+  FlowCheck check;
+  check.miscount = find_miscount(network, classes, flows);
+  std::vector<FlowCheck> by_class(classes.size());
+  std::vector<std::vector<double>> loads;
+  std::vector<double> volumes(network.links.size());
+  for (std::size_t k = 0; k < classes.size(); ++k) {
+    loads.push_back(check_loads(comm, network, classes[k], flows.vehicles[k], by_class[k]));
+    for (std::size_t a = 0; a < volumes.size(); ++a) volumes[a] += classes[k].pce * loads[k][a];
+  }
+
+  const auto* marginal = dynamic_cast<const MarginalCosts*>(&costs);
+  const std::vector<double> actual =
+      costs_at(marginal != nullptr ? marginal->actual() : costs, volumes);
+  const std::vector<double> common = costs_at(costs, volumes);
+  std::vector<std::vector<double>> perceived;
+  double total = 0;
+  for (std::size_t k = 0; k < classes.size(); ++k) {
+    const Charges charges(network, classes[k]);
+    check.total_cost += total_over_links(loads[k], charges.added_to(actual));
+    total += total_over_links(loads[k], perceived.emplace_back(charges.added_to(common)));
+    const auto least = std::ranges::min_element(perceived[k]);
+    if (least != perceived[k].end() && *least < 0) {
+      throw Error::input(fmt::format("{} costs class {} {}: costs must not be negative",
+                                     link_label(network, least - perceived[k].begin()),
+                                     classes[k].name, *least));
+    }
+  }
+
+  double excess = total;
+  for (std::size_t k = 0; k < classes.size(); ++k) {
+    if (std::isfinite(total)) {
+      excess -=
+          check_costs(comm, network, classes[k].demand, loads[k], perceived[k], total, by_class[k]);
+    }
+    keep_worse(by_class[k], classes[k].name, check);
+  }
+  check.relative_gap = !std::isfinite(total) ? kInfinity : excess == 0 ? 0 : excess / total;
   return check;
 }
 

@@ -16,7 +16,13 @@ struct Violation {
   std::string where;
 };
 
-/// What link flows alone can tell of an equilibrium.
+/// By link. Without classes, the one list of vehicles repeats the volumes.
+struct LinkFlows {
+  std::vector<double> volumes;
+  std::vector<std::vector<double>> vehicles;
+};
+
+/// What link flows alone can tell of an equilibrium. Each violation is that of the worst class.
 struct FlowCheck {
   double total_cost = 0;
   /// Negative if the flows cost less than the demand must.
@@ -31,16 +37,22 @@ struct FlowCheck {
   Violation through;
   /// An origin's trips to places that no loaded links lead to, as a share of all demand.
   Violation stranded;
+  /// A class's vehicles on a link that is closed to it.
+  Violation trespass;
+  /// A link's volume less its classes' car equivalents, as a share of all demand.
+  Violation miscount;
 };
 
 /// As in "link 3 (1 to 2)", for the link at position `a`.
 std::string link_label(const Network& network, std::size_t a);
 
-/// Collective. The volumes of a flow file, which must list the network's links in order.
-std::vector<double> read_flows(const Comm& comm, const std::string& path, const Network& network);
+/// Collective. A flow file, which must list the network's links in order.
+LinkFlows read_flows(const Comm& comm, const std::string& path, const Network& network,
+                     std::span<const VehicleClass> classes);
 
 /// Collective. Demand with no route throws an Error of kind `infeasible`.
-FlowCheck check_flows(const Comm& comm, const Network& network, const Demand& demand,
-                      const AggregateCosts& costs, std::span<const double> flows);
+FlowCheck check_flows(const Comm& comm, const Network& network,
+                      std::span<const VehicleClass> classes, const AggregateCosts& costs,
+                      const LinkFlows& flows);
 
 }  // namespace minty::traffic

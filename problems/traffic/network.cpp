@@ -37,4 +37,12 @@ std::string Network::link_name(Index link) const {
   return fmt::format("link {} ({} to {})", place + 1, ends.tail, ends.head);
 }
 
+double count_trips(const Demand& demand) {
+  long double trips = 0;
+  for (const OriginDemand& from : demand) {
+    for (const double amount : from.amounts) trips += amount;
+  }
+  return static_cast<double>(trips);
+}
+
 }  // namespace minty::traffic

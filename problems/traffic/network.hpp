@@ -85,6 +85,9 @@ struct OriginDemand {
 /// One entry per origin that has trips, in increasing order of origin.
 using Demand = std::vector<OriginDemand>;
 
+/// The sum of the amounts.
+double count_trips(const Demand& demand);
+
 /// Vehicles that choose their routes alike. A link costs them what it costs all traffic, plus its
 /// toll and its length by their own weights.
 struct VehicleClass {

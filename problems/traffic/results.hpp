@@ -10,15 +10,22 @@
 
 namespace minty::traffic {
 
-/// One row per link, in the network's order.
+/// One row per link, in the network's order, with a column for each class.
 void write_flows(OutputFile& file, const TrafficProblem& problem);
 
-/// One row per route in use, by origin.
+/// One row per route in use, by class and origin.
 void write_paths(OutputFile& file, const TrafficProblem& problem);
 
 /// Makes the routes of such a file the start of the next solve, and returns how many pairs got one.
-/// The demand and the network may have changed since.
+/// The demand, the classes and the network may have changed since.
 std::int64_t read_paths(const std::string& path, TrafficProblem& problem);
+
+/// What the vehicles of class k pay together, its own terms included. Not collective.
+double class_cost(const TrafficProblem& problem, int k);
+
+/// What the equilibrium minimizes: the objective of its costs, and each class's own terms by car
+/// equivalents. Not collective.
+double beckmann_objective(const TrafficProblem& problem, const BprCosts& costs);
 
 struct TollDerivatives {
   /// Σ flow · time over the links.
@@ -30,6 +37,7 @@ struct TollDerivatives {
 };
 
 /// From one adjoint solve. A link's time is its cost less the toll and distance terms of `options`.
+/// Throws if the problem has classes, or marginal costs.
 TollDerivatives toll_derivatives(TrafficProblem& problem, const Solution& solution,
                                  const CostOptions& options);
 

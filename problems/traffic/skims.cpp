@@ -19,18 +19,12 @@ void require_one_per_link(const Network& network, std::span<const double> values
 
 // The choice of search settles ties between routes, so it must not depend on the number of ranks.
 std::unique_ptr<ShortestPaths> paths_between(const Network& network, std::span<const Zone> zones) {
-  Demand to_all(1);
   for (const Zone& zone : zones) {
     if (zone.node < 0 || zone.node >= network.nodes()) {
       throw Error::input(fmt::format("zone '{}' is at no node of the network", zone.name));
     }
-    to_all[0].destinations.push_back(zone.node);
-    to_all[0].amounts.push_back(1);
   }
-  // As in Pricing, a link costs Dijkstra's algorithm about what ten triangles cost the hierarchy.
-  const double budget = 10.0 * static_cast<double>(zones.size() * network.links.size());
-  std::unique_ptr<ShortestPaths> paths = hierarchy_paths(network, to_all, budget);
-  return paths ? std::move(paths) : dijkstra_paths(network);
+  return shortest_paths(network, zones.size());
 }
 
 class Skimmer {

@@ -57,6 +57,11 @@ Solution without_traces(const Simplices& set, Solution solution) {
 // T = ⟨v, t(v)⟩ has the gradient t + Kᵀv in v, and a toll on link a adds row a of B to F.
 TollDerivatives toll_derivatives(TrafficProblem& problem, const Solution& solution,
                                  const CostOptions& options) {
+  const VehicleClass& only = problem.vehicle_class(0);
+  if (problem.has_classes() || only.pce != 1 || only.toll_weight + only.distance_weight > 0 ||
+      dynamic_cast<const MarginalCosts*>(&problem.costs()) != nullptr) {
+    throw Error::input("derivatives by tolls are for the equilibrium of traffic without classes");
+  }
   // Its own warning would count ties that only restate those among the routes in use.
   Sensitivity sensitivity(problem, without_traces(problem.set(), solution));
   const std::span<const double> flows = problem.link_flows();

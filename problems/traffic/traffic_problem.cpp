@@ -104,6 +104,12 @@ Vector TrafficProblem::start() const { return state_->point(); }
 double TrafficProblem::regenerate(Vector& x) { return state_->regenerate(x); }
 void TrafficProblem::restore_best(Vector& x) { state_->restore_best(x); }
 
+std::vector<VehicleClass> TrafficProblem::classes() const {
+  std::vector<VehicleClass> kinds;
+  for (const Fleet& fleet : state_->fleets) kinds.push_back(fleet.kind);
+  return kinds;
+}
+
 std::span<const double> TrafficProblem::class_flows(int k) const {
   return state_->loading.vehicles[&state_->fleet(k) - state_->fleets.data()];
 }

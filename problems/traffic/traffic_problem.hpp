@@ -72,8 +72,10 @@ class TrafficProblem final : public AggregateProblem, private ColumnGeneration {
   const Network& network() const;
   /// Given a plain demand, there is one class, with no name.
   int count_classes() const;
+  bool has_classes() const { return !vehicle_class(0).name.empty(); }
   /// Without its demand, of which a rank keeps only a part.
   const VehicleClass& vehicle_class(int k) const;
+  std::vector<VehicleClass> classes() const;
   /// On every rank, in the network's order.
   std::span<const double> link_flows() const;
   std::span<const double> link_costs() const;

@@ -132,7 +132,9 @@ void try_zones(const std::string& path) {
 }
 
 void try_flows(const std::string& path) {
-  const std::vector<double> flows = traffic::read_flows(Comm::self(), path, ring());
+  const std::vector<double> flows =
+      traffic::read_flows(Comm::self(), path, ring(), std::vector<traffic::VehicleClass>(1))
+          .volumes;
   require(flows.size() == ring().links.size(), "each link has a flow");
   for (const double flow : flows) require(std::isfinite(flow), "flows are finite");
 }

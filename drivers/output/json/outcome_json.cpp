@@ -88,6 +88,7 @@ void add_bound(const Summary& summary, Json& json) {
 
 void add_details(const Outcome& outcome, Json& json) {
   json["warnings"] = outcome.warnings.empty() ? absent() : Json(outcome.warnings);
+  json["notes"] = outcome.notes.empty() ? absent() : Json(outcome.notes);
   json["resumed_after"] = or_absent(outcome.resumed_after);
   json["work"] = describe(outcome.summary.work);
   json["oversubscribed"] = outcome.per_rank.empty() ? absent() : Json(outcome.oversubscribed);
@@ -171,6 +172,8 @@ void add_finding(const Finding& finding, Json& json) {
   json["relative_residual"] = finding.accuracy.relative;
   json["relative_tolerance"] = finding.standard.relative_tolerance();
   json["worst"] = finding.worst;
+  if (!finding.warnings.empty()) json["warnings"] = finding.warnings;
+  if (!finding.notes.empty()) json["notes"] = finding.notes;
   add_figures(finding.figures, json);
 }
 

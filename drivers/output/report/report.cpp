@@ -174,6 +174,8 @@ std::string format_report(const Outcome& outcome, const SolverFlags& flags,
   for (const std::string& warning : outcome.warnings) {
     page += fmt::format("<p class=\"verdict\">Warning: {}</p>\n", escaped(warning));
   }
+  for (const std::string& note : outcome.notes)
+    page += fmt::format("<p>Note: {}</p>\n", escaped(note));
   return page + html_table(summary_rows(outcome)) + convergence(outcome) + details.picture +
          time_split(outcome) + worst_section(details.worst) +
          repeat_section(outcome, flags, details) + "</body>\n</html>\n";

@@ -4,8 +4,9 @@
 
 #include "minty/io/big_endian.hpp"
 
-// A block holds one origin's routes, which nearly form a tree. So each node remembers the link by
-// which a route last reached it, and a route lists only the links that differ from those.
+// A block holds one class's routes from one origin, which nearly form a tree. So each node
+// remembers the link by which a route last reached it, and a route lists only the links that differ
+// from those.
 
 namespace minty::traffic {
 namespace {
@@ -16,6 +17,10 @@ void append_count(std::string& bytes, std::uint64_t count) {
   bytes += static_cast<char>(count);
 }
 
+std::int64_t key_of(const Network& network, int vehicle_class, Index origin) {
+  return std::int64_t{vehicle_class} * network.nodes() + origin;
+}
+
 std::vector<KeyedBlock> encode_routes(const TrafficProblem& problem, int part) {
   const Network& network = problem.network();
   std::vector<KeyedBlock> blocks;
@@ -23,8 +28,9 @@ std::vector<KeyedBlock> encode_routes(const TrafficProblem& problem, int part) {
   std::vector<Index> changes;
   problem.for_each_route(part, [&](const Route& route) {
     if (route.links.empty()) return;
-    if (blocks.empty() || blocks.back().key != route.origin) {
-      blocks.push_back({route.origin, {}});
+    const std::int64_t key = key_of(network, route.vehicle_class, route.origin);
+    if (blocks.empty() || blocks.back().key != key) {
+      blocks.push_back({key, {}});
       reached_by.assign(network.nodes(), -1);
     }
     changes.clear();
@@ -42,11 +48,12 @@ std::vector<KeyedBlock> encode_routes(const TrafficProblem& problem, int part) {
 
 class RouteDecoder {
  public:
-  RouteDecoder(const CheckpointReader& file, const Network& network, Index origin,
+  RouteDecoder(const CheckpointReader& file, const Network& network, std::int64_t key,
                std::string_view bytes)
       : file_(file),
         network_(network),
-        origin_(origin),
+        origin_(static_cast<Index>(key % network.nodes())),
+        class_(static_cast<int>(key / network.nodes())),
         rest_(bytes),
         reached_by_(network.nodes(), -1) {}
 
@@ -66,7 +73,7 @@ class RouteDecoder {
       links_.push_back(reached_by_[node]);
     }
     std::reverse(links_.begin(), links_.end());
-    return {origin_, destination, flow, 0, links_};
+    return {origin_, destination, flow, 0, links_, class_};
   }
 
  private:
@@ -93,6 +100,7 @@ class RouteDecoder {
   const CheckpointReader& file_;
   const Network& network_;
   Index origin_;
+  int class_;
   std::string_view rest_;
   std::vector<Index> reached_by_;
   std::vector<Index> links_;
@@ -131,9 +139,12 @@ void restore_routes(const CheckpointReader& file, TrafficProblem& problem) {
   const Network& network = problem.network();
   problem.start_from([&](const RouteVisitor& visit) {
     if (file.text() != nullptr) return read_route_lines(*file.text(), network, visit);
-    const std::vector<Index> origins = problem.origins();
-    file.read({origins.begin(), origins.end()}, [&](std::int64_t origin, std::string_view bytes) {
-      RouteDecoder routes(file, network, static_cast<Index>(origin), bytes);
+    std::vector<std::int64_t> keys;
+    for (int k = 0; k < problem.count_classes(); ++k) {
+      for (const Index origin : problem.origins(k)) keys.push_back(key_of(network, k, origin));
+    }
+    file.read(keys, [&](std::int64_t key, std::string_view bytes) {
+      RouteDecoder routes(file, network, key, bytes);
       while (!routes.at_end()) visit(routes.next());
     });
   });

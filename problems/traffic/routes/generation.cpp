@@ -54,7 +54,7 @@ void RouteGeneration::give_first_routes() {
     fleet.store.choices.scatter(flows.back());
   }
   if (!pricing_) pricing_ = std::make_unique<Pricing>(network, origins);
-  const bool is_warm = loading.gap == 0;
+  const bool is_warm = served_ > 0;
   // A round costs about as much as a few searches.
   const std::size_t rounds = std::clamp<std::size_t>(
       static_cast<std::size_t>(comm.max(static_cast<double>(origins))) / (4 * kBatch), 4,
@@ -184,13 +184,13 @@ std::int64_t RouteGeneration::start_from(const std::function<void(const RouteVis
     fleets[k].store = saved[k].take();
     served += saved[k].pairs_served();
   }
-  served = comm.total(served);
+  served_ = comm.total(served);
   routed_ = false;
   least_gap_ = kInfinity;
   best_.reset();
   // Near an equilibrium, every saving counts.
-  loading.gap = served > 0 ? 0 : kInfinity;
-  return served;
+  loading.gap = served_ > 0 ? 0 : kInfinity;
+  return served_;
 }
 
 void RouteGeneration::replace_fleets(std::vector<Fleet> next) {

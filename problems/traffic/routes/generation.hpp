@@ -49,6 +49,8 @@ class RouteGeneration {
   std::unique_ptr<Pricing> pricing_;
   /// Whether every pair is known to have a route.
   bool routed_ = false;
+  /// How many got one from an earlier solve.
+  std::int64_t served_ = 0;
   /// Within one solve, since the next may have another start.
   double least_gap_ = kInfinity;
   /// Absent while the current point is the best.

@@ -15,9 +15,10 @@ std::vector<double> checked_costs(const Comm& comm, const Network& network,
   std::vector<double> slope(v.size());
   const auto refuse = [&](std::size_t a, const std::string& whom, double value) {
     throw Error(Error::Kind::evaluation,
-                fmt::format("link {}, from node {} to node {}, costs {}{} at a flow of {}", a + 1,
-                            network.node_numbers[network.links[a].tail],
-                            network.node_numbers[network.links[a].head], whom, value, v[a]));
+                fmt::format("link {}, from node {} to node {}, costs {}{} at a flow of {}",
+                            network.place_of(static_cast<Index>(a)) + 1,
+                            network.node_name(network.links[a].tail),
+                            network.node_name(network.links[a].head), whom, value, v[a]));
   };
   const auto evaluate = [&] {
     costs.update_all(v, cost, slope);

@@ -35,9 +35,9 @@ void require_routed(const Comm& comm, const Network& network, const std::string&
   keep_first();
   std::string listed;
   for (const Unrouted& pair : pairs) {
-    listed += fmt::format("{}{} to {} ({:g})", listed.empty() ? "" : ", ",
-                          network.node_numbers[pair.origin], network.node_numbers[pair.destination],
-                          pair.amount);
+    listed +=
+        fmt::format("{}{} to {} ({:g})", listed.empty() ? "" : ", ", network.node_name(pair.origin),
+                    network.node_name(pair.destination), pair.amount);
   }
   if (count > kMostListed) listed += fmt::format(", and {} more", count - kMostListed);
   throw Error::infeasible(

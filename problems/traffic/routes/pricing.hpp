@@ -38,7 +38,7 @@ void require_routed(const Comm& comm, const Network& network, const std::string&
 /// Finds routes for one rank's share of a demand. No call communicates.
 class Pricing {
  public:
-  /// For so many origins per set of costs. The network must outlive this.
+  /// For so many origins per set of costs.
   Pricing(const Network& network, std::size_t origins);
 
   /// Gives a shortest route to each pair that has none, for one in `rounds` of the origins. Adds

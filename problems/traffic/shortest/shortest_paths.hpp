@@ -60,7 +60,7 @@ class ShortestPaths {
 /// For each vertex, the links that leave it.
 SparseRows leaving_links(const Network& network);
 
-/// Dijkstra's algorithm. The network must outlive the result, here and below.
+/// Dijkstra's algorithm.
 std::unique_ptr<ShortestPaths> dijkstra_paths(const Network& network);
 
 /// A customizable contraction hierarchy. Null if the network is so far from planar that the
