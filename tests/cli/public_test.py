@@ -46,6 +46,22 @@ class PublicTest(MintyTest):
     def test_an_asymmetric_network(self):
         self.traffic("winnipeg-asym", ["--cost", "priority", "--period", 7, "--minor-capacity", 400])
 
+    def test_vehicle_classes(self):
+        priority = ["--cost", "priority", "--period", 7, "--minor-capacity", 400]
+        for name, network, flags in [("chicago-sketch", "net-carpool.tntp", []),
+                                     ("winnipeg-asym", "net.tntp", priority)]:
+            links, classes = (DATA / "traffic" / name / file for file in (network, "classes.csv"))
+            for ranks in 1, 3:
+                with self.subTest(name, ranks=ranks):
+                    self.minty("traffic", links, "--classes", classes, *flags, "--flows", "flows",
+                               ranks=ranks)
+                    self.verify("classes", links, classes, "flows", *flags)
+
+    def test_the_system_optimum_of_braess(self):
+        files = [DATA / "traffic/braess" / file for file in ("net.tntp", "trips.tntp")]
+        self.minty("traffic", *files, "--objective", "system", "--json", "out.json")
+        self.assertAlmostEqual(self.read_json()["total_cost"], 498, delta=1e-6)
+
     def test_proximal_newton_with_each_inner_solver(self):
         for inner in ("interior-point", "semismooth"):
             with self.subTest(inner):

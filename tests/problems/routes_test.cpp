@@ -61,56 +61,90 @@ TEST(ShortestRoutes, TheHierarchyAgreesWithDijkstraOnRandomGraphs) {
     Demand demand;
     for (Index origin = 0; origin < nodes; ++origin) {
       demand.push_back({origin, {}, {}});
-      // Not every node, since the hierarchy serves the destinations only.
-      for (Index node = 0; node < nodes; node += 1 + graph % 3) {
+      for (Index node = 0; node < nodes; ++node) {
         if (node != origin) demand.back().destinations.push_back(node);
       }
     }
-    const std::unique_ptr<ShortestPaths> hierarchy = hierarchy_paths(network, demand, kInfinity);
+    const std::unique_ptr<ShortestPaths> hierarchy = hierarchy_paths(network, kInfinity);
     for (const double free_share : {0.0, 0.5, 1.0}) {
       std::vector<double> costs(links.size());
       for (double& cost : costs)
         cost = test::uniform(++key) < free_share ? 0 : 0.1 * (1 + below(9));
+      if (graph % 3 == 0) costs.front() = kInfinity;
       unreachable += compare_paths(network, demand, costs, *hierarchy);
     }
   }
   EXPECT_GT(unreachable, 0);
 }
 
-TEST(LinkLists, MatchPlainListsAndStoreEachStartOnce) {
+// Two routes tie, and a ring of free links joins them. Summed in another order, their lengths
+// differ by rounding, so that the best link into each node of the ring comes from the ring.
+TEST(ShortestRoutes, LeaveARingOfFreeLinksWhoseDistancesAreRoundedDown) {
+  const Network network = network_of(4, {{0, 1}, {1, 2}, {2, 3}, {3, 1}, {0, 3}});
+  const std::vector<int> place = {0, 1, 2, 3};
+  const std::vector<double> costs = {0.7, 0, 0, 0, 0.3};
+  std::vector<Lanes> labels(4, Lanes{{0.3 * (1 - 1e-13)}});
+  labels[0] = {};
+  RouteTracer tracer(network, place);
+  tracer.set_costs(costs);
+  tracer.restart(0, labels.data(), 0);
+  std::vector<Index> links;
+  tracer.route(2, links);
+  EXPECT_EQ(links, (std::vector<Index>{4, 3, 1}));
+}
+
+using PlainLists = std::vector<std::vector<Index>>;
+
+void expect_same(const LinkLists& lists, const PlainLists& plain) {
   const std::vector<double> values = {1, 10, 100};
+  ASSERT_EQ(lists.size(), std::ssize(plain));
+  std::vector<double> sums;
+  lists.sum(values, sums);
+  std::set<std::vector<Index>> starts;
+  std::vector<double> wanted(3);
+  std::vector<Index> links;
+  for (Index k = 0; k < lists.size(); ++k) {
+    lists.copy(k, links);
+    EXPECT_EQ(links, plain[k]);
+    EXPECT_EQ(lists.is_empty(k), plain[k].empty());
+    double sum = 0;
+    std::vector<Index> start;
+    for (const Index a : plain[k]) {
+      sum += values[a];
+      wanted[a] += sums[k];
+      start.push_back(a);
+      starts.insert(start);
+    }
+    EXPECT_EQ(sums[k], sum);
+  }
+  EXPECT_EQ(lists.stored(), starts.size());
+  std::vector<double> totals(3);
+  lists.scatter(sums, totals);
+  EXPECT_EQ(totals, wanted);
+}
+
+TEST(LinkLists, MatchPlainListsAndStoreEachStartOnceWhileListsAreReplaced) {
   LinkListsBuilder builder;
   std::uint64_t key = 0;
-  for (const int count : {60, 0, 25}) {
-    std::vector<std::vector<Index>> plain(count);
-    std::set<std::vector<Index>> starts;
-    for (std::vector<Index>& list : plain) {
-      for (int k = static_cast<int>(7 * test::uniform(++key)); k > 0; --k) {
-        list.push_back(static_cast<Index>(3 * test::uniform(++key)));
-        starts.insert(list);
+  const auto below = [&](Index n) { return static_cast<Index>(n * test::uniform(++key)); };
+  for (const auto& [count, longest] : {std::pair(60, 7), std::pair(0, 7), std::pair(25, 60)}) {
+    const auto any_list = [&, longest = longest] {
+      std::vector<Index> list(below(longest));
+      for (Index& a : list) a = below(3);
+      return list;
+    };
+    PlainLists plain(count);
+    for (std::vector<Index>& list : plain) builder.add(list = any_list());
+    LinkLists lists = builder.take();
+    expect_same(lists, plain);
+    for (int round = 0; round < 20 && count > 0; ++round) {
+      builder.reopen(lists);
+      for (int change = 0; change < round; ++change) {
+        const Index k = below(count);
+        builder.replace(k, plain[k] = any_list());
       }
-      builder.add(list);
+      expect_same(lists = builder.take(), plain);
     }
-    const LinkLists lists = builder.take();
-    ASSERT_EQ(lists.size(), count);
-    EXPECT_EQ(lists.stored(), starts.size());
-    std::vector<double> sums;
-    lists.sum(values, sums);
-    std::vector<double> wanted(3);
-    std::vector<Index> links;
-    for (Index k = 0; k < count; ++k) {
-      lists.read(k, links);
-      EXPECT_EQ(links, plain[k]);
-      double sum = 0;
-      for (const Index a : plain[k]) {
-        sum += values[a];
-        wanted[a] += sums[k];
-      }
-      EXPECT_EQ(sums[k], sum);
-    }
-    std::vector<double> totals(3);
-    lists.scatter(sums, totals);
-    EXPECT_EQ(totals, wanted);
   }
 }
 

@@ -84,15 +84,18 @@ Index LinkListsBuilder::grow(std::span<const Index> links) {
   Index node = parent < 0 ? 0 : branches[parent].begin + alike - branches[parent].shared;
   last_.assign(links.begin(), links.end());
   while (next != links.end()) {
+    if (parent >= 0) {
+      const auto [differs, there] = std::mismatch(next, links.end(), stored.begin() + node,
+                                                  stored.begin() + branches[parent + 1].begin);
+      next = differs;
+      node = static_cast<Index>(there - stored.begin());
+      if (next == links.end()) break;
+    }
     Index b = first_branch_[node];
     while (b >= 0 && stored[branches[b].begin] != *next) b = next_branch_[b];
     if (b < 0) break;
     parent = b;
-    const auto [differs, there] =
-        std::mismatch(next, links.end(), stored.begin() + branches[b].begin,
-                      stored.begin() + branches[b + 1].begin);
-    next = differs;
-    node = static_cast<Index>(there - stored.begin());
+    node = branches[b].begin;
   }
   branches.back().parent = parent;
   branches.back().shared = static_cast<Index>(next - links.begin());
