@@ -62,7 +62,7 @@ class Published(MintyTest):
     def test_each_case_gives_its_total_cost(self):
         for folder, cost in {"cases/traffic/centroid": 1000, "cases/traffic/tags": 350,
                              "cases/traffic/empty-time": 1000.015,
-                             "cases/traffic/footpath": 5046.875,
+                             "cases/traffic/footpath": 5046.875, "cases/traffic/preload": 5019.2,
                              "cases/traffic/square": 5046.875, "cases/traffic/text-ids": 400.00914,
                              "gmns/anaheim": 1419913.851, "gmns/sioux-falls": 7480225.345}.items():
             with self.subTest(folder):
