@@ -44,7 +44,6 @@ std::int64_t RouteGeneration::count_pairs() const {
 
 // Origins load in rounds. Each round sees the volumes of those before, as a sample of the whole.
 void RouteGeneration::give_first_routes() {
-  constexpr std::size_t kMostRounds = 32;
   std::size_t origins = 0;
   // Of this rank's vehicles, by class.
   std::vector<std::vector<double>> flows;
@@ -55,10 +54,9 @@ void RouteGeneration::give_first_routes() {
   }
   if (!pricing_) pricing_ = std::make_unique<Pricing>(network, origins);
   const bool is_warm = served_ > 0;
-  // A round costs about as much as a few searches.
-  const std::size_t rounds = std::clamp<std::size_t>(
-      static_cast<std::size_t>(comm.max(static_cast<double>(origins))) / (4 * kBatch), 4,
-      kMostRounds);
+  // A round has a cost in proportion to the links, and a gain in proportion to the pairs.
+  const auto rounds = static_cast<std::size_t>(std::clamp<std::int64_t>(
+      count_pairs() / std::ssize(fleets) / comm.size() / (costs->size() + 1), 4, 32));
   std::vector<std::vector<Unrouted>> unrouted(fleets.size());
   for (std::size_t round = 0; round < rounds; ++round) {
     std::vector<double> volumes(costs->size());

@@ -42,43 +42,47 @@ class Revision {
         keep_(keep),
         builder_(static_cast<Index>(network.links.size())),
         joiner_(network),
-        successor_(old.size(), -1),
-        settles_(old.size()),
-        mark_(network.links.size()) {}
+        successor_(old.size() + 1, -1),
+        mark_(network.links.size()) {
+    builder_.reserve(old.size(), old.links->column.size());
+  }
 
   // Moves the pairs that get no new route, choice by choice. `staying` is their demand.
-  void carry_over(const std::vector<double>& staying) {
+  void carry_over(std::span<const double> staying) {
     for (Index c = 0; c < old_.size(); ++c) {
       if (staying[c] == 0) continue;
       start_from(c, {});
-      successor_[c] = builder_.finish(staying[c]);
-      settles_[c] = builder_.had_common_links();
+      const Index next = builder_.finish(staying[c]);
+      successor_[c + 1] = builder_.had_common_links() ? settling(next) : next;
     }
   }
 
   void revise(const OriginDemand& trips, const NewRoutes& found, OriginRoutes& routes) {
-    const auto settles = [&](Index choice) { return choice >= 0 && settles_[choice]; };
-    if (found.pairs.empty() && std::none_of(routes.choice.begin(), routes.choice.end(), settles)) {
-      for (Index& choice : routes.choice) choice = choice < 0 ? -1 : successor_[choice];
-      return;
+    const std::vector<Index> before = routes.choice;
+    changing_.resize(before.size());
+    for (std::size_t k = 0; k < before.size(); ++k) routes.choice[k] = successor_[before[k] + 1];
+    for (const Index k : found.pairs) routes.choice[k] = settling(-1);
+    Index count = 0;
+    for (Index k = 0; k < std::ssize(before); ++k) {
+      changing_[count] = k;
+      count += routes.choice[k] < -1 ? 1 : 0;
     }
+    if (count == 0) return;
     trunks_.reopen(routes.trunks);
     Index next = 0;
-    for (Index k = 0; k < routes.trunks.size(); ++k) {
-      Index& choice = routes.choice[k];
+    for (const Index k : std::span(changing_).first(count)) {
+      const std::span<const Index> trunk = routes.trunks.read(k, trunk_);
+      std::span<Index> route;
       if (next < found.links.size() && found.pairs[next] == k) {
-        const std::span<Index> route = found.links.read(next++, route_);
-        choice = widen(routes.trunks.read(k, trunk_), route, choice, trips.amounts[k]);
-        set_trunk(k, route, choice);
-      } else if (settles(choice)) {
-        const std::span<const Index> trunk = routes.trunks.read(k, trunk_);
-        Index kept = old_.starts[choice];
+        route = found.links.read(next++, route_);
+        routes.choice[k] = widen(trunk, route, before[k], trips.amounts[k]);
+      } else {
+        Index kept = old_.starts[before[k]];
         while (!keep_[kept]) ++kept;
-        choice = successor_[choice];
-        set_trunk(k, joiner_.join(trips.origin, trunk, old_.links->columns_of(kept)), choice);
-      } else if (choice >= 0) {
-        choice = successor_[choice];
+        route = joiner_.join(trips.origin, trunk, old_.links->columns_of(kept));
+        routes.choice[k] = settling(routes.choice[k]);
       }
+      set_trunk(k, route, routes.choice[k]);
     }
     routes.trunks = trunks_.take();
   }
@@ -86,6 +90,9 @@ class Revision {
   Choices take() { return builder_.take(); }
 
  private:
+  // Marks a choice by a number below −1, and gives it back from that.
+  static Index settling(Index choice) { return -3 - choice; }
+
   void start_from(Index choice, std::span<const Index> trunk) {
     builder_.clear();
     if (choice < 0) return builder_.add_option(trunk, {}, 1);
@@ -128,9 +135,10 @@ class Revision {
   ChoiceBuilder builder_;
   LinkListsBuilder trunks_;
   RouteJoiner joiner_;
-  // For each old choice: what it becomes, and whether some of its links are no longer in question.
+  // What old choice c becomes, at c + 1. It is `settling` if some of its links are no longer in
+  // question, and so join its pairs' trunks.
   std::vector<Index> successor_;
-  std::vector<bool> settles_;
+  std::vector<Index> changing_;
   std::vector<Index> trunk_;
   std::vector<Index> route_;
   std::vector<std::uint16_t> mark_;
@@ -214,19 +222,17 @@ void RouteStore::rescale(const Demand& demand) {
 
 void RouteStore::revise(const Network& network, const Demand& demand, const std::vector<bool>& keep,
                         std::vector<NewRoutes> found) {
-  std::vector<double> staying(choices.size());
+  // Choice c has entry c + 1, so that a pair without one needs no test.
+  std::vector<double> staying(choices.size() + 1);
+  std::vector<double> amounts;
   for (std::size_t o = 0; o < origins.size(); ++o) {
-    auto next = found[o].pairs.begin();
-    for (Index k = 0; k < origins[o].trunks.size(); ++k) {
-      if (next != found[o].pairs.end() && *next == k) {
-        ++next;
-      } else if (origins[o].choice[k] >= 0) {
-        staying[origins[o].choice[k]] += demand[o].amounts[k];
-      }
-    }
+    amounts = demand[o].amounts;
+    for (const Index k : found[o].pairs) amounts[k] = 0;
+    for (std::size_t k = 0; k < amounts.size(); ++k)
+      staying[origins[o].choice[k] + 1] += amounts[k];
   }
   Revision revision(network, choices, keep);
-  revision.carry_over(staying);
+  revision.carry_over(std::span(staying).subspan(1));
   for (std::size_t o = 0; o < origins.size(); ++o) {
     revision.revise(demand[o], std::exchange(found[o], {}), origins[o]);
   }

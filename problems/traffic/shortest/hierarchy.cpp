@@ -28,6 +28,12 @@ struct Descent {
   std::vector<double> cost;
 };
 
+constexpr Lanes unreached() {
+  Lanes lanes = {};
+  for (double& distance : lanes.distance) distance = kInfinity;
+  return lanes;
+}
+
 using Half = double __attribute__((vector_size(sizeof(Lanes) / 2), may_alias));
 
 // `vertices` are in increasing order.
@@ -49,13 +55,16 @@ MINTY_VECTOR_CLONES void climb(const Elimination& graph, const Shortcuts& shortc
   }
 }
 
-MINTY_VECTOR_CLONES void descend(const Descent& descent, const Lanes* climbed, Lanes* labels) {
+// Only the labels of the vertices that were `climbed` are read before they are written.
+MINTY_VECTOR_CLONES void descend(const Descent& descent, const char* climbed, Lanes* labels) {
+  static constexpr Lanes kUnreached = unreached();
   auto* halves = reinterpret_cast<Half*>(labels);
   const int vertices = static_cast<int>(descent.start.size()) - 1;
   for (int i = 0; i < vertices; ++i) {
     const int v = vertices - 1 - i;
-    Half first = reinterpret_cast<const Half*>(climbed)[2 * v];
-    Half second = reinterpret_cast<const Half*>(climbed)[2 * v + 1];
+    const auto* own = reinterpret_cast<const Half*>(climbed[v] != 0 ? labels + v : &kUnreached);
+    Half first = own[0];
+    Half second = own[1];
     for (int k = descent.start[i]; k < descent.start[i + 1]; ++k) {
       const Half first_by = halves[2 * descent.from[k]] + descent.cost[k];
       const Half second_by = halves[2 * descent.from[k] + 1] + descent.cost[k];
@@ -73,16 +82,9 @@ class Hierarchy final : public ShortestPaths {
       : ShortestPaths(network, graph.place),
         graph_(std::move(graph)),
         shortcuts_(network, graph_),
-        climbed_(graph_.vertices(), unreached()),
         is_ancestor_(graph_.vertices()) {}
 
  private:
-  static Lanes unreached() {
-    Lanes lanes = {};
-    lanes.distance.fill(kInfinity);
-    return lanes;
-  }
-
   void customize(std::span<const double> costs) override {
     shortcuts_.set_costs(costs);
     descent_.start = {0};
@@ -100,31 +102,28 @@ class Hierarchy final : public ShortestPaths {
   }
 
   void label(std::span<const int> origins, std::span<Lanes> labels) override {
-    for (const int v : ancestors_) {
-      climbed_[v] = unreached();
-      is_ancestor_[v] = false;
-    }
     ancestors_.clear();
     for (std::size_t lane = 0; lane < origins.size(); ++lane) {
-      climbed_[origins[lane]].distance[lane] = 0;
-      for (int v = origins[lane]; v >= 0 && !is_ancestor_[v]; v = graph_.parent(v)) {
-        is_ancestor_[v] = true;
+      for (int v = origins[lane]; v >= 0 && is_ancestor_[v] == 0; v = graph_.parent(v)) {
+        is_ancestor_[v] = 1;
         ancestors_.push_back(v);
+        labels[v] = unreached();
       }
+      labels[origins[lane]].distance[lane] = 0;
     }
     std::sort(ancestors_.begin(), ancestors_.end());
-    climb(graph_, shortcuts_, ancestors_, climbed_.data());
-    descend(descent_, climbed_.data(), labels.data());
+    climb(graph_, shortcuts_, ancestors_, labels.data());
+    descend(descent_, is_ancestor_.data(), labels.data());
+    for (const int v : ancestors_) is_ancestor_[v] = 0;
   }
 
   Elimination graph_;
   Shortcuts shortcuts_;
   Descent descent_;
 
-  /// The distances after the climb, which are infinite off `ancestors_`.
-  std::vector<Lanes> climbed_;
+  /// Of the origins, within a search.
   std::vector<int> ancestors_;
-  std::vector<bool> is_ancestor_;
+  std::vector<char> is_ancestor_;
 };
 
 }  // namespace
