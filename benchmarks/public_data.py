@@ -29,8 +29,12 @@ class Network:
     # Set for the networks with priority junctions.
     minor_capacity: float | None = None
     tolerance: float = 1e-12
+    # Where it lies in the data, if not in traffic/NAME, and then gzipped.
+    folder: str = ""
 
     def files(self, data: Path) -> list[Path]:
+        if self.folder:
+            return [data / self.folder / file for file in ("net.tntp.gz", "trips.tntp.gz")]
         return [data / "traffic" / self.name / file for file in ("net.tntp", "trips.tntp")]
 
     def cost_flags(self) -> list[str]:
@@ -53,3 +57,7 @@ NETWORKS: dict[str, Network] = {network.name: network for network in (
     Network("winnipeg-asym", period=7, minor_capacity=400),
     Network("hessen-asym", period=21.5, minor_capacity=25000),
 )}
+
+# TNTP's Chicago Regional, with a synthetic table of 2.4 million pairs.
+REGIONAL = Network("chicago-regional", toll_weight=0.1, distance_weight=0.25,
+                   folder="regional/chicago")

@@ -20,7 +20,7 @@ from functools import partial
 from pathlib import Path
 
 from contenders import Bench, Failure, Run
-from public_data import NETWORKS, existing
+from public_data import NETWORKS, REGIONAL, existing
 
 Words = list["str | Path"]
 OBSTACLE_TOLERANCE = 1e-10
@@ -98,7 +98,7 @@ class Problem:
 
 class Comparisons(Bench):
     def network(self, name: str, gap: float = 1e-12) -> Problem:
-        network = NETWORKS[self.args.stand_in.get(name, name)]
+        network = REGIONAL if name == REGIONAL.name else NETWORKS[self.args.stand_in.get(name, name)]
         return Problem(network.name, ["traffic", *network.files(self.args.data),
                                       *network.cost_flags(), f"--tol={gap}"], traffic_flaw)
 
@@ -135,6 +135,14 @@ class Comparisons(Bench):
         yield Row(f"{problem.name}: `block-descent` to 1e-9 / `auto` to 1e-12", sweeps.seconds,
                   auto.seconds, "s", "≥", 2, unsolved(auto, *([] if cut_off else [sweeps])), cut_off)
 
+    def with_classes(self) -> Iterator[Row]:
+        folder = self.args.data / "traffic/chicago-sketch"
+        words: Words = ["traffic", folder / "net-carpool.tntp", "--classes", folder / "classes.csv"]
+        three, one = self.take_turns(partial(self.minty, words),
+                                     partial(self.minty, self.network("chicago-sketch").words))
+        yield Row("chicago-sketch: three classes / one, solve alone", three.solve_seconds,
+                  one.solve_seconds, "s", "≤", 4, unsolved(three, one))
+
     def against_ex9(self, sequence: bool) -> Iterator[Row]:
         problem = self.obstacle(EX9_RESIDUAL)
         peer, ours = self.take_turns(
@@ -167,13 +175,17 @@ class Comparisons(Bench):
         yield Row(f"Heston, {last['steps']} time steps: Minty / SNESVI, solves alone", ours.seconds,
                   peer.seconds, "s", "≤", 1.5, flaw)
 
-    def on_two_ranks(self, problem: Problem, target: float) -> Iterator[Row]:
+    def on_two_ranks(self, problem: Problem, target: float,
+                     memory_target: float | None = None) -> Iterator[Row]:
         one, two = self.take_turns(*(partial(self.minty, problem.words, ranks) for ranks in (1, 2)))
         flaw = "oversubscribed" if two.result["oversubscribed"] else problem.flaw(one, two)
         sides = f"{problem.name}: 1 rank / 2 ranks"
         yield Row(f"{sides}, whole process", one.seconds, two.seconds, "s", "≥", target, flaw)
         yield Row(f"{sides}, solve alone", one.solve_seconds, two.solve_seconds, "s", "≥", target,
                   flaw)
+        if memory_target is not None:
+            yield Row(f"{problem.name}: largest of 2 ranks / 1 rank, memory", two.megabytes,
+                      one.megabytes, "MB", "≤", memory_target, flaw)
 
     def large_market(self) -> Iterator[Row]:
         small, large = self.market(), self.market(10)
@@ -215,11 +227,13 @@ COMPARISONS: dict[str, Comparison] = {
     "tap-b/berlin": Comparison(TAP_B, lambda c: c.against_tap_b("berlin-center", 1e-12, 15)),
     "tap-b/austin": Comparison(TAP_B, lambda c: c.against_tap_b("austin", 1e-6, 1)),
     "asymmetric": Comparison(DATA, Comparisons.against_block_descent),
+    "classes": Comparison(DATA, Comparisons.with_classes),
     "snesvi/cold": Comparison(EX9, lambda c: c.against_ex9(sequence=False)),
     "snesvi/sequence": Comparison(EX9, lambda c: c.against_ex9(sequence=True)),
     "snesvi/heston": Comparison(("heston_steps", "heston"), Comparisons.time_steps),
     "two-ranks/berlin": Comparison(DATA, lambda c: c.on_two_ranks(c.network("berlin-center"), 1.6)),
     "two-ranks/austin": Comparison(DATA, lambda c: c.on_two_ranks(c.network("austin"), 1.6)),
+    "two-ranks/regional": Comparison(DATA, lambda c: c.on_two_ranks(c.network(REGIONAL.name), 1.7, 0.7)),
     "two-ranks/market": Comparison((), lambda c: c.on_two_ranks(c.market(), 1.6)),
     "two-ranks/obstacle": Comparison((), lambda c: c.on_two_ranks(c.obstacle(), 1.4)),
     "large-market": Comparison((), Comparisons.large_market),
