@@ -98,7 +98,7 @@ class Problem:
 
 class Comparisons(Bench):
     def network(self, name: str, gap: float = 1e-12) -> Problem:
-        network = REGIONAL if name == REGIONAL.name else NETWORKS[self.args.stand_in.get(name, name)]
+        network = {**NETWORKS, REGIONAL.name: REGIONAL}[self.args.stand_in.get(name, name)]
         return Problem(network.name, ["traffic", *network.files(self.args.data),
                                       *network.cost_flags(), f"--tol={gap}"], traffic_flaw)
 
@@ -233,7 +233,8 @@ COMPARISONS: dict[str, Comparison] = {
     "snesvi/heston": Comparison(("heston_steps", "heston"), Comparisons.time_steps),
     "two-ranks/berlin": Comparison(DATA, lambda c: c.on_two_ranks(c.network("berlin-center"), 1.6)),
     "two-ranks/austin": Comparison(DATA, lambda c: c.on_two_ranks(c.network("austin"), 1.6)),
-    "two-ranks/regional": Comparison(DATA, lambda c: c.on_two_ranks(c.network(REGIONAL.name), 1.7, 0.7)),
+    "two-ranks/regional": Comparison(DATA, lambda c: c.on_two_ranks(
+        c.network(REGIONAL.name), 1.7, 0.7)),
     "two-ranks/market": Comparison((), lambda c: c.on_two_ranks(c.market(), 1.6)),
     "two-ranks/obstacle": Comparison((), lambda c: c.on_two_ranks(c.obstacle(), 1.4)),
     "large-market": Comparison((), Comparisons.large_market),

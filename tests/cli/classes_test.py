@@ -8,13 +8,18 @@ from roads import Roads, numeric_rows
 from support import RANKS, MintyTest
 
 # Name, scale, car equivalents, weight on length, closed type.
-CLASSES = [("car", 0.6, 1, 0, None), ("heavy goods", 0.1, 2.5, 0.8, 5), ("van", 0.2, 1.2, 0.2, None)]
+CLASSES = [("car", 0.6, 1, 0, None), ("heavy goods", 0.1, 2.5, 0.8, 5),
+           ("van", 0.2, 1.2, 0.2, None)]
 TOWN = ["net.tntp", "--classes", "classes.csv"]
 OUTPUTS = ["--flows", "flows.tsv", "--paths", "paths.tsv", "--json", "out.json"]
 PRIORITY = ["--cost", "priority", "--minor-capacity", 400]
 
 # The roads cost 10 + v and 20 + v. Nothing leads to zone 3.
-TWO_ROADS = "<NUMBER OF ZONES> 3\n<END OF METADATA>\n1 2 10 5 10 1 1 0 2 1 ;\n1 2 20 0 20 1 1 0 0 1 ;\n"
+TWO_ROADS = """<NUMBER OF ZONES> 3
+<END OF METADATA>
+1 2 10 5 10 1 1 0 2 1 ;
+1 2 20 0 20 1 1 0 0 1 ;
+"""
 
 
 class TownTest(MintyTest):
@@ -31,7 +36,8 @@ class TownTest(MintyTest):
         self.write_classes(CLASSES)
 
     def write_classes(self, classes):
-        self.write("classes.csv", "name,trips,demand_scale,pce,distance_weight,closed_types\n" + "".join(
+        header = "name,trips,demand_scale,pce,distance_weight,closed_types\n"
+        self.write("classes.csv", header + "".join(
             f"{name},trips.tntp,{scale},{pce},{weight},{closed or ''}\n"
             for name, scale, pce, weight, closed in classes))
 
@@ -80,7 +86,7 @@ class TownTest(MintyTest):
 
     def test_saved_routes_go_to_the_class_of_their_name(self):
         self.minty("traffic", *TOWN, *OUTPUTS)
-        self.assertTrue(self.read("paths.tsv").startswith("# Minty route flows, version 2\nClass\t"))
+        self.assertRegex(self.read("paths.tsv"), "^# Minty route flows, version 2\nClass\t")
         self.write_classes(CLASSES[::-1])
         self.minty("check", *TOWN, "--flows", "flows.tsv")
         self.minty("traffic", *TOWN, "--start-paths", "paths.tsv", "--json", "out.json",
@@ -136,7 +142,8 @@ class TownTest(MintyTest):
             plain = ["net.tntp", "trips.tntp", *flags]
             self.minty("traffic", *plain, "--json", "user.json")
             self.minty("traffic", *plain, "--objective", "system", *OUTPUTS, ranks=RANKS[-1])
-            self.assertLess(self.read_json()["total_cost"], self.read_json("user.json")["total_cost"])
+            self.assertLess(self.read_json()["total_cost"],
+                            self.read_json("user.json")["total_cost"])
             self.minty("check", *plain, "--objective", "system", "--flows", "flows.tsv")
             self.minty("check", *plain, "--flows", "flows.tsv", expect=1)
 
@@ -155,18 +162,20 @@ class TwoRoadsTest(MintyTest):
 
     def test_all_trips_are_accounted_for(self):
         self.write("net.tntp", TWO_ROADS)
-        self.write("trips.tntp", "<END OF METADATA>\nOrigin 1\n1 : 7; 2 : 20; 3 : 1.5;\nOrigin 2\n1 : 4;\n")
+        self.write("trips.tntp",
+                   "<END OF METADATA>\nOrigin 1\n1 : 7; 2 : 20; 3 : 1.5;\nOrigin 2\n1 : 4;\n")
         words = ["net.tntp", "trips.tntp", "--flows", "flows.tsv", "--json", "out.json"]
         self.assertIn("--unreachable skip", self.minty("traffic", *words, expect=3).stderr)
         for command in "traffic", "check":
             run = self.minty(command, *words, "--unreachable", "skip", ranks=RANKS[-1])
             self.assertIn("1 to 3 (1.5), 2 to 1 (4)", run.stderr)
-            self.assertEqual([self.read_json()["trips_" + key]
-                              for key in ("assigned", "within_zones", "without_route")], [20, 7, 5.5])
+            for key, trips in ("assigned", 20), ("within_zones", 7), ("without_route", 5.5):
+                self.assertEqual(self.read_json()["trips_" + key], trips)
         self.assert_close(self.volumes(), [15, 5], 1e-9)
 
     def test_a_preload_takes_capacity_and_is_not_in_the_volume(self):
-        self.write("link.csv", "from,to,capacity,fftt,b,power,preload\n1,2,10,10,1,1,6\n1,2,20,20,1,1,0\n")
+        self.write("link.csv",
+                   "from,to,capacity,fftt,b,power,preload\n1,2,10,10,1,1,6\n1,2,20,20,1,1,0\n")
         self.write("trips.csv", "origin,destination,trips\n1,2,20\n")
         # 16 + v = 20 + (20 − v), and at the optimum 16 + 2 v = 20 + 2 (20 − v).
         for objective, first in ("user", 12), ("system", 11):

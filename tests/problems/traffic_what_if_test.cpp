@@ -216,5 +216,30 @@ TEST(TollDerivatives, WarnOfAnIdleRouteThatTies) {
   }
 }
 
+// 1 / (10 − v), which has no value from a flow of 10 on.
+class QueueCosts final : public AggregateCosts {
+ public:
+  Index size() const override { return 2; }
+  void update(std::span<const Index> changed, std::span<const double> v, std::span<double> cost,
+              std::span<double> slope) const override {
+    for (const Index a : changed) {
+      cost[a] = v[a] < 10 ? 1 / (10 - v[a]) : kInfinity;
+      slope[a] = cost[a] * cost[a];
+    }
+  }
+  SparseRows jacobian(std::span<const double> v) const override {
+    const CostsAt at(*this, v);
+    return SparseRows::from_entries(2,
+                                    std::vector<Entry>{{0, 0, at.slope[0]}, {1, 1, at.slope[1]}});
+  }
+};
+
+TEST(OwnCosts, NeedNoValueAtVolumesThatNeverArise) {
+  TrafficProblem problem(Comm::world(), network_of(2, {{0, 1}, {0, 1}}), {{0, {1}, {9}}},
+                         std::make_shared<QueueCosts>());
+  EXPECT_TRUE(solve(problem, {.tolerance = 1e-12}).summary.solved());
+  EXPECT_NEAR(problem.link_flows()[0], 4.5, 1e-9);
+}
+
 }  // namespace
 }  // namespace minty::traffic

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "minty/core/collective.hpp"
 #include "problems/traffic/routes/saved_routes.hpp"
 
 namespace minty::traffic {
@@ -42,6 +43,20 @@ std::int64_t RouteGeneration::count_pairs() const {
   return comm.total(pairs);
 }
 
+// The costs at so many times these volumes, or at the volumes themselves if those are undefined.
+std::vector<double> RouteGeneration::foreseen_costs(std::span<const double> volumes,
+                                                    double growth) const {
+  std::vector<double> grown(volumes.begin(), volumes.end());
+  for (double& volume : grown) volume *= growth;
+  try {
+    return checked_costs(comm, network, *costs, fleets, grown);
+  } catch (const Error& error) {
+    if (error.kind() != Error::Kind::evaluation) throw;
+    require_caught_by_all(comm);
+  }
+  return checked_costs(comm, network, *costs, fleets, volumes);
+}
+
 // Origins load in rounds. Each round sees the volumes of those before, as a sample of the whole.
 void RouteGeneration::give_first_routes() {
   std::size_t origins = 0;
@@ -53,7 +68,6 @@ void RouteGeneration::give_first_routes() {
     fleet.store.choices.scatter(flows.back());
   }
   if (!pricing_) pricing_ = std::make_unique<Pricing>(network, origins);
-  const bool is_warm = served_ > 0;
   // A round has a cost in proportion to the links, and a gain in proportion to the pairs.
   const auto rounds = static_cast<std::size_t>(std::clamp<std::int64_t>(
       count_pairs() / std::ssize(fleets) / comm.size() / (costs->size() + 1), 4, 32));
@@ -65,10 +79,8 @@ void RouteGeneration::give_first_routes() {
     }
     comm.sum(volumes);
     // The first samples are too uneven to be taken at full weight.
-    const double growth =
-        is_warm ? 1 : static_cast<double>(rounds + 2) / static_cast<double>(round + 2);
-    for (double& volume : volumes) volume *= growth;
-    const std::vector<double> common = checked_costs(comm, network, *costs, fleets, volumes);
+    const double growth = static_cast<double>(rounds + 2) / static_cast<double>(round + 2);
+    const std::vector<double> common = foreseen_costs(volumes, served_ > 0 ? 1 : growth);
     for (std::size_t k = 0; k < fleets.size(); ++k) {
       Fleet& fleet = fleets[k];
       pricing_->complete(fleet.store, fleet.share.demand, fleet.charges.added_to(common), round,

@@ -39,6 +39,7 @@ class RouteGeneration {
     Loading loading;
   };
 
+  std::vector<double> foreseen_costs(std::span<const double> volumes, double growth) const;
   void give_first_routes();
   void present();
   void release_variables();
