@@ -1,13 +1,11 @@
 #include <algorithm>
-#include <array>
 
 #include "bindings/python/core/arrays.hpp"
 #include "bindings/python/core/bindings.hpp"
 #include "bindings/python/core/solving.hpp"
-#include "drivers/jobs/traffic_input.hpp"
+#include "bindings/python/core/traffic_tables.hpp"
 #include "minty/methods/solve.hpp"
 #include "problems/traffic/results.hpp"
-#include "problems/traffic/tntp.hpp"
 
 namespace minty::python {
 namespace {
@@ -15,46 +13,7 @@ namespace {
 using traffic::Link;
 using Numbers = std::vector<std::int64_t>;
 
-constexpr std::array<std::pair<const char*, double Link::*>, 6> kLinkAmounts = {{
-    {"capacity", &Link::capacity},
-    {"free_flow_time", &Link::free_flow_time},
-    {"b", &Link::b},
-    {"power", &Link::power},
-    {"length", &Link::length},
-    {"toll", &Link::toll},
-}};
-
-// Nodes come as positions in "nodes".
-traffic::Network network_of(const py::dict& table) {
-  traffic::Network network;
-  network.node_numbers = copy_of<std::int64_t>(table["nodes"]);
-  network.first_thru = copy_of<Index>(table["first_thru"]).at(0);
-  network.links.resize(py::len(table["tail"]));
-  const auto fill = [&]<class T>(const char* name, T Link::*field) {
-    const std::vector<T> column = copy_of<T>(table[name]);
-    for (std::size_t a = 0; a < network.links.size(); ++a) network.links[a].*field = column.at(a);
-  };
-  fill("tail", &Link::tail);
-  fill("head", &Link::head);
-  fill("type", &Link::type);
-  for (const auto& [name, field] : kLinkAmounts) fill(name, field);
-  return network;
-}
-
-// The pairs come in order, each once.
-traffic::Demand demand_of(const py::dict& table, double scale) {
-  const std::vector<Index> origins = copy_of<Index>(table["origin"]);
-  const std::vector<Index> destinations = copy_of<Index>(table["destination"]);
-  const std::vector<double> trips = copy_of<double>(table["trips"]);
-  traffic::Demand demand;
-  for (std::size_t k = 0; k < origins.size(); ++k) {
-    if (k == 0 || origins[k] != origins[k - 1]) demand.emplace_back().origin = origins[k];
-    demand.back().destinations.push_back(destinations.at(k));
-    demand.back().amounts.push_back(scale * trips.at(k));
-  }
-  return demand;
-}
-
+// Whether routes on one are routes on the other.
 bool same_roads(const traffic::Network& p, const traffic::Network& q) {
   return p.node_numbers == q.node_numbers && p.first_thru == q.first_thru &&
          std::ranges::equal(p.links, q.links, [](const Link& a, const Link& b) {
@@ -62,51 +21,32 @@ bool same_roads(const traffic::Network& p, const traffic::Network& q) {
          });
 }
 
-// The costs hold all else, but the derivatives by tolls read these from the network.
-bool same_charges(const traffic::Network& p, const traffic::Network& q) {
-  return std::ranges::equal(p.links, q.links, [](const Link& a, const Link& b) {
-    return a.toll == b.toll && a.length == b.length;
-  });
+// The costs hold all else, but classes and results read these from the problem's network.
+bool same_details(const traffic::Network& p, const traffic::Network& q) {
+  return p.node_names == q.node_names && p.listed_places == q.listed_places &&
+         p.count_listed() == q.count_listed() &&
+         std::ranges::equal(p.links, q.links, [](const Link& a, const Link& b) {
+           return a.toll == b.toll && a.length == b.length;
+         });
 }
 
-py::dict table_of(const traffic::Network& network) {
-  const auto column = [&](auto read) {
-    std::vector<decltype(read(Link()))> values(network.links.size());
-    std::ranges::transform(network.links, values.begin(), read);
-    return bytes_of(values);
-  };
-  const Numbers& number = network.node_numbers;
-  py::dict table;
-  table["tail"] = column([&](const Link& a) { return number[a.tail]; });
-  table["head"] = column([&](const Link& a) { return number[a.head]; });
-  table["type"] = column([](const Link& a) { return std::int64_t{a.type}; });
-  for (const auto& amount : kLinkAmounts) {
-    table[amount.first] = column([&](const Link& a) { return a.*amount.second; });
-  }
-  table["nodes"] = bytes_of(number);
-  table["first_thru"] = network.first_thru;
-  return table;
+Options read_options(const py::handle& words, cli::TrafficFlags& model) {
+  cli::Flags flags;
+  model.declare_model(flags);
+  Options options = cli::TrafficFlags::with_tolerance(options_of(words, flags));
+  model.require_consistent();
+  return options;
 }
 
-py::tuple read_files(const std::string& network, const std::string& trips,
-                     const std::string& zones) {
-  cli::TrafficFlags flags;
-  flags.network = network;
-  flags.trips = trips;
-  flags.zones = zones;
+py::dict read_files(const Handle<Ranks>& ranks, const std::string& network,
+                    const std::string& trips, const py::handle& words) {
+  cli::TrafficFlags model;
+  read_options(words, model);
+  model.network = network;
+  model.trips = trips;
   cli::TrafficInput input;
-  Ranks().enter([&] { input = cli::read_traffic_input(Comm::self(), flags); });
-  const Numbers& number = input.network.node_numbers;
-  Numbers origins;
-  Numbers destinations;
-  std::vector<double> amounts;
-  for (const traffic::OriginDemand& from : input.classes.front().demand) {
-    origins.insert(origins.end(), from.amounts.size(), number[from.origin]);
-    for (const Index node : from.destinations) destinations.push_back(number[node]);
-    amounts.insert(amounts.end(), from.amounts.begin(), from.amounts.end());
-  }
-  return py::make_tuple(table_of(input.network), bytes_of(origins), bytes_of(destinations),
-                        bytes_of(amounts));
+  ranks->enter([&] { input = cli::read_traffic_input(ranks->comm(), model); });
+  return tables_of(input, model);
 }
 
 // One network's equilibria, each of which starts from the routes of the last.
@@ -114,25 +54,125 @@ class Assignment {
  public:
   explicit Assignment(std::shared_ptr<const Ranks> ranks) : caller_(std::move(ranks)) {}
 
-  py::dict solve(const py::dict& links, const py::dict& pairs, const py::handle& words,
-                 const py::handle& watch) {
+  py::dict solve_files(const std::string& network, const std::string& trips,
+                       const py::handle& words, const py::handle& watch) {
     cli::TrafficFlags model;
-    cli::Flags flags;
-    model.declare_model(flags);
-    Options options = cli::TrafficFlags::with_tolerance(options_of(words, flags));
-    model.require_consistent();
-    traffic::Network network = network_of(links);
-    if (model.first_thru_node) traffic::set_first_thru_node(network, *model.first_thru_node);
-    const traffic::Demand demand = demand_of(pairs, model.demand_scale.value_or(1));
+    const Options options = read_options(words, model);
+    model.network = network;
+    model.trips = trips;
+    return solve([&] { return cli::read_traffic_input(caller_.comm(), model); }, model, options,
+                 watch);
+  }
 
+  py::dict solve_tables(const py::dict& links, const py::list& classes, const py::handle& words,
+                        const py::handle& watch) {
+    cli::TrafficFlags model;
+    const Options options = read_options(words, model);
+    traffic::Input input = input_of(links, classes, model);
+    // As with a table of classes, they now carry the weights, and the common costs have none.
+    if (!input.classes.front().name.empty()) model.toll_weight = model.distance_weight = 0;
+    return solve([&] { return cli::fit_to_flags(std::move(input), model); }, model, options, watch);
+  }
+
+  // Those of the zones and the classes, which the calls below give by position.
+  py::tuple names() {
+    require_flows();
+    py::list classes;
+    for (int k = 0; problem_->has_classes() && k < problem_->count_classes(); ++k) {
+      classes.append(py::bytes(problem_->vehicle_class(k).name));
+    }
+    return py::make_tuple(names_of(zones_), classes);
+  }
+
+  py::tuple pairs() {
+    Numbers keys;
+    std::vector<double> amounts;
+    after_solve([&](const traffic::Network& network) {
+      const Numbers zone = zones_by_node(network, zones_);
+      problem_->for_each_pair(problem_->link_costs(), [&](const traffic::Pair& pair) {
+        keys.insert(keys.end(), {pair.vehicle_class, zone[pair.origin], zone[pair.destination]});
+        amounts.insert(amounts.end(), {pair.trips, pair.least_cost});
+      });
+    });
+    return py::make_tuple(bytes_of(keys), bytes_of(amounts));
+  }
+
+  py::tuple routes() {
+    Numbers keys;
+    std::vector<double> amounts;
+    Numbers starts = {0};
+    Numbers links;
+    after_solve([&](const traffic::Network& network) {
+      const Numbers zone = zones_by_node(network, zones_);
+      problem_->for_each_route([&](const traffic::Route& route) {
+        keys.insert(keys.end(), {route.vehicle_class, zone[route.origin], zone[route.destination]});
+        amounts.insert(amounts.end(), {route.flow, route.cost});
+        for (const Index a : route.links) {
+          if (const Index place = network.place_of(a); place >= 0) links.push_back(place);
+        }
+        starts.push_back(std::ssize(links));
+      });
+    });
+    return py::make_tuple(bytes_of(keys), bytes_of(amounts), bytes_of(starts), bytes_of(links));
+  }
+
+  // The matrices of cost, time and distance, one after the other. Each rank needs all their rows,
+  // and finds them itself.
+  py::bytearray skims(int vehicle_class) {
+    const std::size_t n = zones_.size();
+    const std::size_t row_bytes = n * sizeof(double);
+    py::bytearray matrices(nullptr, 3 * n * row_bytes);
+    char* const bytes = PyByteArray_AsString(matrices.ptr());
+    const auto keep = [&](const traffic::SkimRow& row) {
+      std::size_t place = row.origin;
+      for (const std::span<const double> sums : {row.cost, row.time, row.distance}) {
+        std::memcpy(bytes + place * row_bytes, sums.data(), row_bytes);
+        place += n;
+      }
+    };
+    after_solve([&](const traffic::Network& network) {
+      caller_.comm().together([&] {
+        const std::span<const double> costs = problem_->link_costs();
+        const std::vector<double> times = traffic::link_times(network, costs, weights_);
+        const std::span one(&problem_->vehicle_class(vehicle_class), 1);
+        traffic::for_each_skim(Comm::self(), {network, zones_, one, costs, times}, keep);
+      });
+    });
+    return matrices;
+  }
+
+  py::tuple toll_derivatives() {
+    traffic::TollDerivatives found;
+    after_solve([&](const traffic::Network& network) {
+      found = traffic::toll_derivatives(*problem_, *solution_, weights_);
+      found.by_cost = as_listed(network, found.by_cost);
+    });
+    return py::make_tuple(bytes_of(found.by_cost), found.total_time, found.warning);
+  }
+
+ private:
+  // `load` runs without the GIL.
+  py::dict solve(const std::function<cli::TrafficInput()>& load, const cli::TrafficFlags& model,
+                 Options options, const py::handle& watch) {
     std::unique_ptr<traffic::TrafficProblem> problem;
-    attach(options, caller_, watch, [&](const Vector& /*x*/) { return problem->link_flows(); });
+    std::vector<double> shown;
+    attach(options, caller_, watch, [&](const Vector& /*x*/) {
+      shown = as_listed(problem->network(), problem->link_flows());
+      return std::span<const double>(shown);
+    });
     py::dict answer;
     caller_.enter([&] {
-      const std::shared_ptr<const AggregateCosts> costs = model.make_costs(network);
+      cli::TrafficInput input = load();
+      const std::shared_ptr<const AggregateCosts> costs = model.make_costs(input.network);
       solution_.reset();
+      weights_ = model.cost_options(input.network);
+      zones_ = std::move(input.zones);
+      std::vector<double> assigned;
       try {
-        problem = prepare(std::move(network), demand, costs);
+        problem = prepare(std::move(input.network), input.classes, costs);
+        for (traffic::VehicleClass& vehicles : input.classes) {
+          assigned.push_back(traffic::count_trips(std::exchange(vehicles.demand, {})));
+        }
         solution_ = minty::solve(*problem, options);
       } catch (...) {
         // Its end waits for a turn, which must not happen with the GIL held.
@@ -140,83 +180,70 @@ class Assignment {
         throw;
       }
       problem_ = std::move(problem);
-      weights_ = model.cost_options(problem_->network());
       const py::gil_scoped_acquire locked;
-      answer = describe(solution_->summary);
-      answer["flow"] = bytes_of(problem_->link_flows());
-      answer["cost"] = bytes_of(problem_->link_costs());
-      answer["total_cost"] = problem_->total_cost();
-      const auto* bpr = dynamic_cast<const traffic::BprCosts*>(costs.get());
-      answer["objective"] = bpr ? py::cast(bpr->objective(problem_->link_flows())) : py::none();
+      answer = report(input, assigned);
     });
     return answer;
   }
 
-  py::tuple pairs() {
-    Numbers ends;
-    std::vector<double> amounts;
-    after_solve([&](const Numbers& number) {
-      problem_->for_each_pair(problem_->link_costs(), [&](const traffic::Pair& pair) {
-        ends.insert(ends.end(), {number[pair.origin], number[pair.destination]});
-        amounts.insert(amounts.end(), {pair.trips, pair.least_cost});
-      });
-    });
-    return py::make_tuple(bytes_of(ends), bytes_of(amounts));
-  }
-
-  py::tuple routes() {
-    Numbers ends;
-    std::vector<double> amounts;
-    Numbers starts = {0};
-    Numbers links;
-    after_solve([&](const Numbers& number) {
-      problem_->for_each_route([&](const traffic::Route& route) {
-        ends.insert(ends.end(), {number[route.origin], number[route.destination]});
-        amounts.insert(amounts.end(), {route.flow, route.cost});
-        links.insert(links.end(), route.links.begin(), route.links.end());
-        starts.push_back(std::ssize(links));
-      });
-    });
-    return py::make_tuple(bytes_of(ends), bytes_of(amounts), bytes_of(starts), bytes_of(links));
-  }
-
-  py::tuple toll_derivatives() {
-    traffic::TollDerivatives found;
-    after_solve([&](const Numbers& /*number*/) {
-      found = traffic::toll_derivatives(*problem_, *solution_, weights_);
-    });
-    return py::make_tuple(bytes_of(found.by_cost), found.total_time, found.warning);
-  }
-
- private:
   std::unique_ptr<traffic::TrafficProblem> prepare(
-      traffic::Network network, const traffic::Demand& demand,
+      traffic::Network network, const std::vector<traffic::VehicleClass>& classes,
       const std::shared_ptr<const AggregateCosts>& costs) {
     std::unique_ptr<traffic::TrafficProblem> last = std::move(problem_);
-    const bool same = last && same_roads(last->network(), network);
-    if (same && same_charges(last->network(), network)) {
+    if (last && !same_roads(last->network(), network)) last.reset();
+    if (last) {
       last->set_costs(costs);
-      last->set_demand(demand);
-      return last;
+      // This also matches the classes by name, and brings each route to its origin's rank.
+      last->set_classes(classes);
+      if (same_details(last->network(), network)) return last;
     }
-    auto next = std::make_unique<traffic::TrafficProblem>(caller_.comm(), std::move(network),
-                                                          demand, costs);
-    if (same)
+    auto next = std::make_unique<traffic::TrafficProblem>(caller_.comm(), std::move(network), costs,
+                                                          classes);
+    if (last)
       next->start_from([&](const traffic::RouteVisitor& add) { last->for_each_route(add); });
     return next;
   }
 
-  void after_solve(const std::function<void(const Numbers& number)>& work) {
-    if (!solution_ || solution_->summary.history.empty()) {
-      throw Error::input("there are no flows to ask about: call `solve` first");
+  py::dict report(const cli::TrafficInput& input, std::span<const double> assigned) const {
+    const traffic::TrafficProblem& problem = *problem_;
+    const auto rows = [&](std::span<const double> by_link) {
+      return bytes_of(as_listed(problem.network(), by_link));
+    };
+    py::dict answer = describe(solution_->summary);
+    answer["flow"] = rows(problem.link_flows());
+    answer["cost"] = rows(problem.link_costs());
+    answer["total_cost"] = problem.total_cost();
+    const auto* bpr = dynamic_cast<const traffic::BprCosts*>(&problem.costs());
+    answer["objective"] = bpr ? py::cast(traffic::beckmann_objective(problem, *bpr)) : py::none();
+    py::list classes;
+    for (int k = 0; problem.has_classes() && k < problem.count_classes(); ++k) {
+      classes.append(py::make_tuple(py::bytes(problem.vehicle_class(k).name),
+                                    rows(problem.class_flows(k)), assigned[k],
+                                    traffic::class_cost(problem, k)));
     }
-    caller_.enter([&] { work(problem_->network().node_numbers); });
+    answer["classes"] = classes;
+    answer["assigned"] = bytes_of(assigned);
+    answer["within_zones"] = input.trips_within_zones;
+    answer["without_route"] = input.trips_without_route;
+    answer["remarks"] = remarks_of(input);
+    return answer;
+  }
+
+  void require_flows() const {
+    if (solution_ && !solution_->summary.history.empty()) return;
+    throw Error::input("there are no flows to ask about: call `solve` first");
+  }
+
+  void after_solve(const std::function<void(const traffic::Network&)>& work) {
+    require_flows();
+    caller_.enter([&] { work(problem_->network()); });
   }
 
   Caller caller_;
   std::unique_ptr<traffic::TrafficProblem> problem_;
   std::optional<Solution> solution_;
   traffic::CostOptions weights_;
+  std::vector<traffic::Zone> zones_;
 };
 
 }  // namespace
@@ -226,9 +253,12 @@ void bind_traffic(py::module_& core) {
   core.def("read_traffic", read_files);
   py::class_<Held>(core, "Assignment")
       .def(py::init(&make_on<Assignment>))
-      .def("solve", forwarding(&Assignment::solve))
+      .def("solve_files", forwarding(&Assignment::solve_files))
+      .def("solve_tables", forwarding(&Assignment::solve_tables))
+      .def("names", forwarding(&Assignment::names))
       .def("pairs", forwarding(&Assignment::pairs))
       .def("routes", forwarding(&Assignment::routes))
+      .def("skims", forwarding(&Assignment::skims))
       .def("toll_derivatives", forwarding(&Assignment::toll_derivatives))
       .def("close", &Held::close);
 }

@@ -43,7 +43,7 @@ def _numbers(value: Any, name: str) -> NDArray[Any]:
     return array.astype(np.float64)
 
 
-def _shaped(array: NDArray[Any], name: str, length: int | None, fills: bool) -> NDArray[Any]:
+def shaped(array: NDArray[Any], name: str, length: int | None, fills: bool) -> NDArray[Any]:
     if array.ndim == 0 and fills:
         return np.broadcast_to(array, (1 if length is None else length,))
     shape = array.shape
@@ -58,7 +58,7 @@ def _shaped(array: NDArray[Any], name: str, length: int | None, fills: bool) -> 
 
 def vector(value: Any, name: str, length: int | None = None, fills: bool = False) -> Array:
     """A row or a column counts as a vector. With `fills`, a number stands for all entries."""
-    return _shaped(_numbers(value, name).astype(np.float64, copy=False), name, length, fills)
+    return shaped(_numbers(value, name).astype(np.float64, copy=False), name, length, fills)
 
 
 def require(good: NDArray[np.bool_], values: NDArray[Any], name: str, wanted: str) -> None:
@@ -75,7 +75,7 @@ def finite(value: Any, name: str, length: int | None = None, fills: bool = False
 
 def integers(value: Any, name: str, length: int | None = None, fills: bool = False,
              largest: int = 2**63 - 1) -> Integers:
-    values = _shaped(_numbers(value, name), name, length, fills)
+    values = shaped(_numbers(value, name), name, length, fills)
     if values.dtype.kind == "f":
         require((values == np.rint(values)) & (abs(values) <= 2**53), values, name, "whole")
     require((-largest <= values) & (values <= largest), values, name, f"at most {largest} in size")

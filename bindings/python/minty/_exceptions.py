@@ -11,13 +11,20 @@ from collections.abc import Iterator
 from . import _core
 
 
-def translated(error: _core.Error) -> Exception:
-    text, bad_input = error.args[0].decode(errors="replace"), error.args[1]
-    if not bad_input:
-        return MemoryError(text) if "out of memory" in text else RuntimeError(text)
+def in_python_terms(message: bytes) -> str:
+    """With options in place of the command's flags."""
+    text = message.decode(errors="replace")
     for flag in _core.flag_names(True):
         text = re.sub(rf"(?<!\S){flag}\b", f"`{flag[2:].replace('-', '_')}`", text)
-    return ValueError(text)
+    return text
+
+
+def translated(error: _core.Error) -> Exception:
+    message, bad_input = error.args
+    if bad_input:
+        return ValueError(in_python_terms(message))
+    text = message.decode(errors="replace")
+    return MemoryError(text) if "out of memory" in text else RuntimeError(text)
 
 
 def _pickled(value: object) -> bytes | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -27,6 +28,8 @@ def methods() -> dict[str, Method]:
 
 
 def _word(name: str, value: Any) -> str:
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
     if isinstance(value, bool) or not isinstance(value, (str, Real)):
         raise TypeError(f"`{name}` must be a number or a string, not {type(value).__name__}")
     if isinstance(value, str):

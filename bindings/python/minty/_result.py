@@ -41,6 +41,10 @@ class Record(Mapping[str, Any]):
                 return np.array2string(value, precision=6, threshold=8, max_line_width=1000)
             if isinstance(value, list) and (len(value) > 8 or Iteration in map(type, value)):
                 return f"[{len(value)} entries]"
+            if isinstance(value, dict) and len(value) > 8:
+                return f"{{{len(value)} entries}}"
+            if isinstance(value, dict):
+                return "{" + ", ".join(f"{k!r}: {shown(v)}" for k, v in value.items()) + "}"
             return f"{value:.6g}" if isinstance(value, float) else str(value)
 
         width = max(map(len, self))
