@@ -13,7 +13,7 @@ function(minty_add_python_test name)
     SKIP_RETURN_CODE 77)
 endfunction()
 
-foreach(name solve traffic process)
+foreach(name solve traffic traffic_model traffic_files process)
   minty_add_python_test(${name})
 endforeach()
 minty_add_python_test(ranks ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 ${MPIEXEC_PREFLAGS})

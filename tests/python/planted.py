@@ -54,6 +54,17 @@ def braess():
     return network, minty.traffic.Demand([10], [40], [6])
 
 
+def two_roads():
+    """From A to B, at 10 + v with a toll of 1, and at 20 + v. The 30 cars ignore the toll, and the
+    5 trucks count twice and keep off the first road for it. So the volumes are 25 and 15."""
+    traffic = minty.traffic
+    network = traffic.Network(["A", "A"], ["B", "B"], [10, 20], [10, 20], b=1, power=1,
+                              length=[3, 4], toll=[1, 0])
+    return network, [traffic.VehicleClass("car", traffic.Demand(["A"], ["B"], [30])),
+                     traffic.VehicleClass("truck", traffic.Demand(["A"], ["B"], [5]), pce=2,
+                                          toll_weight=9, distance_weight=1)]
+
+
 def grid(side=6):
     """Two-way streets, with trips between all the nodes on the diagonal and beside it."""
     node = np.arange(side * side).reshape(side, side) + 1

@@ -156,6 +156,35 @@ class ArrayTest(PythonTest):
             with self.assertRaisesRegex(ValueError, "same on every rank"):
                 assignment.solve()
 
+    def test_classes_keep_their_routes_as_origins_change_ranks(self):
+        network, demand = grid()
+        traffic = minty.traffic
+        classes = [traffic.VehicleClass("car", demand), traffic.VehicleClass("van", demand, 0.5)]
+        with traffic.Assignment(network, classes, comm=WORLD) as assignment:
+            cold = assignment.solve()
+            trips = np.where(demand.origin == 1, 0, demand.trips)
+            classes[1].demand = traffic.Demand(demand.origin, demand.destination, trips)
+            classes.reverse()
+            network.length = 1
+            warm = assignment.solve()
+            both = traffic.Demand(demand.origin, demand.destination, demand.trips + trips / 2)
+            least = self.in_equilibrium(warm, network, both)
+            self.assertLess(warm.history[0].residual, cold.history[0].residual / 5)
+            skims, routes = assignment.skims("van"), assignment.routes()
+            self.close(skims.cost, least[np.ix_(skims.zones, skims.zones)], 1e-9)
+            vans = np.repeat(routes.flow * (routes.vehicle_class == "van"), np.diff(routes.start))
+            self.close(WORLD.allreduce(np.bincount(routes.links, vans, 120) * 1.0),
+                       warm.class_flow["van"], 1e-9)
+            self.assertEqual(list(assignment.pairs().vehicle_class), ["van"] * 81 + ["car"] * 90)
+            with self.assertRaisesRegex(ValueError, "`vehicle_class` must be one of"):
+                assignment.skims("bus" if RANK == 1 else "van")
+            classes[0].pce += RANK
+            with self.assertRaisesRegex(ValueError, "same on every rank"):
+                assignment.solve()
+            assignment.network = "net.tntp" if RANK == 2 else network
+            with self.assertRaisesRegex(ValueError, "same on every rank"):
+                assignment.solve()
+
 
 def vec(values):
     return PETSc.Vec().createWithArray(np.array(values), (len(values), None))

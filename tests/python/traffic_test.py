@@ -17,7 +17,9 @@ class TrafficTest(PythonTest, MintyTest):
         result = assignment.solve()
         self.close(result.flow, [4, 2, 2, 2, 4])
         self.close([result.total_cost, result.objective], [552, 386], 1e-6)
-        self.close(list(assignment.pairs().values()), [[10], [40], [6], [92]])
+        *columns, classes = assignment.pairs().values()
+        self.close(columns, [[10], [40], [6], [92]])
+        self.assertIsNone(classes)
         routes = assignment.routes()
         self.close([routes.flow, routes.cost], [[2] * 3, [92] * 3])
         self.assertEqual(sorted(map(list, np.split(routes.links, routes.start[1:-1]))),
@@ -27,7 +29,9 @@ class TrafficTest(PythonTest, MintyTest):
 
     def test_the_demand_in_any_order(self):
         demand = traffic.Demand([10, 20, 10, 99, 10], [40, 20, 40, 40, 10], [2, 7, 4, 0, 1])
-        self.close(traffic.assign(braess()[0], demand).flow, [4, 2, 2, 2, 4])
+        result = traffic.assign(braess()[0], demand)
+        self.close(result.flow, [4, 2, 2, 2, 4])
+        self.close([result.trips_assigned, result.trips_within_zones], [6, 8], 0)
         demand = traffic.Demand.from_matrix(sp.coo_matrix([[0, 0], [3, 0]]), [40, 10])
         self.close(traffic.assign(braess()[0], demand, demand_scale=2).flow, [4, 2, 2, 2, 4])
         self.close(traffic.assign(braess()[0], traffic.Demand([], [], [])).flow, [0] * 5)
@@ -72,7 +76,7 @@ class TrafficTest(PythonTest, MintyTest):
         assignment = traffic.Assignment(braess()[0], traffic.Demand([40], [10], [1]))
         result = assignment.solve()
         self.assertEqual((result.success, result.status), (False, "infeasible"))
-        self.assertRegex(result.message, "40.*10")
+        self.assertRegex(result.message, "40.*10.*unreachable=.skip")
         assignment.demand = braess()[1]
         self.assertEqual(assignment.solve(demand_scale=1e300).status, "evaluation_error")
         self.close(assignment.solve().flow, [4, 2, 2, 2, 4])
@@ -96,7 +100,7 @@ class TrafficTest(PythonTest, MintyTest):
             traffic.assign(self.folder / "absent.tntp", "trips.tntp")
         with self.assertRaisesRegex(TypeError, "a Network and a Demand"):
             traffic.assign(network, "trips.tntp")
-        with self.assertRaisesRegex(ValueError, "`zones` is read with the files"):
+        with self.assertRaisesRegex(ValueError, "`zones` goes with files"):
             traffic.Assignment(network, demand).solve(zones="node.csv")
         with self.assertRaises(ZeroDivisionError):
             traffic.assign(network, demand, callback=lambda at: 1 / 0)
