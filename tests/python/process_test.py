@@ -29,7 +29,7 @@ INTERRUPT = """
     import os, signal, sys, threading
     def interrupt(solve):
         def send(frame, event, function):
-            if event == "c_call" and function.__name__ == "solve":
+            if event == "c_call" and function.__name__ in ("solve", "solve_tables"):
                 threading.Timer(0.05, os.kill, (os.getpid(), signal.SIGINT)).start()
         sys.setprofile(send)
         try:

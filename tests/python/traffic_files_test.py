@@ -87,9 +87,7 @@ class Files(PythonTest, MintyTest):
         return list(csv.DictReader(self.read(name).splitlines(), **dialect))
 
     def near(self, actual, rows, column):
-        # Where costs are flat, a gap of 1e-12 leaves flows less certain than costs.
-        np.testing.assert_allclose(actual, [float(row[column]) for row in rows], 1e-7,
-                                   1e-7 if column.lower() == "cost" else 5e-3)
+        np.testing.assert_allclose(actual, [float(row[column]) for row in rows], 1e-9, 1e-7)
 
     def compare(self, result, skims, warned):
         """With what the command has just written."""
@@ -112,17 +110,18 @@ class Files(PythonTest, MintyTest):
             self.near(skim.cost.ravel(), rows, "cost")
 
     def check(self, cases):
-        runs = [solve_all(cases), *self.on_three_ranks(cases)]
-        self.assertEqual(len(runs), 4)
-        for k, (files, options) in enumerate(cases):
-            flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-            self.minty("traffic", *files, *flags, "--flows", "flows", "--skims", "skims.csv",
-                       "--json", "out.json")
-            self.skims = self.rows("skims.csv")
-            for run, answers in enumerate(runs):
-                for way, answer in enumerate(answers[k]):
-                    with self.subTest(files=files, options=options, run=run, way=way):
-                        self.compare(*answer)
+        # Where costs are flat, the flows at a gap of 1e-12 vary with the number of ranks.
+        for ranks, runs in (1, [solve_all(cases)]), (3, self.on_three_ranks(cases)):
+            self.assertEqual(len(runs), ranks)
+            for (files, options), *by_rank in zip(cases, *runs):
+                flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+                self.minty("traffic", *files, *flags, "--flows", "flows", "--skims", "skims.csv",
+                           "--json", "out.json", ranks=ranks)
+                self.skims = self.rows("skims.csv")
+                for answers in by_rank:
+                    for way, answer in zip(("names", "arrays"), answers):
+                        with self.subTest(way, files=files, options=options, ranks=ranks):
+                            self.compare(*answer)
 
     def test_each_option_acts_as_its_flag(self):
         text, areas, gaps, tags = (files_in(self.folder / name)
