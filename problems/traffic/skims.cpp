@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "problems/traffic/charges.hpp"
 #include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/shortest/shortest_paths.hpp"
 #include "problems/traffic/skim_rounds.hpp"
@@ -45,17 +46,12 @@ class Skimmer {
     const VehicleClass& vehicles = input_.classes.empty() ? plain : input_.classes[k];
     const std::string whom = vehicles.name.empty() ? "" : " for class '" + vehicles.name + "'";
     const std::vector<Link>& links = input_.network.links;
-    link_costs_.clear();
-    for (std::size_t a = 0; a < links.size(); ++a) {
-      link_costs_.push_back(input_.link_costs[a] + (vehicles.toll_weight * links[a].toll +
-                                                    vehicles.distance_weight * links[a].length));
-    }
     for (const Index a : vehicles.closed_links) {
       if (a < 0 || a >= std::ssize(links)) {
         throw Error::input(fmt::format("there is no link at position {} to close{}", a, whom));
       }
-      link_costs_[a] = kInfinity;
     }
+    link_costs_ = Charges(input_.network, vehicles).added_to(input_.link_costs);
     steps_.clear();
     for (std::size_t a = 0; a < links.size(); ++a) {
       const Sums step = {link_costs_[a], input_.link_times[a], links[a].length};

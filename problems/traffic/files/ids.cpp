@@ -48,6 +48,11 @@ Id read_id(const TableRow& row, int column) {
   return id;
 }
 
+std::optional<std::int64_t> node_number(const Network& network, Index node) {
+  if (network.node_names.empty()) return network.node_numbers[node];
+  return id_of(network.node_names[node]).number;
+}
+
 NodeFinder::NodeFinder(const Network& network) : network_(network) {
   for (Index node = 0; node < std::ssize(network.node_names); ++node) {
     named_.emplace(network.node_names[node], node);

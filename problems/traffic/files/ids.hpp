@@ -29,6 +29,9 @@ std::optional<std::int64_t> plain_id(std::string_view text);
 Id id_of(std::string_view text);
 Id read_id(const TableRow& row, int column);
 
+/// The number that a node's name spells, if any.
+std::optional<std::int64_t> node_number(const Network& network, Index node);
+
 /// Finds a network's nodes by their ids. Each of a zone's centroids gives the zone's node.
 class NodeFinder {
  public:

@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "minty/io/csv_syntax.hpp"
+#include "problems/traffic/files/headings.hpp"
 #include "problems/traffic/files/uses.hpp"
 
 namespace minty::traffic {
@@ -107,13 +107,6 @@ std::string unit_in_heading(const TableHeader& header, int column) {
   return heading.substr(start + 1, heading.find_first_of(")]", start) - start - 1);
 }
 
-bool has_part(std::string_view key, std::string_view parts) {
-  for (Line list("", 0, parts, true); !list.at_end();) {
-    if (key.find(list.word()) != std::string_view::npos) return true;
-  }
-  return false;
-}
-
 bool changes_nothing(std::string_view cell, bool is_factor) {
   if (TableRow::is_missing(cell)) return true;
   const std::string word = lower_case(cell);
@@ -173,13 +166,14 @@ LinkTable::LinkTable(const TableHeader& header, const InputOptions& options)
     throw header.error("the VDF_ columns describe several periods: keep one, as period 1");
   }
   for (const std::size_t place : header.unread_places()) {
-    const std::string key = column_key(header.headings[place]);
-    const bool is_factor = has_part(key, "phf plf factor direction") || key == "dir";
-    if (is_factor || key == "cost" || key == "modes" ||
-        has_part(key,
-                 "vdf bpr alpha beta toll penalt delay turn restrict prohib banned closed "
-                 "allow preload background capacity")) {
-      unread_.push_back({place, header.headings[place], is_factor && !has_part(key, "distance")});
+    const std::string& heading = header.headings[place];
+    const bool is_factor =
+        holds_one_of("phf plf factor direction", heading) || is_one_of("dir", heading);
+    if (is_factor || is_one_of("cost modes", heading) ||
+        holds_one_of("vdf bpr alpha beta toll penalt delay turn restrict prohib banned closed "
+                     "allow preload background capacity",
+                     heading)) {
+      unread_.push_back({place, heading, is_factor && !holds_one_of("distance", heading)});
     }
   }
 }

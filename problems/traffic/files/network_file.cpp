@@ -3,66 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 #include <limits>
 #include <numeric>
 #include <set>
 
 #include "problems/traffic/files/link_table.hpp"
 #include "problems/traffic/files/tntp_header.hpp"
+#include "problems/traffic/files/tntp_links.hpp"
 #include "problems/traffic/files/uses.hpp"
 
 namespace minty::traffic {
 namespace {
-
-// A link's fields, in the file's order. Those from the speed on may be left out.
-enum Column { kTail, kHead, kCapacity, kLength, kTime, kB, kPower, kSpeed, kToll, kType, kColumns };
-constexpr std::array<std::string_view, kColumns> kNames = {
-    "the tail node", "the head node", "the capacity", "the length",   "the free-flow time", "B",
-    "the power",     "the speed",     "the toll",     "the link type"};
-
-bool at_end_of_link(const Line& line) { return at_end_of_data(line) || line.at(';'); }
-
-int read_type(Line& line) {
-  const std::int64_t type = line.integer(kNames[kType]);
-  if (type != static_cast<int>(type)) throw line.error("the link type is too large");
-  return static_cast<int>(type);
-}
-
-// The fields that the comment above the links names, if it has TNTP's form of tabs between names.
-std::vector<std::string_view> split_heading(std::string_view comment) {
-  std::vector<std::string_view> names;
-  for (Line line("", 0, comment.substr(1), true); !at_end_of_link(line);) {
-    names.push_back(line.rest().substr(0, line.rest().find('\t')));
-    line.advance(names.back().size());
-  }
-  const bool names_links = names.size() > kPower && !link_columns()[kTail].match(names[0]).empty();
-  return names_links ? names : std::vector<std::string_view>();
-}
-
-// The field that a heading surely stands for, or kColumns.
-int field_named(std::string_view heading) {
-  constexpr std::array<std::string_view, kColumns> kHeadings = {
-      "",  "",      "capacity",          "length", "free_flow_time fftt",
-      "b", "power", "speed speed_limit", "toll",   "link_type type"};
-  const auto spelt = [&](std::string_view names) {
-    return !TableColumn{"", names}.match(heading).empty();
-  };
-  return static_cast<int>(std::find_if(kHeadings.begin(), kHeadings.end(), spelt) -
-                          kHeadings.begin());
-}
-
-// As in "capacity (per lane)" or "capacity (veh/h/lane)".
-bool calls_capacity_per_lane(std::string_view comment) {
-  const std::string text = lower_case(comment);
-  const std::size_t start = text.find("capacity");
-  if (start == std::string::npos) return false;
-  const std::size_t end = std::min(text.find_first_of("\t)]", start), text.find("length", start));
-  std::string heading = text.substr(start, end - start);
-  std::erase_if(heading, [](char c) { return c == ' ' || c == '_' || c == '-'; });
-  return heading.find("perlane") != std::string::npos || heading.find("/lane") != std::string::npos;
-}
 
 void remark_on_left_out(const LinkTable& table, const std::vector<bool>& used, Remarks& remarks) {
   std::set<Index> lists;
@@ -101,38 +52,12 @@ class NetworkReader final : public TableReader {
   const std::optional<LinkTable>& table() const { return table_; }
 
   void read_line(Line& line) override {
-    if (network_.links.empty() && (line.at('~') || line.at('<'))) {
-      per_lane_ = per_lane_ || calls_capacity_per_lane(line.rest());
-      if (line.at('~')) read_heading(line);
-    }
+    if (network_.links.empty()) lines_.read_heading(line);
     if (header_.read(line)) return;
     if (line.skip("origin")) {
       throw line.error("this is a trip table, not a network: give the network first");
     }
-    const int fields = read_link(line);
-    const bool semicolon = line.skip(';');
-    if (!at_end_of_data(line)) {
-      throw line.error(quote(line.rest()) + " follows the semicolon that ends a link");
-    }
-    if (network_.links.size() == 1) {
-      first_fields_ = fields;
-      first_semicolon_ = semicolon;
-    }
-    if (!line.closed() && !semicolon && (first_semicolon_ || fields < first_fields_)) {
-      throw line.error(
-          "the file is cut off within a link (if it is whole, end it with a line break)");
-    }
-    // An empty field shifts those after it, so the values of such a line mean nothing.
-    if (fields < kSpeed) {
-      flaws_.add(line.number(), fmt::format("the link has {} fields, but needs tail, head, "
-                                            "capacity, length, free-flow time, B and power",
-                                            fields));
-    } else if (fields != first_fields_) {
-      flaws_.add(line.number(), fmt::format("the link has {} fields where the first has {}", fields,
-                                            first_fields_));
-    } else if (const std::optional<std::string> flaw = find_flaw(network_.links.back())) {
-      flaws_.add(line.number(), *flaw);
-    }
+    network_.links.push_back(lines_.read(line, ends_));
   }
 
   // Turns the rows of a table into links.
@@ -169,7 +94,7 @@ class NetworkReader final : public TableReader {
   }
 
   void finish(std::int64_t last_line, NetworkFile& file, Remarks& remarks) {
-    flaws_.throw_if_any(path_);
+    lines_.finish(path_, remarks);
     check_link_count(last_line);
     number_nodes();
     network_.stated_zones = value_of(header_.zones).value_or(0);
@@ -177,14 +102,6 @@ class NetworkReader final : public TableReader {
     network_.stated_distance_weight = value_of(header_.distance_factor);
     network_.stated_demand_scale = value_of(header_.demand_multiplier);
     header_.warn_of_unread(path_, remarks);
-    if (per_lane_ && lanes_place_ >= 0 && lanes_place_ < first_fields_) {
-      remarks.notes.push_back(
-          path_ + ": the header calls the capacity per lane, so it is multiplied by the lanes");
-    } else if (per_lane_) {
-      remarks.warnings.push_back(path_ +
-                                 ": the header calls the capacity per lane, but names no field "
-                                 "'lanes': it is taken as the whole link's");
-    }
     file.first_thru_node = value_of(header_.first_thru);
     file.network = std::move(network_);
   }
@@ -214,48 +131,6 @@ class NetworkReader final : public TableReader {
       numbers[k] = std::ssize(network_.node_names);
     }
     return numbers;
-  }
-
-  // Fields count by position, so names that say otherwise must not pass in silence. Some public
-  // files have a critical speed and a number of lanes in the places of the toll and the type.
-  void read_heading(const Line& line) {
-    const std::vector<std::string_view> names = split_heading(line.rest());
-    for (int place = 0; place < std::ssize(names); ++place) {
-      const int field = field_named(names[place]);
-      if (field != kColumns && field != place) {
-        throw line.error(
-            fmt::format("this line names {} as field {}, but TNTP has it as field {}: "
-                        "reorder the fields, or save them as CSV with a header",
-                        kNames[field], place + 1, field + 1));
-      }
-      const std::string name = lower_case(names[place]);
-      if (place == kToll) has_toll_ = name.find("speed") == std::string::npos;
-      if (place == kType) has_type_ = name.find("lanes") == std::string::npos;
-      if (place >= kSpeed && name.find("lanes") != std::string::npos) lanes_place_ = place;
-    }
-  }
-
-  // Returns the number of fields.
-  int read_link(Line& line) {
-    Link& link = network_.links.emplace_back();
-    const std::array<double*, kColumns> reals = {
-        nullptr, nullptr,     &link.capacity, &link.length, &link.free_flow_time,
-        &link.b, &link.power, nullptr,        &link.toll,   nullptr};
-    int column = 0;
-    for (; !at_end_of_link(line); ++column) {
-      if (column <= kHead) {
-        ends_.push_back(read_node(line, kNames[column]));
-      } else if (per_lane_ && column == lanes_place_) {
-        link.capacity *= line.real("the number of lanes");
-      } else if (column == kType && has_type_) {
-        link.type = read_type(line);
-      } else if (column == kSpeed || column >= kType || (column == kToll && !has_toll_)) {
-        line.word();
-      } else {
-        *reals[column] = line.real(kNames[column]);
-      }
-    }
-    return column;
   }
 
   void check_link_count(std::int64_t last_line) const {
@@ -327,16 +202,10 @@ class NetworkReader final : public TableReader {
   std::string path_;
   std::optional<LinkTable> table_;
   TntpHeader header_;
+  TntpLinks lines_;
   Network network_;
   // Each link's tail and head, by their numbers in the file.
   std::vector<std::int64_t> ends_;
-  LinkFlaws flaws_;
-  int first_fields_ = 0;
-  bool first_semicolon_ = false;
-  bool has_toll_ = true;
-  bool has_type_ = true;
-  bool per_lane_ = false;
-  int lanes_place_ = -1;
 };
 
 }  // namespace

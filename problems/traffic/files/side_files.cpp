@@ -6,6 +6,8 @@
 #include <array>
 #include <filesystem>
 
+#include "problems/traffic/files/headings.hpp"
+
 namespace minty::traffic {
 namespace {
 
@@ -38,7 +40,7 @@ struct UnitSize {
 
 std::optional<double> size_of_unit(std::string_view unit, std::span<const UnitSize> units) {
   for (const UnitSize& known : units) {
-    if (!TableColumn{"", known.names}.match(unit).empty()) return known.size;
+    if (is_one_of(known.names, unit)) return known.size;
   }
   return std::nullopt;
 }

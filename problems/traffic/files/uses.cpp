@@ -6,7 +6,7 @@
 #include <array>
 #include <set>
 
-#include "minty/io/csv_syntax.hpp"
+#include "problems/traffic/files/headings.hpp"
 #include "problems/traffic/files/side_files.hpp"
 
 namespace minty::traffic {
@@ -38,9 +38,8 @@ constexpr std::array<KnownUse, 15> kKnownUses = {
      {"none", "none closed shoulder parking", ""}}};
 
 const KnownUse* find_use(std::string_view word) {
-  const auto* const found = std::ranges::find_if(kKnownUses, [&](const KnownUse& use) {
-    return !TableColumn{"", use.spellings}.match(word).empty();
-  });
+  const auto* const found = std::ranges::find_if(
+      kKnownUses, [&](const KnownUse& use) { return is_one_of(use.spellings, word); });
   return found == kKnownUses.end() ? nullptr : &*found;
 }
 

@@ -9,10 +9,6 @@
 namespace minty::traffic {
 namespace {
 
-// Centroids hang on the side of a network. If more pairs of zones than this have no route but
-// through a third, the zones' nodes are its junctions.
-constexpr double kShareOfJunctions = 0.1;
-
 struct IdOrder {
   bool operator()(const Id& a, const Id& b) const {
     return !(a.number && a.number == b.number) && a.precedes(b);
@@ -48,7 +44,8 @@ class ZoneFinder {
     } else {
       take_nodes_as_zones();
     }
-    close_nodes();
+    zoning_.closed = find_closed_nodes(file_, zoning_, {table_.path, linked_, marked_, points_},
+                                       trips_, options_, remarks_);
     remark_on_several_nodes();
     return std::move(zoning_);
   }
@@ -263,11 +260,6 @@ class ZoneFinder {
     marked_.resize(network_.nodes());
   }
 
-  std::optional<std::int64_t> number_of(Index node) const {
-    if (network_.node_names.empty()) return network_.node_numbers[node];
-    return id_of(network_.node_names[node]).number;
-  }
-
   // Those that the trips name, and those that a header counts or closes.
   void take_nodes_as_zones() {
     std::int64_t stated = network_.stated_zones;
@@ -284,7 +276,7 @@ class ZoneFinder {
     }
     const std::int64_t last = stated > 0 ? stated : file_.first_thru_node.value_or(1) - 1;
     for (Index v = 0; v < network_.nodes(); ++v) {
-      const std::int64_t number = number_of(v).value_or(0);
+      const std::int64_t number = node_number(network_, v).value_or(0);
       if (place[v] < 0 && (number < 1 || number > last)) continue;
       place[v] = static_cast<Index>(zoning_.zones.size());
       Zoning::Area& zone = zoning_.zones.emplace_back();
@@ -295,117 +287,6 @@ class ZoneFinder {
     for (std::vector<Index>& places : zoning_.places) {
       for (Index& node : places) node = node < 0 ? -1 : place[node];
     }
-  }
-
-  std::vector<bool> mask_of(const std::vector<Index>& nodes) const {
-    std::vector<bool> mask(network_.nodes());
-    for (const Index node : nodes) mask[node] = true;
-    return mask;
-  }
-
-  bool covers_network(const std::vector<bool>& closed) const {
-    for (std::size_t v = 0; v < closed.size(); ++v) {
-      if (linked_[v] && !closed[v]) return false;
-    }
-    return true;
-  }
-
-  void close_nodes() {
-    std::vector<bool>& closed = zoning_.closed;
-    closed.resize(network_.nodes());
-    const std::optional<std::int64_t> first =
-        options_.first_thru_node ? options_.first_thru_node : file_.first_thru_node;
-    for (Index v = 0; first && v < network_.nodes(); ++v) {
-      closed[v] = number_of(v).value_or(*first) < *first;
-    }
-    if (options_.through_zones) {
-      const bool forbid = !*options_.through_zones;
-      for (Index v = 0; v < network_.nodes(); ++v) closed[v] = forbid && (closed[v] || marked_[v]);
-      for (const Zoning::Area& zone : zoning_.zones) {
-        for (const Index node : zone.nodes) closed[node] = forbid;
-      }
-    } else if (options_.first_thru_node) {
-      return;
-    } else if (std::find(marked_.begin(), marked_.end(), true) != marked_.end()) {
-      close_marked();
-    } else if (!first && zoning_.from_table) {
-      close_unmarked();
-    } else if (!first && file_.is_table && !trips_.empty()) {
-      remark_on_open_zones();
-    }
-  }
-
-  void close_marked() {
-    if (covers_network(marked_)) {
-      remarks_.warnings.push_back(table_.path +
-                                  ": it calls every node a centroid, so routes may pass through "
-                                  "them, unless you give --through-zones forbid");
-      return;
-    }
-    for (Index v = 0; v < network_.nodes(); ++v)
-      zoning_.closed[v] = zoning_.closed[v] || marked_[v];
-    remarks_.notes.push_back(
-        fmt::format("{} gives {}, and no route passes through its {}", table_.path,
-                    how_many(std::ssize(zoning_.zones), "zone"),
-                    how_many(std::count(marked_.begin(), marked_.end(), true), "centroid")));
-    if (const std::int64_t lost = Detours(file_, zoning_).trips_cut_off(zoning_.closed, trips_)) {
-      remarks_.warnings.push_back(
-          fmt::format("{} with trips can only be joined through a centroid: --through-zones allow "
-                      "lets routes pass",
-                      how_many(lost, "pair")));
-    }
-  }
-
-  std::int64_t links_between(const std::vector<bool>& nodes) const {
-    return std::ranges::count_if(network_.links,
-                                 [&](const Link& a) { return nodes[a.tail] && nodes[a.head]; });
-  }
-
-  void close_unmarked() {
-    const std::vector<bool> points = mask_of(points_);
-    const Detours detours(file_, zoning_);
-    const std::string start = fmt::format("{} gives {}, whose nodes are taken as", table_.path,
-                                          how_many(std::ssize(zoning_.zones), "zone"));
-    const bool are_junctions = points_.empty() || covers_network(points) ||
-                               detours.share_cut_off(points) > kShareOfJunctions;
-    if (are_junctions || detours.trips_cut_off(points, trips_) > 0) {
-      (are_junctions ? remarks_.notes : remarks_.warnings)
-          .push_back(fmt::format("{} junctions{}: routes may pass through them, unless you give "
-                                 "--through-zones forbid",
-                                 start,
-                                 are_junctions ? "" : ", since some trips have no other way"));
-      return;
-    }
-    zoning_.closed = points;
-    // Links that join centroids are rare.
-    const bool doubtful = 4 * links_between(points) > std::ssize(points_);
-    (doubtful ? remarks_.warnings : remarks_.notes)
-        .push_back(fmt::format("{} centroids{}: no route passes through them, unless you give "
-                               "--through-zones allow",
-                               start, doubtful ? ", though links join them" : ""));
-  }
-
-  // Nothing says that these are centroids, but they may have the shape.
-  void remark_on_open_zones() {
-    const std::vector<bool> points = mask_of(points_);
-    // A node with one neighbour offers no way through.
-    constexpr Index kNone = -1;
-    std::vector<Index> entered_from(network_.nodes(), kNone);
-    for (const Link& a : network_.links) {
-      entered_from[a.head] = entered_from[a.head] == kNone || entered_from[a.head] == a.tail
-                                 ? a.tail
-                                 : network_.nodes();
-    }
-    const bool passable = std::ranges::any_of(network_.links, [&](const Link& a) {
-      return points[a.tail] && entered_from[a.tail] != kNone && entered_from[a.tail] != a.head;
-    });
-    if (!passable) return;
-    const bool like_centroids = !covers_network(points) &&
-                                Detours(file_, zoning_).share_cut_off(points) <= kShareOfJunctions;
-    (like_centroids ? remarks_.warnings : remarks_.notes)
-        .push_back(
-            "no node table gives the zones, so routes may pass through their nodes: if these "
-            "are centroids, give --first-thru-node or --through-zones forbid");
   }
 
   void remark_on_several_nodes() {

@@ -34,6 +34,22 @@ Error refuse_as_no_node(const TripTable& trips, const TripTable::NamedZone& zone
 Zoning find_zones(NetworkFile& file, const NodeTable& nodes, std::span<const TripTable> trips,
                   const InputOptions& options, Remarks& remarks);
 
+/// What the files show of centroids.
+struct CentroidSigns {
+  /// The node table's path.
+  const std::string& table;
+  /// By node: whether a link in use touches it, and whether the table calls it a centroid.
+  const std::vector<bool>& linked;
+  const std::vector<bool>& marked;
+  /// The nodes that may be centroids, though none is marked.
+  const std::vector<Index>& points;
+};
+
+/// For `Zoning::closed`.
+std::vector<bool> find_closed_nodes(const NetworkFile& file, const Zoning& zoning,
+                                    const CentroidSigns& signs, std::span<const TripTable> trips,
+                                    const InputOptions& options, Remarks& remarks);
+
 /// What closing nodes to through traffic would cost.
 class Detours {
  public:
