@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 
 namespace minty::traffic {
 namespace {
@@ -66,6 +67,19 @@ std::string take_node_name(Line& line, std::string_view what) {
   throw line.error(fmt::format("a quote opens {}, and never closes", what));
 }
 
+Id take_node_id(Line& line, std::string_view what) {
+  const std::string_view rest = line.rest();
+  const char* end = rest.data() + rest.size();
+  std::int64_t number = 0;
+  const auto [stop, failure] = std::from_chars(rest.data(), end, number);
+  if (failure != std::errc() || rest.front() < '1' ||
+      (stop != end && *stop != ' ' && *stop != '\t')) {
+    return id_of(take_node_name(line, what));
+  }
+  line.advance(stop - rest.data());
+  return {{}, number};
+}
+
 bool skip_link_ends(Line& line, const ListedLink& link) {
   Line rest = line;
   if (!skip_node_name(rest, link.tail) || !skip_node_name(rest, link.head)) return false;
@@ -85,14 +99,25 @@ RouteFinder::RouteFinder(const Network& network)
   }
 }
 
-std::span<const Index> RouteFinder::find(std::span<const std::string> nodes,
+// A look at the few neighbours is quicker than a search among all nodes.
+std::optional<Index> RouteFinder::find_next(Index node, const Id& next) const {
+  if (network_.node_names.empty()) {
+    for (const Index a : leaving_[node]) {
+      const Index head = network_.links[a].head;
+      if (network_.node_numbers[head] == next.number) return head;
+    }
+  }
+  return finder_.find(next);
+}
+
+std::span<const Index> RouteFinder::find(std::span<const Id> nodes,
                                          std::span<const std::int64_t> places) {
-  std::optional<Index> node = finder_.find(id_of(nodes.front()));
+  std::optional<Index> node = finder_.find(nodes.front());
   if (!node || places.empty()) return {};
   links_.clear();
   if (from_zone_[*node] >= 0) links_.push_back(from_zone_[*node]);
   for (std::size_t k = 0; k < places.size(); ++k) {
-    const std::optional<Index> next = finder_.find(id_of(nodes[k + 1]));
+    const std::optional<Index> next = find_next(*node, nodes[k + 1]);
     if (!next) return {};
     Index taken = -1;
     for (const Index a : leaving_[*node]) {

@@ -22,6 +22,9 @@ RouteNames name_route(const Network& network, std::span<const Index> links);
 /// Takes a name as `name_route` writes it.
 std::string take_node_name(Line& line, std::string_view what);
 
+/// The same, but a plain number has no text, which spares a file of routes its strings.
+Id take_node_id(Line& line, std::string_view what);
+
 /// Takes the two ends of `link` if they come next.
 bool skip_link_ends(Line& line, const ListedLink& link);
 
@@ -33,10 +36,11 @@ class RouteFinder {
 
   /// The nodes decide, and `places`, from 1, only tell parallel links apart. Empty if there is no
   /// such route.
-  std::span<const Index> find(std::span<const std::string> nodes,
-                              std::span<const std::int64_t> places);
+  std::span<const Index> find(std::span<const Id> nodes, std::span<const std::int64_t> places);
 
  private:
+  std::optional<Index> find_next(Index node, const Id& next) const;
+
   const Network& network_;
   NodeFinder finder_;
   std::vector<std::vector<Index>> leaving_;
