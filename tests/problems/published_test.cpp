@@ -307,5 +307,17 @@ TEST_F(Published, TripsComeAsAMatrixOrOneByOne) {
                   [&](const std::string& text) { read(links, text); });
 }
 
+TEST_F(Published, AHeadingMayComeTwiceIfItsCellsAgree) {
+  const std::string head = "from_node_id,to_node_id,capacity,vdf_fftt,VDF_fftt\n";
+  const Input input = read(head + "1,2,9,3,\n1,2,9,,4\n1,2,9,5,5\n");
+  Texts times;
+  for (const Link& a : input.network.links)
+    times.push_back(testing::PrintToString(a.free_flow_time));
+  EXPECT_EQ(times, (Texts{"3", "4", "5"}));
+  EXPECT_EQ(input.warnings, Texts{});
+  expect_refusals({{head + "1,2,9,3,4\n", "link.csv:2: two columns named 'VDF_fftt' both give"}},
+                  [&](const std::string& text) { read(text); });
+}
+
 }  // namespace
 }  // namespace minty::traffic::files

@@ -187,6 +187,11 @@ class TableFinder {
       for (int column = 0; column < std::ssize(columns); ++column) {
         const std::string_view name = columns[column].match(cells[place]);
         if (name.empty()) continue;
+        if (header.has(column) &&
+            lower_case(cells[header.places[column]]) == lower_case(cells[place])) {
+          header.repeats.emplace_back(column, place);
+          continue;
+        }
         if (header.has(column)) {
           throw header.error(fmt::format("the columns {} and {} both give {}: remove or rename one",
                                          quote(cells[header.places[column]]), quote(cells[place]),

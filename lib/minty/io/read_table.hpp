@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "minty/core/comm.hpp"
@@ -36,6 +37,9 @@ struct TableHeader {
   std::vector<std::size_t> places;
   /// As the file writes them, by place.
   std::vector<std::string> headings;
+  /// The columns whose heading comes again, each with that place. A row's cells there must agree,
+  /// unless one is empty.
+  std::vector<std::pair<int, std::size_t>> repeats = {};
 
   bool has(int column) const { return !names[column].empty(); }
   /// The places that have a heading, but none of the reader's columns.

@@ -12,6 +12,17 @@ constexpr std::string_view kOpenQuote =
     "a quote opens in this row and never closes: the file may be cut off";
 constexpr std::string_view kCommaCure = " (a number or a name with a comma in it needs quotes)";
 
+void check_repeats(const TableRow& row) {
+  const TableHeader& header = row.header();
+  for (const auto& [column, place] : header.repeats) {
+    if (TableRow::is_missing(row.cell(place)) || row.cell(place) == row.text(column)) continue;
+    throw row.error(
+        fmt::format("two columns named {} both give {}, as {} and {}: remove or rename one",
+                    quote(header.headings[place]), header.columns[column].what,
+                    quote(row.text(column)), quote(row.cell(place))));
+  }
+}
+
 }  // namespace
 
 TableBody::TableBody(TableReader& reader, TableHeader header, const CsvRecord& headings,
@@ -42,6 +53,7 @@ void TableBody::read(const Line& line) {
   const bool comment = (line.at('#') || line.at('~')) && record_.filled() == 1;
   if (comment || record_.filled() == 0) return;
   check_width(row);
+  check_repeats(row);
   note_decimal_marks(row);
   if (doubt_ && decimal_mark_ == 0) {
     waiting_.push_back(record_);

@@ -41,6 +41,7 @@ std::vector<std::size_t> TableHeader::unread_places() const {
   for (int column = 0; column < std::ssize(columns); ++column) {
     if (has(column)) read[places[column]] = true;
   }
+  for (const auto& repeat : repeats) read[repeat.second] = true;
   std::vector<std::size_t> unread;
   for (std::size_t place = 0; place < headings.size(); ++place) {
     if (!read[place] && !headings[place].empty()) unread.push_back(place);
@@ -67,7 +68,10 @@ bool TableRow::is_integer(int column) const {
 }
 
 std::string_view TableRow::text(int column) const {
-  const std::size_t place = header_.places[column];
+  std::size_t place = header_.places[column];
+  for (const auto& [repeated, other] : header_.repeats) {
+    if (repeated == column && is_missing(cells_[place])) place = other;
+  }
   return header_.has(column) && place < cells_.size() ? cells_[place] : std::string_view();
 }
 
