@@ -122,7 +122,8 @@ TEST_F(Published, ZonesThatAreJunctionsStayOpen) {
 TEST_F(Published, ZonesThatLookLikeCentroidsWithoutANodeTableGetAWarning) {
   const Input input = read(roads("1,4 4,5 5,2 4,3 3,5"), std::string(kTrips) + "1,3,1\n");
   EXPECT_EQ(input.network.first_thru, 0);
-  EXPECT_TRUE(says(input.warnings, "--through-zones forbid"));
+  EXPECT_TRUE(says(input.warnings, "--through-zones forbid, or --first-thru-node 4 "));
+  EXPECT_EQ(read(roads("1,3 3,1 1,4 4,1 3,2 2,3 4,2 2,4")).warnings, Texts{});
 }
 
 TEST_F(Published, SeveralCentroidsBecomeOneNode) {
@@ -317,6 +318,18 @@ TEST_F(Published, AHeadingMayComeTwiceIfItsCellsAgree) {
   EXPECT_EQ(input.warnings, Texts{});
   expect_refusals({{head + "1,2,9,3,4\n", "link.csv:2: two columns named 'VDF_fftt' both give"}},
                   [&](const std::string& text) { read(text); });
+}
+
+TEST_F(Published, CentroidsThatNoRouteCouldPassKeepTheirPlaces) {
+  for (const char* nodes :
+       {"node_id,zone_id\n7,1\n8,2\n9,3\n", "node_id,zone_id,is_centroid\n7,1,1\n8,2,1\n9,3,1\n"}) {
+    folder_.write("node.csv", nodes);
+    const std::string dead_ends = "7,1 1,7 1,2 2,8 8,2 1,9 9,1";
+    const Network network = read(roads(dead_ends)).network;
+    EXPECT_EQ(network.node_numbers, (Numbers{1, 2, 7, 8, 9}));
+    EXPECT_EQ(network.first_thru, 0);
+    EXPECT_EQ(closed_nodes(read(roads(dead_ends + " 9,2")).network), (Texts{"7", "8", "9"}));
+  }
 }
 
 }  // namespace

@@ -64,6 +64,32 @@ class CentroidFinder {
     return true;
   }
 
+  // Whether a cheapest route could pass through one of these nodes. It would not through its own
+  // ends, nor through a node with one neighbour.
+  bool offers_a_way_through(const std::vector<bool>& nodes) const {
+    const auto count = std::count(nodes.begin(), nodes.end(), true);
+    const auto is_one = [&](const Zoning::Area& zone) { return nodes[zone.nodes.front()]; };
+    if (zoning_.zones.size() == 2 && std::ranges::count_if(zoning_.zones, is_one) == count)
+      return false;
+    constexpr Index kNone = -1;
+    std::vector<Index> entered_from(network_.nodes(), kNone);
+    for (const Link& a : network_.links) {
+      Index& from = entered_from[a.head];
+      from = from == kNone || from == a.tail ? a.tail : network_.nodes();
+    }
+    return std::ranges::any_of(network_.links, [&](const Link& a) {
+      return nodes[a.tail] && entered_from[a.tail] != kNone && entered_from[a.tail] != a.head;
+    });
+  }
+
+  // Closing renumbers the nodes, which would part a model from the checkpoints of release 1.0.0.
+  // So it is done only where it matters, or where a zone's centroids must become one node.
+  void close(const std::vector<bool>& nodes) {
+    const auto has_several = [](const Zoning::Area& zone) { return zone.nodes.size() > 1; };
+    if (!offers_a_way_through(nodes) && std::ranges::none_of(zoning_.zones, has_several)) return;
+    for (Index v = 0; v < network_.nodes(); ++v) closed_[v] = closed_[v] || nodes[v];
+  }
+
   void close_marked() {
     if (covers_network(signs_.marked)) {
       remarks_.warnings.push_back(signs_.table +
@@ -71,7 +97,7 @@ class CentroidFinder {
                                   "them, unless you give --through-zones forbid");
       return;
     }
-    for (Index v = 0; v < network_.nodes(); ++v) closed_[v] = closed_[v] || signs_.marked[v];
+    close(signs_.marked);
     remarks_.notes.push_back(fmt::format(
         "{} gives {}, and no route passes through its {}", signs_.table,
         how_many(std::ssize(zoning_.zones), "zone"),
@@ -104,36 +130,38 @@ class CentroidFinder {
                                  are_junctions ? "" : ", since some trips have no other way"));
       return;
     }
-    closed_ = points;
+    close(points);
     // Links that join centroids are rare.
-    const bool doubtful = 4 * links_between(points) > std::ssize(signs_.points);
+    const bool doubtful =
+        offers_a_way_through(points) && 4 * links_between(points) > std::ssize(signs_.points);
     (doubtful ? remarks_.warnings : remarks_.notes)
         .push_back(fmt::format("{} centroids{}: no route passes through them, unless you give "
                                "--through-zones allow",
                                start, doubtful ? ", though links join them" : ""));
   }
 
+  // Where zones have the lowest numbers, the nodes among them are likely zones without trips.
+  std::string way_to_close() const {
+    const Index last = signs_.points.back();
+    const bool come_first = network_.node_names.empty() &&
+                            2 * std::ssize(signs_.points) > last + 1 && last + 1 < network_.nodes();
+    if (!come_first) return "--through-zones forbid";
+    return fmt::format(
+        "--through-zones forbid, or --first-thru-node {} for those without trips too",
+        network_.node_numbers[last] + 1);
+  }
+
   // Nothing says that these are centroids, but they may have the shape.
   void remark_on_open_zones() {
     const std::vector<bool> points = mask_of(signs_.points);
-    // A node with one neighbour offers no way through.
-    constexpr Index kNone = -1;
-    std::vector<Index> entered_from(network_.nodes(), kNone);
-    for (const Link& a : network_.links) {
-      entered_from[a.head] = entered_from[a.head] == kNone || entered_from[a.head] == a.tail
-                                 ? a.tail
-                                 : network_.nodes();
-    }
-    const bool passable = std::ranges::any_of(network_.links, [&](const Link& a) {
-      return points[a.tail] && entered_from[a.tail] != kNone && entered_from[a.tail] != a.head;
-    });
-    if (!passable) return;
+    if (!offers_a_way_through(points)) return;
     const bool like_centroids = !covers_network(points) &&
                                 Detours(file_, zoning_).share_cut_off(points) <= kShareOfJunctions;
     (like_centroids ? remarks_.warnings : remarks_.notes)
-        .push_back(
+        .push_back(fmt::format(
             "no node table gives the zones, so routes may pass through their nodes: if these "
-            "are centroids, give --first-thru-node or --through-zones forbid");
+            "are centroids, give {}",
+            like_centroids ? way_to_close() : "--through-zones forbid"));
   }
 
   const NetworkFile& file_;
