@@ -332,5 +332,16 @@ TEST_F(Published, CentroidsThatNoRouteCouldPassKeepTheirPlaces) {
   }
 }
 
+TEST_F(Published, ANodeTableWithOtherNamesCountsIfItHasAllZones) {
+  const std::string links = roads("7,1 1,2 2,8 2,3");
+  for (const std::string head : {"node_id,taz\n", "Node,Zone\n", "ID,zone_id\n"}) {
+    folder_.write("node.csv", head + "7,1\n8,2\n");
+    EXPECT_EQ(trips_of(read(links)), Texts{"7>8 5"}) << head;
+    const Input by_nodes = read(links, "o,d,trips\n1,3,5\n");
+    EXPECT_EQ(trips_of(by_nodes), Texts{"1>3 5"});
+    EXPECT_TRUE(says(by_nodes.warnings, "it lacks some zones with trips"));
+  }
+}
+
 }  // namespace
 }  // namespace minty::traffic::files

@@ -13,11 +13,10 @@ namespace {
 
 class NodeTableReader final : public TableReader {
  public:
-  NodeTableReader(const std::string& path, bool was_given) : table{path, was_given, {}, {}} {}
+  NodeTableReader(const std::string& path, bool was_given)
+      : table{path, was_given, false, {}, {}} {}
 
-  std::span<const TableColumn> columns() const override {
-    return table.was_given ? kGiven : kFound;
-  }
+  std::span<const TableColumn> columns() const override { return kColumns; }
 
   void read_line(Line& line) override {
     throw line.error("zones need a CSV table with the columns node_id and zone_id");
@@ -28,6 +27,8 @@ class NodeTableReader final : public TableReader {
     // The second column only has to show that the table tells of zones.
     has_zones_ = header.names[kZone].find("zone") != std::string_view::npos ||
                  header.names[kZone].starts_with("taz");
+    table.is_doubtful = !table.was_given && (header.names[kNode] != "node_id" ||
+                                             (has_zones_ && header.names[kZone] != "zone_id"));
   }
 
   void read_row(const TableRow& row) override {
@@ -54,17 +55,11 @@ class NodeTableReader final : public TableReader {
 
  private:
   enum { kNode, kZone, kType, kCentroid };
-  static constexpr std::array<TableColumn, 4> kGiven = {
-      {{"the node", "node node_id"},
-       {"the zone", "zone zone_id", true, "taz taz_id node_type is_centroid"},
+  static constexpr std::array<TableColumn, 4> kColumns = {
+      {{"the node", "node_id", true, "node id"},
+       {"the zone", "zone_id", true, "zone taz taz_id node_type is_centroid"},
        {"the node type", "node_type", false},
        {"is_centroid", "is_centroid", false}}};
-  // Only GMNS's own names, since nobody has said that this table is about these zones.
-  static constexpr std::array<TableColumn, 4> kFound = {
-      {{"the node", "node_id"},
-       {"the zone", "zone_id", true, "node_type is_centroid"},
-       kGiven[kType],
-       kGiven[kCentroid]}};
 
   bool has_zones_ = false;
 };
@@ -92,7 +87,11 @@ NodeTable find_node_table(const Comm& comm, const std::vector<std::string>& path
       read_table(comm, *path, reader);
     } catch (const Error& error) {
       // It was not given as a table of zones, so it need not be one.
-      if (error.kind() != Error::Kind::input || reader.has_header) throw;
+      if (error.kind() != Error::Kind::input || (reader.has_header && !reader.table.is_doubtful))
+        throw;
+      if (reader.has_header)
+        remarks.warnings.push_back(fmt::format("no zones are taken from {}", error.what()));
+      continue;
     }
     if (!reader.table.members.empty()) return std::move(reader.table);
   }

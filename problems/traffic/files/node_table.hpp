@@ -19,6 +19,8 @@ struct NodeTable {
   std::string path;
   /// Whether the user named it as the table of zones.
   bool was_given = false;
+  /// Whether it was only found, and has other names than GMNS's. Its zones may then be districts.
+  bool is_doubtful = false;
   std::vector<Member> members;
   /// The nodes whose zone_id is 0, which most files write for none.
   std::vector<Member> in_zone_zero;

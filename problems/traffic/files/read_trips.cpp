@@ -21,7 +21,7 @@ class TripPlacer {
       own_ids_ += finder_.find(id_of(zone.name)) == zone.node ? 1 : 0;
     }
     for (const NodeTable::Member& member : beside.members) {
-      if (!member.zone) continue;
+      if (!member.zone || beside.is_doubtful) continue;
       const auto known = members_.try_emplace(member.zone->key(), member.node.key()).first;
       if (member.node.key() == known->first) known->second = known->first;
     }

@@ -107,18 +107,20 @@ class ZoneFinder {
 
   // A zone_id may be a census tract's, beside trips that go by nodes.
   bool ignores_table() {
-    bool any_trips = false;
+    bool any_listed = false;
+    bool any_unlisted = false;
     for (const TripTable& trips : trips_) {
       for (const TripTable::NamedZone& zone : trips.zones) {
         if (!zone.line) continue;
-        if (areas_.contains(zone.id) || !finder_.find(zone.id)) return false;
-        any_trips = true;
+        if (!finder_.find(zone.id)) return false;
+        (areas_.contains(zone.id) ? any_listed : any_unlisted) = true;
       }
     }
-    if (!any_trips || areas_.empty()) return false;
-    remarks_.warnings.push_back(table_.path +
-                                ": none of its zones has trips, so the trips' zones are taken as "
-                                "the nodes of the same ids");
+    if (!any_unlisted) return table_.is_doubtful && !any_listed;
+    if (areas_.empty() || (any_listed && !table_.is_doubtful)) return false;
+    remarks_.warnings.push_back(fmt::format(
+        "{}: {}, so the trips' zones are taken as the nodes of the same ids", table_.path,
+        any_listed ? "it lacks some zones with trips" : "none of its zones has trips"));
     return true;
   }
 
