@@ -343,5 +343,43 @@ TEST_F(Published, ANodeTableWithOtherNamesCountsIfItHasAllZones) {
   }
 }
 
+TEST_F(Published, UnitsThatDisagreeDoNotPassInSilence) {
+  const std::string head = "from,to,capacity,b,power,length,free_speed,fftt\n1,2,9,1,1,10,60,\n";
+  EXPECT_DOUBLE_EQ(read(head + "1,2,9,1,1,10,60,16.09\n").network.links[0].free_flow_time,
+                   16.09344);
+  EXPECT_TRUE(says(read(head + "1,2,9,1,1,10,60,18\n").warnings, "1.8 times"));
+  EXPECT_TRUE(says(read(replaced(head, "length", "length (m)")).warnings, "the speed has no unit"));
+  folder_.write("config.csv", "long_length,speed\nm,kph\n");
+  EXPECT_DOUBLE_EQ(read(head).network.links[0].free_flow_time, 0.01);
+  folder_.write("config.csv", "of another program\n");
+  EXPECT_TRUE(says(read(head).warnings, "no units are taken"));
+  EXPECT_EQ(read(roads("1,2")).warnings, Texts{});
+}
+
+TEST_F(Published, AnEmptyLengthComesFromTimeAndSpeed) {
+  const Input input = read(
+      "from_node_id,to_node_id,capacity,length,free_speed,fftt\n1,2,9,500,30,1\n1,2,9,,60,2\n1,2,9,"
+      ",,2\n",
+      kTrips, {.distance_weight = 1});
+  EXPECT_DOUBLE_EQ(input.network.links[1].length, 2000);
+  EXPECT_TRUE(says(input.warnings, "0 fills the empty length of 1 link"));
+}
+
+TEST_F(Published, OtherNamesForLanesAndDirectionsGetAWarning) {
+  const std::string links =
+      "from_node_id,to_node_id,capacity,fftt,bidirectional,two_way,is_directed,n_lanes\n1,2,9,1,";
+  EXPECT_EQ(read(links + "0,False,True,1\n").warnings, Texts{});
+  EXPECT_TRUE(says(read(links + "1,True,False,2\n").warnings,
+                   "'bidirectional', 'two_way', 'is_directed', 'n_lanes' are not used"));
+}
+
+TEST_F(Published, AClosedTypeMayBeThatOfLinksLeftOut) {
+  const Input input = read_classes(
+      "from_node_id,to_node_id,capacity,fftt,link_type,allowed_uses\n1,2,9,1,1,\n1,2,9,1,7,walk\n",
+      "name,trips,closed_types\ncar,t.csv,7\n");
+  EXPECT_EQ(access(input), Texts{"10"});
+  EXPECT_EQ(input.warnings, Texts{});
+}
+
 }  // namespace
 }  // namespace minty::traffic::files

@@ -112,8 +112,8 @@ bool mark_type(const std::string& type, const NetworkFile& file, std::vector<boo
   const std::string word = lower_case(type);
   bool found = false;
   for (std::size_t a = 0; a < closed.size(); ++a) {
-    const bool has_number = file.keeps(a) && (!file.is_table || file.numbered[a]);
-    const bool fits = size ? has_number && file.network.links[a].type == (negative ? -*size : *size)
+    const std::optional<int> number = file.is_table ? file.types[a] : file.network.links[a].type;
+    const bool fits = size ? number == (negative ? -*size : *size)
                            : file.is_table && lower_case(file.kinds[a]) == word;
     if (fits) closed[a] = found = true;
   }

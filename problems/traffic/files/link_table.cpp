@@ -108,12 +108,10 @@ std::string unit_in_heading(const TableHeader& header, int column) {
 }
 
 bool changes_nothing(std::string_view cell, bool is_factor) {
-  if (TableRow::is_missing(cell)) return true;
-  const std::string word = lower_case(cell);
-  if (word == "false" || word == "no" || word == "none" || word == "bpr") return true;
-  if (is_factor && !word.starts_with('1')) return false;
-  return word.find_first_not_of("0.,", is_factor ? 1 : 0) == std::string::npos &&
-         !word.starts_with("10");
+  if (TableRow::is_missing(cell) || is_one_of("none bpr", cell)) return true;
+  if (is_one_of(is_factor ? "true yes" : "false no", cell)) return true;
+  if (is_factor && (!cell.starts_with('1') || cell.starts_with("10"))) return false;
+  return cell.find_first_not_of("0.,", is_factor ? 1 : 0) == std::string::npos;
 }
 
 // A cell that is not `needed` may hold anything.
@@ -153,6 +151,7 @@ LinkTable::LinkTable(const TableHeader& header, const InputOptions& options)
       is_gmns(header.names[LinkColumn::tail] == "from_node_id" ||
               header.names[LinkColumn::head] == "to_node_id"),
       has_lanes(header.has(LinkColumn::lanes)),
+      has_length(header.has(LinkColumn::length)),
       has_curve(header.has(LinkColumn::b)),
       units{unit_in_heading(header, LinkColumn::length),
             unit_in_heading(header, LinkColumn::speed)} {
@@ -165,15 +164,20 @@ LinkTable::LinkTable(const TableHeader& header, const InputOptions& options)
   if (header.has(LinkColumn::second_period)) {
     throw header.error("the VDF_ columns describe several periods: keep one, as period 1");
   }
+  const bool by_lanes =
+      !header.has(LinkColumn::link_capacity) && header.names[LinkColumn::tail] != "init_node";
   for (const std::size_t place : header.unread_places()) {
     const std::string& heading = header.headings[place];
-    const bool is_factor =
-        holds_one_of("phf plf factor direction", heading) || is_one_of("dir", heading);
-    if (is_factor || is_one_of("cost modes", heading) ||
+    const bool says_two_way = holds_one_of("bidir twoway bothway undirected", heading);
+    const bool is_factor = holds_one_of("phf plf factor direction directed oneway", heading) ||
+                           is_one_of("dir", heading) ||
+                           (by_lanes && !has_lanes && holds_one_of("lane", heading));
+    if (says_two_way || is_factor || is_one_of("cost modes uses", heading) ||
         holds_one_of("vdf bpr alpha beta toll penalt delay turn restrict prohib banned closed "
                      "allow preload background capacity",
                      heading)) {
-      unread_.push_back({place, heading, is_factor && !holds_one_of("distance", heading)});
+      unread_.push_back(
+          {place, heading, is_factor && !says_two_way && !holds_one_of("distance", heading)});
     }
   }
 }

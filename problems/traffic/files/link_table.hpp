@@ -58,6 +58,7 @@ class LinkTable {
   std::string path;
   bool is_gmns = false;
   bool has_lanes = false;
+  bool has_length = false;
   bool has_curve = false;
   /// In brackets in the header.
   UnitNames units;

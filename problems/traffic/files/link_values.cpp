@@ -43,9 +43,14 @@ class LinkCompleter {
     const std::optional<double> speed = metres_per_hour_in(units_.speed);
     units_known_ = length && speed;
     if (units_known_) factor_ = *length / *speed;
+    if (units_known_ || !ratio_) return;
     // Metres with km/h or mph, and feet with mph.
     for (const double factor : {1e-3, 1 / 1609.344, 1 / 5280.0}) {
-      if (!units_known_ && ratio_ && std::abs(*ratio_ / factor - 1) < 0.1) factor_ = factor;
+      if (std::abs(*ratio_ / factor - 1) < 0.1) factor_ = factor;
+    }
+    // Miles with km/h, and kilometres with mph. Delays could give a ratio near these.
+    for (const double factor : {1.609344, 1 / 1.609344}) {
+      if (std::abs(*ratio_ / factor - 1) < 0.01) factor_ = factor;
     }
   }
 
@@ -64,7 +69,7 @@ class LinkCompleter {
     }
     if (row.doubt != 0) flaws_.add(line_, table_.doubts.words()[row.doubt]);
     link.capacity = capacity(row, link.b) * peak_factor(row);
-    link.length = given_or(row.length, 0);
+    link.length = length(row);
     link.free_flow_time = time(row);
     link.toll = given_or(row.toll, 0);
     link.type = row.type.value_or(1);
@@ -83,6 +88,10 @@ class LinkCompleter {
     say(remarks.notes, default_capacities_, "--default-capacity gives the capacity of");
     say(remarks.notes, default_speeds_, "--default-speed gives the speed of");
     say(remarks.notes, usual_curves_, "the usual B of 0.15 or power of 4 fills an empty cell of");
+    say(remarks.notes, derived_lengths_, "time and speed give the length of");
+    const bool may_count = options_.distance_weight > 0 || !options_.classes.empty();
+    say(may_count ? remarks.warnings : remarks.notes, without_length_,
+        "0 fills the empty length of");
     say(remarks.notes, peaked_, "VDF_plf multiplies the capacity of");
     say(options_.default_lanes ? remarks.notes : remarks.warnings, default_lanes_,
         options_.default_lanes ? "--default-lanes gives the lanes of"
@@ -139,6 +148,15 @@ class LinkCompleter {
     return 1;
   }
 
+  // The rows that have all three show the units.
+  double length(const LinkRow& row) {
+    if (given(row.length) || !table_.has_length) return given_or(row.length, 0);
+    const double covered = ratio_ ? row.time * row.speed / (60 * *ratio_) : std::nan("");
+    const bool known = covered >= 0 && std::isfinite(covered);
+    ++(known ? derived_lengths_ : without_length_);
+    return known ? covered : 0;
+  }
+
   double time(const LinkRow& row) {
     if (given(row.time)) return row.time;
     if (given(row.miles) && row.mph > 0 && !std::isinf(row.mph)) return 60 * row.miles / row.mph;
@@ -183,11 +201,14 @@ class LinkCompleter {
     if (unknown_length || unknown_speed) {
       warn(fmt::format("the unit {} is unknown, so the speed is taken as length per hour",
                        quote(unknown_length ? units_.length : units_.speed)));
-    } else if (ratio_ && std::abs(std::log2(*ratio_ / factor_)) > 1) {
+    } else if (ratio_ && std::max(*ratio_ / factor_, factor_ / *ratio_) > 1.5) {
       warn(
           fmt::format("the stated times are {:.3g} times those from length and speed, which fill "
                       "the empty cells",
                       *ratio_ / factor_));
+    } else if (!ratio_ && !units_known_ && metres_in(units_.length).value_or(1e3) < 1e3) {
+      warn(fmt::format("the speed has no unit, so it is taken as {} per hour",
+                       quote(units_.length)));
     } else if (!ratio_ && mean > 60) {
       warn(
           fmt::format("by length and speed a link takes {:.4g} minutes on average, so their units "
@@ -212,6 +233,8 @@ class LinkCompleter {
   std::int64_t peaked_ = 0;
   std::int64_t without_lanes_ = 0;
   std::int64_t first_without_lanes_ = 0;
+  std::int64_t without_length_ = 0;
+  std::int64_t derived_lengths_ = 0;
   std::int64_t derived_times_ = 0;
   double derived_minutes_ = 0;
 };

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <numeric>
 #include <set>
@@ -85,7 +86,7 @@ class NetworkReader final : public TableReader {
         ends_.push_back(numbers[way == 0 ? row.head : row.tail]);
         file.left_out.push_back(!used[k]);
         file.kinds.push_back(table.kinds.words()[row.kind]);
-        file.numbered.push_back(row.type.has_value());
+        file.types.push_back(row.type);
         for (std::size_t c = 0; c < uses.size(); ++c) {
           file.admitted[c].push_back(admitted[c][row.uses]);
         }
@@ -218,9 +219,10 @@ NetworkFile read_network_file(const Comm& comm, const InputOptions& options,
   NetworkFile file;
   if (const std::optional<LinkTable>& table = reader.table()) {
     file.is_table = true;
-    file.is_gmns = table->is_gmns;
     file.beside = SideFiles(comm, options.network);
-    const std::string config = table->is_gmns ? file.beside.find("config.csv") : "";
+    const auto lacks_time = [](const LinkRow& row) { return std::isnan(row.time); };
+    const std::string config =
+        std::ranges::any_of(table->rows, lacks_time) ? file.beside.find("config.csv") : "";
     const UnitNames units = config.empty() ? UnitNames() : read_config(comm, config, remarks);
     UseGroups groups;
     if (const std::string path = file.beside.find("use_group.csv");
@@ -229,7 +231,7 @@ NetworkFile read_network_file(const Comm& comm, const InputOptions& options,
       remarks.files.push_back(path);
     }
     comm.together([&] { reader.take_rows(*table, uses, groups, units, file, remarks); });
-    if (table->is_gmns) file.beside.warn_of_unread(remarks);
+    file.beside.warn_of_unread(remarks);
   }
   comm.together([&] { reader.finish(last_line, file, remarks); });
   return file;

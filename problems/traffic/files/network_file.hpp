@@ -12,15 +12,14 @@ struct NetworkFile {
   /// With every link of the file, and the nodes in the order of their ids.
   Network network;
   bool is_table = false;
-  bool is_gmns = false;
   /// Those of a table.
   SideFiles beside;
   std::optional<std::int64_t> first_thru_node;
   /// The rest is empty unless the file is a table. By link: whether no class may use it; and its
-  /// type in words, with whether it has a number too.
+  /// type in words, and as a number if it has one.
   std::vector<bool> left_out;
   std::vector<std::string> kinds;
-  std::vector<bool> numbered;
+  std::vector<std::optional<int>> types;
   /// By class, then by link.
   std::vector<std::vector<bool>> admitted;
 
