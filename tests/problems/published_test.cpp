@@ -381,5 +381,15 @@ TEST_F(Published, AClosedTypeMayBeThatOfLinksLeftOut) {
   EXPECT_EQ(input.warnings, Texts{});
 }
 
+TEST_F(Published, FurtherColumnsOfTripsGetAWarning) {
+  const std::string trips = "o,d,volume,truck_volume,obs_volume,weight\n1,2,5,";
+  EXPECT_EQ(read(roads("1,2"), trips + "0.0,7,1\n").warnings, Texts{});
+  const Input input = read(roads("1,2"), trips + "2,7,30\n");
+  EXPECT_TRUE(says(input.warnings, "'truck_volume' is not used"));
+  EXPECT_TRUE(says(input.warnings, "'weight' is not used"));
+  EXPECT_TRUE(
+      says(read(roads("1,2"), "trip_id,o,d,person_trips\n1,1,2,40\n").warnings, "'person_trips'"));
+}
+
 }  // namespace
 }  // namespace minty::traffic::files

@@ -77,7 +77,9 @@ class TripReader final : public TableReader {
     if (!started_) {
       throw line.error(header_.links || header_.nodes
                            ? "this is a network, not a trip table: give the trips second"
-                           : "a trip table starts with 'Origin', not with " + quote(line.rest()));
+                           : "a trip table starts with 'Origin', not with " + quote(line.rest()) +
+                                 ". A CSV table needs a header, and a matrix its zones along the "
+                                 "top and down the side");
     }
     const std::int64_t destination = read_node(line, "the destination");
     if (!line.skip(':') && !line.at_end()) {

@@ -64,9 +64,7 @@ class TripList final : public TripForm {
       const std::string& heading = header.headings[place];
       names_trips = names_trips || is_one_of(kOfSingleTrips, heading);
       has_other_columns = has_other_columns || !is_one_of("id index", heading);
-      const bool weighs =
-          is_one_of("pce", heading) || (counts_rows_ && is_one_of(kWeights, heading));
-      if (weighs || is_one_of(kKinds, heading)) watched_.push_back({place, heading, weighs});
+      if (const auto role = role_of(heading)) watched_.push_back({place, heading, *role});
     }
     if (counts_rows_ && !names_trips && has_other_columns) {
       throw header.error(fmt::format(
@@ -90,7 +88,10 @@ class TripList final : public TripForm {
       const std::string_view cell = row.cell(column.place);
       if (cell.empty() || column.matters) continue;
       if (column.first.empty()) column.first = cell;
-      column.matters = column.weighs ? id_of(cell).number != 1 : cell != column.first;
+      column.matters = column.role == Role::kind ? cell != column.first
+                       : column.role == Role::weight
+                           ? id_of(cell).number != 1
+                           : cell.find_first_of("123456789") != std::string_view::npos;
     }
   }
 
@@ -103,11 +104,9 @@ class TripList final : public TripForm {
     }
     for (const Watched& column : watched_) {
       if (!column.matters) continue;
-      remarks.warnings.push_back(
-          fmt::format("{}: the column {} is not used: {}", trips_.path, quote(column.heading),
-                      column.weighs ? "multiply it into a column 'volume'"
-                                    : "its kinds of trips are assigned as one, unless the file is "
-                                      "split by it"));
+      remarks.warnings.push_back(fmt::format("{}: the column {} is not used: {}", trips_.path,
+                                             quote(column.heading),
+                                             kCures[static_cast<std::size_t>(column.role)]));
     }
   }
 
@@ -116,16 +115,32 @@ class TripList final : public TripForm {
       "agent_id trip_id tour_id person_id vehicle_id veh_id household_id hh_id departure_time "
       "departure_time_in_min depart_time depart";
   static constexpr std::string_view kWeights =
-      "weight trip_weight wt expansion_factor exp_factor factor sample_rate vol value amount";
+      "pce weight trip_weight wt expansion_factor exp_factor factor sample_rate";
   static constexpr std::string_view kKinds =
       "mode trip_mode mode_type agent_type vehicle_type class vehicle_class period demand_period "
       "time_period";
 
-  // A column that matters if it holds a weight other than 1, or several kinds.
+  // An unread column matters if it holds several kinds, a weight other than 1, or further trips.
+  enum class Role { kind, weight, trips };
+  static constexpr std::array<std::string_view, 3> kCures = {
+      "its kinds of trips are assigned as one, unless the file is split by it",
+      "multiply it into a column 'volume'",
+      "if it counts trips, add them to a column 'volume', or give them a class"};
+
+  static std::optional<Role> role_of(std::string_view heading) {
+    if (is_one_of(kKinds, heading)) return Role::kind;
+    if (is_one_of(kWeights, heading)) return Role::weight;
+    const bool counts =
+        holds_one_of("volume trips demand flow truck", heading) ||
+        is_one_of("vol value amount total count vehicles auto car sov hov bus", heading);
+    const bool is_aside = holds_one_of("ref obs id time dist speed", heading);
+    return counts && !is_aside ? std::optional(Role::trips) : std::nullopt;
+  }
+
   struct Watched {
     std::size_t place;
     std::string heading;
-    bool weighs;
+    Role role;
     std::string first = {};
     bool matters = false;
   };
