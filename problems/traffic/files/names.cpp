@@ -67,17 +67,27 @@ std::string take_node_name(Line& line, std::string_view what) {
   throw line.error(fmt::format("a quote opens {}, and never closes", what));
 }
 
-Id take_node_id(Line& line, std::string_view what) {
-  const std::string_view rest = line.rest();
-  const char* end = rest.data() + rest.size();
-  std::int64_t number = 0;
-  const auto [stop, failure] = std::from_chars(rest.data(), end, number);
-  if (failure != std::errc() || rest.front() < '1' ||
-      (stop != end && *stop != ' ' && *stop != '\t')) {
-    return id_of(take_node_name(line, what));
+void RouteWords::read(Line& line) {
+  words_.clear();
+  texts_.clear();
+  while (!line.at_end()) {
+    const std::string_view rest = line.rest();
+    const char* end = rest.data() + rest.size();
+    std::int64_t number = 0;
+    const auto [stop, failure] = std::from_chars(rest.data(), end, number);
+    if (failure == std::errc() && rest.front() > '0' &&
+        (stop == end || *stop == ' ' || *stop == '\t')) {
+      line.advance(stop - rest.data());
+    } else {
+      number = ~std::ssize(texts_);
+      texts_.push_back(take_node_name(line, "a node or a link"));
+    }
+    words_.push_back(number);
   }
-  line.advance(stop - rest.data());
-  return {{}, number};
+}
+
+std::string RouteWords::text(std::size_t k) const {
+  return words_[k] < 0 ? texts_[~words_[k]] : std::to_string(words_[k]);
 }
 
 bool skip_link_ends(Line& line, const ListedLink& link) {
@@ -99,34 +109,36 @@ RouteFinder::RouteFinder(const Network& network)
   }
 }
 
-// A look at the few neighbours is quicker than a search among all nodes.
-std::optional<Index> RouteFinder::find_next(Index node, const Id& next) const {
-  if (network_.node_names.empty()) {
-    for (const Index a : leaving_[node]) {
-      const Index head = network_.links[a].head;
-      if (network_.node_numbers[head] == next.number) return head;
-    }
+Index RouteFinder::find_link(Index node, const RouteWords& nodes, std::size_t k,
+                             std::int64_t place) const {
+  // Mostly, the link is still in its place.
+  if (place >= 1 && place <= std::ssize(network_.links) && network_.node_names.empty()) {
+    const auto a = static_cast<Index>(place - 1);
+    const Link& link = network_.links[a];
+    if (link.tail == node && network_.node_numbers[link.head] == nodes.number(k) &&
+        network_.place_of(a) == a)
+      return a;
   }
-  return finder_.find(next);
+  const std::optional<Index> next = finder_.find(id_of(nodes.text(k)));
+  Index taken = -1;
+  for (const Index a : leaving_[node]) {
+    if (network_.links[a].head != next) continue;
+    if (taken < 0 || network_.place_of(a) + 1 == place) taken = a;
+  }
+  return taken;
 }
 
-std::span<const Index> RouteFinder::find(std::span<const Id> nodes,
+std::span<const Index> RouteFinder::find(const RouteWords& nodes,
                                          std::span<const std::int64_t> places) {
-  std::optional<Index> node = finder_.find(nodes.front());
+  std::optional<Index> node = finder_.find(id_of(nodes.text(0)));
   if (!node || places.empty()) return {};
   links_.clear();
   if (from_zone_[*node] >= 0) links_.push_back(from_zone_[*node]);
   for (std::size_t k = 0; k < places.size(); ++k) {
-    const std::optional<Index> next = find_next(*node, nodes[k + 1]);
-    if (!next) return {};
-    Index taken = -1;
-    for (const Index a : leaving_[*node]) {
-      if (network_.links[a].head != *next) continue;
-      if (taken < 0 || network_.place_of(a) + 1 == places[k]) taken = a;
-    }
+    const Index taken = find_link(*node, nodes, k + 1, places[k]);
     if (taken < 0) return {};
     links_.push_back(taken);
-    node = *next;
+    node = network_.links[taken].head;
   }
   if (from_zone_[*node] >= 0) links_.push_back(from_zone_[*node] + 1);
   return links_;

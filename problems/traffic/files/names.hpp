@@ -22,11 +22,25 @@ RouteNames name_route(const Network& network, std::span<const Index> links);
 /// Takes a name as `name_route` writes it.
 std::string take_node_name(Line& line, std::string_view what);
 
-/// The same, but a plain number has no text, which spares a file of routes its strings.
-Id take_node_id(Line& line, std::string_view what);
-
 /// Takes the two ends of `link` if they come next.
 bool skip_link_ends(Line& line, const ListedLink& link);
+
+/// The nodes of a route, and then the places of its links, as `name_route` writes them.
+class RouteWords {
+ public:
+  /// Takes the rest of the line.
+  void read(Line& line);
+
+  std::size_t size() const { return words_.size(); }
+  /// Negative unless the word is a plain number.
+  std::int64_t number(std::size_t k) const { return words_[k]; }
+  std::string text(std::size_t k) const;
+
+ private:
+  /// Numbers, which need no string, or the complements of places in `texts_`.
+  std::vector<std::int64_t> words_;
+  std::vector<std::string> texts_;
+};
 
 /// Finds the links of listed routes, in a network that may have changed since.
 class RouteFinder {
@@ -36,10 +50,11 @@ class RouteFinder {
 
   /// The nodes decide, and `places`, from 1, only tell parallel links apart. Empty if there is no
   /// such route.
-  std::span<const Index> find(std::span<const Id> nodes, std::span<const std::int64_t> places);
+  std::span<const Index> find(const RouteWords& nodes, std::span<const std::int64_t> places);
 
  private:
-  std::optional<Index> find_next(Index node, const Id& next) const;
+  /// From `node` to the k-th of `nodes`, or -1.
+  Index find_link(Index node, const RouteWords& nodes, std::size_t k, std::int64_t place) const;
 
   const Network& network_;
   NodeFinder finder_;

@@ -18,23 +18,21 @@ class PathsReader {
     if (lines_ == 2 && line.skip(has_classes_ ? "class\torigin" : "origin")) return;
     if (!line.closed()) throw line.error("the file is cut off within this line");
     const std::string_view name = has_classes_ ? take_class(line) : "";
-    const std::string origin = take_node_id(line, "the origin").key();
-    const std::string destination = take_node_id(line, "the destination").key();
+    const std::string origin = take_node_name(line, "the origin");
+    const std::string destination = take_node_name(line, "the destination");
     const double flow = line.real("the flow");
     if (flow < 0 || flow == kInfinity) throw line.error("the flow must be finite and not negative");
     line.real("the cost");
-    words_.clear();
-    while (!line.at_end()) words_.push_back(take_node_id(line, "a node or a link"));
+    words_.read(line);
     const std::size_t length = words_.size() / 2;
-    if (words_.size() % 2 == 0 || words_[0].key() != origin ||
-        words_[length].key() != destination) {
+    if (words_.size() % 2 == 0 || words_.text(0) != origin || words_.text(length) != destination) {
       throw line.error(
           "a route needs its nodes, from the origin to the destination, and then one link fewer");
     }
     places_.clear();
     for (std::size_t k = length + 1; k < words_.size(); ++k) {
-      const Id& place = words_[k];
-      places_.push_back(place.number ? *place.number : line.part(place.text).integer("a link"));
+      const std::int64_t place = words_.number(k);
+      places_.push_back(place >= 0 ? place : line.part(words_.text(k)).integer("a link"));
     }
     const std::span<const Index> links = finder_.find(words_, places_);
     if (links.empty()) return;
@@ -70,7 +68,7 @@ class PathsReader {
   RouteFinder finder_;
   std::int64_t lines_ = 0;
   bool has_classes_ = false;
-  std::vector<Id> words_;
+  RouteWords words_;
   std::vector<std::int64_t> places_;
 };
 
