@@ -391,5 +391,15 @@ TEST_F(Published, FurtherColumnsOfTripsGetAWarning) {
       says(read(roads("1,2"), "trip_id,o,d,person_trips\n1,1,2,40\n").warnings, "'person_trips'"));
 }
 
+TEST_F(Published, ZonesThatANodeTableLeavesOpenGetAWarning) {
+  const std::string links = roads("1,4 4,5 5,2 4,3 3,5");
+  folder_.write("node.csv",
+                "node_id,zone_id,node_type\n1,1,centroid\n2,2,centroid\n3,3,external\n");
+  EXPECT_TRUE(says(read(links).warnings, "it marks no centroid for 1 zone (3)"));
+  EXPECT_EQ(read(roads("1,4 4,2 4,3 3,4")).warnings, Texts{});
+  folder_.write("node.csv", "node_id,zone_id\n");
+  EXPECT_TRUE(says(read(links).warnings, "the table has no rows"));
+}
+
 }  // namespace
 }  // namespace minty::traffic::files

@@ -90,6 +90,24 @@ class CentroidFinder {
     for (Index v = 0; v < network_.nodes(); ++v) closed_[v] = closed_[v] || nodes[v];
   }
 
+  // Such as external stations, which have a node_type of their own.
+  void warn_of_unmarked_zones() {
+    std::vector<Index> nodes;
+    std::vector<std::string> names;
+    for (const Zoning::Area& zone : zoning_.zones) {
+      const Index node = zone.nodes.front();
+      if (zone.nodes.size() > 1 || signs_.marked[node] || closed_[node] || !signs_.linked[node])
+        continue;
+      nodes.push_back(node);
+      names.push_back(zone.id.key());
+    }
+    if (!offers_a_way_through(mask_of(nodes))) return;
+    remarks_.warnings.push_back(
+        fmt::format("{}: it marks no centroid for {} ({}), so routes may pass there, unless you "
+                    "give --through-zones forbid",
+                    signs_.table, how_many(std::ssize(names), "zone"), some_of(names)));
+  }
+
   void close_marked() {
     if (covers_network(signs_.marked)) {
       remarks_.warnings.push_back(signs_.table +
@@ -102,6 +120,7 @@ class CentroidFinder {
         "{} gives {}, and no route passes through its {}", signs_.table,
         how_many(std::ssize(zoning_.zones), "zone"),
         how_many(std::count(signs_.marked.begin(), signs_.marked.end(), true), "centroid")));
+    warn_of_unmarked_zones();
     if (const std::int64_t lost = Detours(file_, zoning_).trips_cut_off(closed_, trips_)) {
       remarks_.warnings.push_back(
           fmt::format("{} with trips can only be joined through a centroid: --through-zones allow "

@@ -32,6 +32,7 @@ class NodeTableReader final : public TableReader {
   }
 
   void read_row(const TableRow& row) override {
+    has_rows = true;
     const std::string type = column_key(row.text(kType));
     const bool is_centroid = type == "centroid" || type == "zonecentroid" ||
                              type == "centroidnode" ||
@@ -52,6 +53,7 @@ class NodeTableReader final : public TableReader {
 
   NodeTable table;
   bool has_header = false;
+  bool has_rows = false;
 
  private:
   enum { kNode, kZone, kType, kCentroid };
@@ -94,6 +96,8 @@ NodeTable find_node_table(const Comm& comm, const std::vector<std::string>& path
       continue;
     }
     if (!reader.table.members.empty()) return std::move(reader.table);
+    if (reader.has_header && !reader.has_rows)
+      remarks.warnings.push_back(*path + ": the table has no rows, so it gives no zones");
   }
   return {};
 }
