@@ -38,8 +38,8 @@ minty_fuzz_sources(lib/minty/problem
   aggregate_problem.cpp differences.cpp directional_differences.cpp evaluation.cpp faults.cpp
   jacobian.cpp ladder.cpp)
 minty_fuzz_sources(problems/traffic
-  charges.cpp costs.cpp network.cpp traffic_problem.cpp validation.cpp files/*.cpp routes/*.cpp
-  shortest/*.cpp)
+  charges.cpp costs.cpp marginal_costs.cpp network.cpp traffic_problem.cpp validation.cpp
+  files/*.cpp routes/*.cpp shortest/*.cpp)
 if(TARGET minty_hdf5)
   minty_fuzz_sources(problems/traffic/files/hdf5 *.cpp)
 endif()
