@@ -28,7 +28,7 @@ class Published : public FileTest {
   }
 
   // Links with the ends "1,2 2,3", and all of the same cost.
-  static std::string roads(std::string ends) {
+  static std::string roads(const std::string& ends) {
     std::string text = "from_node_id,to_node_id,capacity,fftt\n";
     for (const char c : ends + ' ') text += c == ' ' ? ",9,1\n" : std::string(1, c);
     return text;
@@ -292,13 +292,13 @@ TEST_F(Published, TripsComeAsAMatrixOrOneByOne) {
         "0,1,2,3\n1,4,2,0\n2,0,0,0\n3,1,0,0\n", ",1.0e+00,2.0e+00\n1.0e+00,4,2\n3.0e+00,1,0\n",
         "orig_taz,dest_taz,total\n1,2,2\n3,1,1\n1,1,4\n",
         "agent_id,o_zone_id,d_zone_id,volume\n1,1,2,1.5\n2,3,1,1\n3,1,2,0.5\n4,1,1,4\n",
-        "trip_id,origin,destination,purpose\n1,1,2,w\n2,3,1,w\n3,1,2,s\n4,1,1,s\n5,1,1,s\n6,1,1,"
-        "s\n7,1,1,s\n"}) {
+        "trip_id,origin,destination\n1,1,2\n2,3,1\n3,1,2\n4,1,1\n5,1,1\n6,1,1\n7,1,1\n"}) {
     const Input input = read(links, text);
     EXPECT_EQ(trips_of(input), (Texts{"1>2 2", "3>1 1"})) << text;
     EXPECT_EQ(input.trips_within_zones, 4) << text;
     EXPECT_EQ(input.warnings, Texts{}) << text;
   }
+  EXPECT_EQ(trips_of(read(links, "trip_id,o,d,purpose\n1,1,2,w\n2,1,2,s\n")), Texts{"1>2 2"});
   EXPECT_TRUE(says(read(links, ",1,2,3\n1,0,2,0\n").warnings, "may be cut off"));
   EXPECT_TRUE(says(read(links, "trip_id,o,d,weight\n1,1,2,30\n").warnings, "'weight'"));
   EXPECT_TRUE(says(read(links, "trip_id,o,d,mode\n1,1,2,car\n2,1,2,walk\n").warnings, "'mode'"));
