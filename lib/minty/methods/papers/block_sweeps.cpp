@@ -9,6 +9,11 @@
 namespace minty {
 namespace {
 
+// Ranks that see the same imbalance would each remove all of it. The line search would then cut
+// every move short, and leave flow on options that should have none. So a rank acts as if another
+// made each of its moves too.
+constexpr double kEcho = 2;
+
 class BlockSweeps {
  public:
   // Works on x in place.
@@ -53,6 +58,9 @@ class BlockSweeps {
   std::vector<double> agreed_cost_;
   std::vector<double> change_;
   double change_cost_ = 0;
+  // The agreed v and kEcho times the change.
+  std::vector<double> echoed_;
+  std::span<const double> offset_;
 };
 
 BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
@@ -69,7 +77,8 @@ BlockSweeps::BlockSweeps(Run& run, const AggregateProblem& problem, Vector& x)
       shared_(x.comm().size() > 1) {
   x.comm().together([&] { costs_.update_all(v_, cost_, slope_); }, Error::Kind::evaluation);
   if (!shared_) return;
-  agreed_v_ = v_;
+  offset_ = problem.offset();
+  echoed_ = agreed_v_ = v_;
   agreed_cost_ = cost_;
   change_.resize(v_.size());
   find_active();
@@ -87,7 +96,7 @@ void BlockSweeps::find_active() {
 double BlockSweeps::run(double reduction, int most) {
   const ScopedTimer timer(run_.context().work.inner_seconds);
   // Summing more often keeps ranks from all making the same move.
-  const Index parts = std::min(x_.comm().size(), 4);
+  const Index parts = std::min((x_.comm().size() + 1) / 2, 4);
   double first = 0;
   double excess = 0;
   for (int k = 0; k < most; ++k) {
@@ -159,6 +168,7 @@ void BlockSweeps::equalize(Index from, Index to) {
   if (!(excess > 0)) return;
   double curvature = 0;
   for (const Index a : differing_) curvature += slope_[a];
+  if (shared_) curvature *= kEcho;
   double amount = curvature > 0 ? std::min(x_[from], excess / curvature) : x_[from];
   shift(amount);
   // A steep cost makes the Newton step overshoot: come back along the secant.
@@ -194,8 +204,14 @@ double BlockSweeps::excess_cost() const {
 }
 
 void BlockSweeps::shift(double amount) {
-  for (std::size_t k = 0; k < losing_; ++k) v_[differing_[k]] -= amount;
-  for (std::size_t k = losing_; k < differing_.size(); ++k) v_[differing_[k]] += amount;
+  std::vector<double>& moved = shared_ ? echoed_ : v_;
+  const double step = shared_ ? kEcho * amount : amount;
+  for (std::size_t k = 0; k < losing_; ++k) moved[differing_[k]] -= step;
+  for (std::size_t k = losing_; k < differing_.size(); ++k) moved[differing_[k]] += step;
+  if (shared_) {
+    // No x gives less than the offset, so the costs may have no value there.
+    for (const Index a : differing_) v_[a] = std::max(echoed_[a], offset_[a]);
+  }
   costs_.update(differing_, v_, cost_, slope_);
 }
 
@@ -231,7 +247,7 @@ void BlockSweeps::combine(Index first, std::span<const double> x_before) {
       },
       Error::Kind::evaluation);
   for (const Index a : active_) {
-    agreed_v_[a] = v_[a];
+    echoed_[a] = agreed_v_[a] = v_[a];
     agreed_cost_[a] = cost_[a];
   }
   for (std::size_t k = 0; t < 1 && k < x_before.size(); ++k) {
