@@ -33,6 +33,7 @@ class Skimmer {
   explicit Skimmer(const SkimInput& input)
       : input_(input),
         paths_(paths_between(input.network, input.zones)),
+        after_(input.network.links.size()),
         cost_(input.zones.size()),
         time_(cost_),
         distance_(cost_) {
@@ -94,12 +95,13 @@ class Skimmer {
   // The cost is summed anew, so that without weights it equals the time to the last bit.
   Sums follow(int lane, Index destination) {
     if (paths_->distance(lane, destination) == kInfinity) return {kInfinity, kInfinity, kInfinity};
-    paths_->route(lane, destination, route_);
-    Sums sums;
+    const Index before = paths_->extend(lane, destination, route_);
+    Sums sums = before < 0 ? Sums() : after_[before];
     for (const Index a : route_) {
       sums.cost += steps_[a].cost;
       sums.time += steps_[a].time;
       sums.distance += steps_[a].distance;
+      after_[a] = sums;
     }
     return sums;
   }
@@ -109,6 +111,8 @@ class Skimmer {
   std::size_t class_ = 0;
   std::vector<double> link_costs_;
   std::vector<Sums> steps_;
+  // By link: the sums up to its end, on the present origin's routes so far.
+  std::vector<Sums> after_;
   std::vector<Index> route_;
   std::vector<double> cost_;
   std::vector<double> time_;
