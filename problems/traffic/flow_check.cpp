@@ -11,9 +11,15 @@
 #include "problems/traffic/charges.hpp"
 #include "problems/traffic/costs.hpp"
 #include "problems/traffic/shortest/shortest_paths.hpp"
+#include "problems/traffic/validation.hpp"
 
 namespace minty::traffic {
 namespace {
+
+// A node that was made up for a zone is named after that.
+std::string node_label(const Network& network, Index node) {
+  return (network.node_numbers[node] < 0 ? "" : "node ") + network.node_name(node);
+}
 
 // The three largest of the positive `amounts`, whose size counts in `unit`s.
 Violation largest_of(const std::vector<double>& amounts, double unit,
@@ -57,9 +63,7 @@ void check_conservation(const Network& network, const Demand& demand, std::span<
     imbalance[v] = std::max({std::abs(entering[v] - leaving[v]), -entering[v], -leaving[v]});
     if (v < network.first_thru) through[v] = std::min(entering[v], leaving[v]);
   }
-  const auto name = [&](std::size_t v) {
-    return fmt::format("node {}", network.node_name(static_cast<Index>(v)));
-  };
+  const auto name = [&](std::size_t v) { return node_label(network, static_cast<Index>(v)); };
   check.imbalance = largest_of(imbalance, trips, name);
   check.through = largest_of(through, trips, name);
 }
@@ -75,9 +79,9 @@ struct BestRoutes {
     for (std::size_t k = 0; k < from.amounts.size(); ++k) {
       const double distance = paths.distance(0, from.destinations[k]);
       if (distance == kInfinity) {
-        throw Error::infeasible(fmt::format("there is no route from node {} to node {}",
-                                            network.node_name(from.origin),
-                                            network.node_name(from.destinations[k])));
+        throw Error::infeasible(fmt::format("there is no route from {} to {}",
+                                            node_label(network, from.origin),
+                                            node_label(network, from.destinations[k])));
       }
       cost += from.amounts[k] * distance;
     }
@@ -129,9 +133,8 @@ Violation find_stranded(const Comm& comm, const Network& network, const Demand& 
     }
   }
   comm.sum(stranded);
-  return largest_of(stranded, comm.sum(trips), [&](std::size_t o) {
-    return fmt::format("node {}", network.node_name(demand[o].origin));
-  });
+  return largest_of(stranded, comm.sum(trips),
+                    [&](std::size_t o) { return node_label(network, demand[o].origin); });
 }
 
 // What takes no costs to tell. Returns the flows without those that are negative or on a closed
@@ -190,6 +193,7 @@ std::vector<double> costs_at(const AggregateCosts& costs, std::span<const double
 FlowCheck check_flows(const Comm& comm, const Network& network,
                       std::span<const VehicleClass> classes, const AggregateCosts& costs,
                       const LinkFlows& flows) {
+  validate(network, classes, costs);
   FlowCheck check;
   check.miscount = find_miscount(network, classes, flows);
   std::vector<FlowCheck> by_class(classes.size());
@@ -210,12 +214,6 @@ FlowCheck check_flows(const Comm& comm, const Network& network,
     const Charges charges(network, classes[k]);
     check.total_cost += total_over_links(loads[k], charges.added_to(actual));
     total += total_over_links(loads[k], perceived.emplace_back(charges.added_to(common)));
-    const auto least = std::ranges::min_element(perceived[k]);
-    if (least != perceived[k].end() && *least < 0) {
-      throw Error::input(fmt::format("{} costs class {} {}: costs must not be negative",
-                                     link_label(network, least - perceived[k].begin()),
-                                     classes[k].name, *least));
-    }
   }
 
   double excess = total;

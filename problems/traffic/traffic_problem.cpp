@@ -40,6 +40,7 @@ TrafficProblem::TrafficProblem(const Comm& comm, Network network,
     validate(network, costs.get());
     validate(network);
     validate(network, classes);
+    validate(network, classes, *costs);
   });
   std::vector<Fleet> fleets = fleets_of(comm, network, classes);
   state_ = std::make_unique<State>(comm, std::move(network), std::move(costs), std::move(fleets));
@@ -58,7 +59,10 @@ void TrafficProblem::set_demand(const Demand& demand) {
 }
 
 void TrafficProblem::set_classes(const std::vector<VehicleClass>& classes) {
-  state_->comm.together([&] { validate(network(), classes); });
+  state_->comm.together([&] {
+    validate(network(), classes);
+    validate(network(), classes, costs());
+  });
   state_->replace_fleets(fleets_of(state_->comm, network(), classes));
 }
 

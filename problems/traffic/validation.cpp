@@ -6,6 +6,8 @@
 #include <cmath>
 #include <set>
 
+#include "problems/traffic/charges.hpp"
+
 namespace minty::traffic {
 namespace {
 
@@ -78,6 +80,23 @@ void validate(const Network& network, std::span<const VehicleClass> classes) {
       if (vehicles.name.empty()) throw;
       throw Error::input(fmt::format("class {}: {}", vehicles.name, error.what()));
     }
+  }
+}
+
+void validate(const Network& network, std::span<const VehicleClass> classes,
+              const AggregateCosts& costs) {
+  for (const VehicleClass& vehicles : classes) {
+    const Charges charges(network, vehicles);
+    if (std::ranges::none_of(charges.by_link(), [](double charge) { return charge < 0; })) continue;
+    const std::vector<double> empty(costs.size());
+    std::vector<double> cost = empty;
+    std::vector<double> slope = empty;
+    costs.update_all(empty, cost, slope);
+    cost = charges.added_to(cost);
+    const auto least = std::ranges::min_element(cost);
+    if (*least >= 0) continue;
+    throw Error::input(fmt::format("{} costs class {} {} when empty: costs must not be negative",
+                                   network.link_name(least - cost.begin()), vehicles.name, *least));
   }
 }
 

@@ -12,4 +12,8 @@ void validate(const Network& network, const AggregateCosts* costs);
 void validate(const Network& network, const Demand& demand);
 void validate(const Network& network, std::span<const VehicleClass> classes);
 
+/// For classes that are valid in themselves: no link may cost one less than nothing when empty.
+void validate(const Network& network, std::span<const VehicleClass> classes,
+              const AggregateCosts& costs);
+
 }  // namespace minty::traffic

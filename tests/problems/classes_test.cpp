@@ -103,6 +103,14 @@ TEST(Classes, HaveTheirUnreachablePairsNamedOrRemoved) {
   EXPECT_NEAR(stuck.link_flows()[0], 15, 1e-10);
 }
 
+TEST(Classes, AreAllNamedWhereSeveralLackRoutes) {
+  TrafficProblem stuck = with_classes(
+      tolled_and_free(), {{"car", {{1, {0}, {4}}}}, {"bus", across(3), 2, 0, 0, {0, 1}}});
+  EXPECT_EQ(solve(stuck).summary.message,
+            "there is no route for 4 trips of class car in 1 pair of zones: 2 to 1 (4); "
+            "nor for 3 trips of class bus in 1 pair of zones: 1 to 2 (3)");
+}
+
 TEST(Classes, AreRefusedWithTheFlaw) {
   const std::vector<std::pair<Classes, std::string>> cases = {
       {{}, "at least one class"},
@@ -110,10 +118,13 @@ TEST(Classes, AreRefusedWithTheFlaw) {
       {{{"a", {}, 0}}, "class a: its pce"},
       {{{"a", {}, 1, -1}}, "class a: its weights"},
       {{{"a", {}, 1, 0, 0, {2}}}, "no link at position 2"},
+      {{{"a", {}, 1, 11}}, "link 2 (1 to 2) costs class a -2 when empty"},
       {{{"a", across(-1)}}, "class a: entry 1 of the demand"}};
+  Network network = tolled_and_free();
+  network.links[1].toll = -2;
   for (const auto& [classes, words] : cases) {
     try {
-      with_classes(tolled_and_free(), classes);
+      with_classes(network, classes);
       ADD_FAILURE() << words;
     } catch (const Error& error) {
       EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();

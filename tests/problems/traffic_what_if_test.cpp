@@ -216,6 +216,24 @@ TEST(TollDerivatives, WarnOfAnIdleRouteThatTies) {
   }
 }
 
+// Both routes take the links 2 → 3 and 4 → 5, but in opposite orders.
+TEST(SavedRoutes, KeepTheirOrderWhereTheyTakeCommonLinksInAnother) {
+  std::vector<Link> links = {{2, 3}, {4, 5}, {0, 2}, {3, 4}, {5, 1}, {0, 4}, {5, 2}, {3, 1}};
+  for (Link& link : links) link.free_flow_time = 1;
+  const Network network = network_of(6, links);
+  TrafficProblem problem(Comm::world(), network, {{0, {1}, {2}}},
+                         std::make_shared<BprCosts>(network, CostOptions()));
+  const std::set<std::vector<Index>> given = {{2, 0, 3, 1, 4}, {5, 1, 6, 0, 7}};
+  problem.start_from([&](const RouteVisitor& add) {
+    for (const std::vector<Index>& route : given) add({0, 1, 1, 0, route});
+  });
+  std::int64_t found = 0;
+  problem.for_each_route([&](const Route& route) {
+    found += static_cast<std::int64_t>(given.count({route.links.begin(), route.links.end()}));
+  });
+  EXPECT_EQ(Comm::world().total(found), 2);
+}
+
 // 1 / (10 − v), which has no value from a flow of 10 on.
 class QueueCosts final : public AggregateCosts {
  public:

@@ -87,9 +87,13 @@ void RouteGeneration::give_first_routes() {
                          rounds, flows[k], unrouted[k]);
     }
   }
+  std::string lacking;
   for (std::size_t k = 0; k < fleets.size(); ++k) {
-    require_routed(comm, network, fleets[k].kind.name, std::move(unrouted[k]));
+    const std::string own =
+        describe_unrouted(comm, network, fleets[k].kind.name, std::move(unrouted[k]));
+    if (!own.empty()) lacking += (lacking.empty() ? "there is no route for " : "; nor for ") + own;
   }
+  if (!lacking.empty()) throw Error::infeasible(lacking);
   routed_ = true;
 }
 

@@ -16,11 +16,11 @@ std::vector<std::size_t> all_origins(const Demand& demand) {
 
 }  // namespace
 
-void require_routed(const Comm& comm, const Network& network, const std::string& whose,
-                    std::vector<Unrouted> pairs) {
+std::string describe_unrouted(const Comm& comm, const Network& network, const std::string& whose,
+                              std::vector<Unrouted> pairs) {
   constexpr std::ptrdiff_t kMostListed = 20;
   const std::int64_t count = comm.total(std::ssize(pairs));
-  if (count == 0) return;
+  if (count == 0) return {};
   double trips = 0;
   for (const Unrouted& pair : pairs) trips += pair.amount;
   const auto keep_first = [&] {
@@ -40,9 +40,9 @@ void require_routed(const Comm& comm, const Network& network, const std::string&
                     network.node_name(pair.destination), pair.amount);
   }
   if (count > kMostListed) listed += fmt::format(", and {} more", count - kMostListed);
-  throw Error::infeasible(
-      fmt::format("there is no route for {:g} trips{} in {} pair{} of zones: {}", comm.sum(trips),
-                  whose.empty() ? "" : " of class " + whose, count, count == 1 ? "" : "s", listed));
+  return fmt::format("{:g} trips{} in {} pair{} of zones: {}", comm.sum(trips),
+                     whose.empty() ? "" : " of class " + whose, count, count == 1 ? "" : "s",
+                     listed);
 }
 
 Pricing::Pricing(const Network& network, std::size_t origins)

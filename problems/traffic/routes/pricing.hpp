@@ -30,10 +30,10 @@ struct Unrouted {
   double amount;
 };
 
-/// Collective. Throws an Error of kind `infeasible` if any rank has such pairs, naming the first
-/// few of all. `whose` is the name of their class, or empty.
-void require_routed(const Comm& comm, const Network& network, const std::string& whose,
-                    std::vector<Unrouted> pairs);
+/// Collective. Counts all ranks' pairs, and names the first few. Empty if there are none. `whose`
+/// is the name of their class, or empty.
+std::string describe_unrouted(const Comm& comm, const Network& network, const std::string& whose,
+                              std::vector<Unrouted> pairs);
 
 /// Finds routes for one rank's share of a demand. No call communicates.
 class Pricing {

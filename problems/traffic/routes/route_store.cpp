@@ -14,13 +14,17 @@ class RouteJoiner {
     for (const Link& link : network.links) ends_.push_back({link.tail, link.head});
   }
 
-  // `trunk` is in order already. The result lasts until the next call.
+  // `trunk` is in the order of some route, which nearly always is this one's too. The result lasts
+  // until the next call.
   std::span<Index> join(Index origin, std::span<const Index> trunk, std::span<const Index> option) {
     for (const Index a : option) leaving_[ends_[a].first] = a;
     route_.resize(trunk.size() + option.size());
     auto next = trunk.begin();
     Index node = origin;
     for (Index& a : route_) {
+      if (leaving_[node] < 0 && ends_[*next].first != node) {
+        for (; next != trunk.end(); ++next) leaving_[ends_[*next].first] = *next;
+      }
       a = leaving_[node] < 0 ? *next++ : std::exchange(leaving_[node], -1);
       node = ends_[a].second;
     }

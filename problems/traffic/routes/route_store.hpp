@@ -20,7 +20,7 @@ struct NewRoutes {
 /// The routes from one origin. Pair k's routes are its trunk, the links common to them all, joined
 /// with each option of its choice. A pair with one route has the choice −1.
 struct OriginRoutes {
-  /// Each in the order of travel, so that they share their starts.
+  /// Each in the order in which one of its routes takes it, so that they share their starts.
   LinkLists trunks;
   std::vector<Index> choice;
 
