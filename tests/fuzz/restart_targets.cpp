@@ -181,6 +181,8 @@ Target saved_routes() {
       {try_paths},
       {header + "Origin\tDestination\tFlow\tCost\tNodes\tLinks\n1\t2\t4\t2.5\t1 2\t1\n" +
            "1\t2\t6\t2.5\t1 2\t25\n2\t1\t1\t2\t2 1\t2\n1\t3\t1\t4\t1 2 3\t1 5\n",
+       "# Minty route flows, version 2\nClass\tOrigin\tDestination\tFlow\tCost\tNodes\tLinks\n"
+       "car\t1\t2\t4\t2.5\t1 2\t1\nheavy goods\t1\t2\t6\t2.5\t1 2\t25\n",
        header + "1 5 1 0 1 2 5 1 7\n1 5 3 0 1 4 5 3 11\n2 6 1 0 2 3 6 5 9\n2 6 2 0 2 5 6 7 15\n",
        header + "1 9000000000 1 0 1 2 5 6 9000000000 1 7 15 19\n" +
            "1 9000000000 2 0 1 2 5 8 9000000000 25 7 17 23\n"},

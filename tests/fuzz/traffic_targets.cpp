@@ -139,6 +139,16 @@ void try_flows(const std::string& path) {
   for (const double flow : flows) require(std::isfinite(flow), "flows are finite");
 }
 
+void try_class_flows(const std::string& path) {
+  const std::vector<traffic::VehicleClass> classes = {{"car"}, {"heavy goods"}};
+  const traffic::LinkFlows flows = traffic::read_flows(Comm::self(), path, ring(), classes);
+  require(flows.vehicles.size() == classes.size(), "each class has flows");
+  for (const std::vector<double>& vehicles : flows.vehicles) {
+    require(vehicles.size() == ring().links.size(), "each link has a flow");
+    for (const double flow : vehicles) require(std::isfinite(flow), "flows are finite");
+  }
+}
+
 }  // namespace
 
 Target tntp_network() {
@@ -196,8 +206,10 @@ Target gmns_folder() {
 
 Target flows_and_nodes() {
   return {"flows_and_nodes",
-          {try_flows, try_coordinates},
+          {try_flows, try_class_flows, try_coordinates},
           {"From\tTo\tVolume\tCost\n1\t2\t1.5\t3\n2 3 0\n3 9000000000 : 7 ;\n9000000000 1 2e3\n",
+           "From\tTo\tVolume\tCost\theavy goods\tcar\n1\t2\t3\t1\t1\t1\n2 3 0 1 0 0\n"
+           "3 9000000000 7 1 2 3\n9000000000 1 2 1 0 2\n",
            "Node\tX\tY\t;\n1\t-96.7\t43.6\t;\n2 5 6 ;\n77 0 0\n"},
           {"<NUMBER OF LINKS>", "9000000000"}};
 }
