@@ -31,13 +31,15 @@ std::string title_of(const TrafficInput& input, const TrafficFlags& flags) {
   for (const traffic::VehicleClass& vehicles : input.classes) {
     for (const traffic::OriginDemand& origin : vehicles.demand) pairs += std::ssize(origin.amounts);
   }
+  // Those made up for zones have negative numbers.
+  const std::int64_t nodes =
+      std::ranges::count_if(input.network.node_numbers, [](std::int64_t n) { return n >= 0; });
   const std::size_t classes = input.classes.size();
   return fmt::format("{} with {} costs: {}, {}, {:.9g} trips in {}{}",
                      flags.objective == Objective::user ? "Traffic equilibrium" : "System optimum",
                      flags.model == CostModel::bpr ? "BPR" : "priority-junction",
-                     counted(input.network.nodes(), "node"),
-                     counted(input.network.count_listed(), "link"), TripAccount(input).assigned(),
-                     counted(pairs, "origin-destination pair"),
+                     counted(nodes, "node"), counted(input.network.count_listed(), "link"),
+                     TripAccount(input).assigned(), counted(pairs, "origin-destination pair"),
                      classes > 1 ? fmt::format(" of {} classes", classes) : "");
 }
 
