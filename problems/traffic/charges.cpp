@@ -20,6 +20,13 @@ std::vector<double> Charges::added_to(std::span<const double> costs) const {
   return sums;
 }
 
+std::vector<double> costs_at(const AggregateCosts& costs, std::span<const double> volumes) {
+  std::vector<double> cost(volumes.size());
+  std::vector<double> slope(volumes.size());
+  costs.update_all(volumes, cost, slope);
+  return cost;
+}
+
 double total_over_links(std::span<const double> flows, std::span<const double> costs) {
   long double total = 0;
   for (std::size_t a = 0; a < flows.size(); ++a) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "minty/problem/aggregate_problem.hpp"
 #include "problems/traffic/network.hpp"
 
 namespace minty::traffic {
@@ -21,6 +22,9 @@ class Charges {
  private:
   std::vector<double> charges_;
 };
+
+/// What each link costs all traffic at these volumes.
+std::vector<double> costs_at(const AggregateCosts& costs, std::span<const double> volumes);
 
 /// Σ flow · cost over the links that have flow.
 double total_over_links(std::span<const double> flows, std::span<const double> costs);

@@ -39,6 +39,11 @@ Violation largest_of(const std::vector<double>& amounts, double unit,
   return violation;
 }
 
+Violation worst_links(const Network& network, const std::vector<double>& amounts, double unit) {
+  return largest_of(amounts, unit,
+                    [&](std::size_t a) { return network.link_name(static_cast<Index>(a)); });
+}
+
 void check_conservation(const Network& network, const Demand& demand, std::span<const double> flows,
                         FlowCheck& check) {
   // What enters a node without ending there, and what leaves it without starting there.
@@ -113,7 +118,7 @@ double check_costs(const Comm& comm, const Network& network, const Demand& deman
   for (std::size_t a = 0; a < flows.size(); ++a) {
     if (flows[a] > 0) waste[a] = -best.saving[a] * flows[a];
   }
-  check.detour = largest_of(waste, total, [&](std::size_t a) { return link_label(network, a); });
+  check.detour = worst_links(network, waste, total);
   return comm.sum(static_cast<double>(best.cost));
 }
 
@@ -142,7 +147,6 @@ Violation find_stranded(const Comm& comm, const Network& network, const Demand& 
 std::vector<double> check_loads(const Comm& comm, const Network& network,
                                 const VehicleClass& vehicles, std::vector<double> flows,
                                 FlowCheck& check) {
-  const auto label = [&](std::size_t a) { return link_label(network, a); };
   check_conservation(network, vehicles.demand, flows, check);
   check.stranded = find_stranded(comm, network, vehicles.demand, flows);
   std::vector<double> shortfalls(flows.size());
@@ -150,10 +154,10 @@ std::vector<double> check_loads(const Comm& comm, const Network& network,
     shortfalls[a] = -flows[a];
     flows[a] = std::max(flows[a], 0.0);
   }
-  check.negative = largest_of(shortfalls, 1, label);
+  check.negative = worst_links(network, shortfalls, 1);
   std::vector<double> trespass(flows.size());
   for (const Index a : vehicles.closed_links) trespass[a] += std::exchange(flows[a], 0);
-  check.trespass = largest_of(trespass, 1, label);
+  check.trespass = worst_links(network, trespass, 1);
   return flows;
 }
 
@@ -178,14 +182,7 @@ Violation find_miscount(const Network& network, std::span<const VehicleClass> cl
   for (Index a = 0; a < std::ssize(surplus); ++a) {
     surplus[a] = network.place_of(a) < 0 ? 0 : std::abs(surplus[a]);
   }
-  return largest_of(surplus, demand, [&](std::size_t a) { return link_label(network, a); });
-}
-
-std::vector<double> costs_at(const AggregateCosts& costs, std::span<const double> volumes) {
-  std::vector<double> cost(volumes.size());
-  std::vector<double> slope(volumes.size());
-  costs.update_all(volumes, cost, slope);
-  return cost;
+  return worst_links(network, surplus, demand);
 }
 
 }  // namespace
@@ -205,9 +202,9 @@ FlowCheck check_flows(const Comm& comm, const Network& network,
   }
 
   const auto* marginal = dynamic_cast<const MarginalCosts*>(&costs);
-  const std::vector<double> actual =
-      costs_at(marginal != nullptr ? marginal->actual() : costs, volumes);
   const std::vector<double> common = costs_at(costs, volumes);
+  const std::vector<double> actual =
+      marginal == nullptr ? common : costs_at(marginal->actual(), volumes);
   std::vector<std::vector<double>> perceived;
   double total = 0;
   for (std::size_t k = 0; k < classes.size(); ++k) {

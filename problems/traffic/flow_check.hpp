@@ -43,9 +43,6 @@ struct FlowCheck {
   Violation miscount;
 };
 
-/// As in "link 3 (1 to 2)", for the link at position `a`.
-std::string link_label(const Network& network, std::size_t a);
-
 /// Collective. A flow file, which must list the network's links in order.
 LinkFlows read_flows(const Comm& comm, const std::string& path, const Network& network,
                      std::span<const VehicleClass> classes);

@@ -4,7 +4,6 @@
 #include <optional>
 
 #include "problems/traffic/charges.hpp"
-#include "problems/traffic/flow_check.hpp"
 #include "problems/traffic/shortest/shortest_paths.hpp"
 #include "problems/traffic/skim_rounds.hpp"
 
@@ -58,7 +57,8 @@ class Skimmer {
       const Sums step = {link_costs_[a], input_.link_times[a], links[a].length};
       if (step.cost != kInfinity && !(step.cost >= 0 && step.time >= 0)) {
         throw Error::input(fmt::format("{} has cost {} and time {}{}: skims need both at least 0",
-                                       link_label(input_.network, a), step.cost, step.time, whom));
+                                       input_.network.link_name(static_cast<Index>(a)), step.cost,
+                                       step.time, whom));
       }
       steps_.push_back(step);
     }

@@ -88,11 +88,8 @@ void validate(const Network& network, std::span<const VehicleClass> classes,
   for (const VehicleClass& vehicles : classes) {
     const Charges charges(network, vehicles);
     if (std::ranges::none_of(charges.by_link(), [](double charge) { return charge < 0; })) continue;
-    const std::vector<double> empty(costs.size());
-    std::vector<double> cost = empty;
-    std::vector<double> slope = empty;
-    costs.update_all(empty, cost, slope);
-    cost = charges.added_to(cost);
+    const std::vector<double> cost =
+        charges.added_to(costs_at(costs, std::vector<double>(costs.size())));
     const auto least = std::ranges::min_element(cost);
     if (*least >= 0) continue;
     throw Error::input(fmt::format("{} costs class {} {} when empty: costs must not be negative",

@@ -37,10 +37,6 @@ void read_flow(Line& line, const std::string& what, Index link, std::vector<doub
 
 }  // namespace
 
-std::string link_label(const Network& network, std::size_t a) {
-  return network.link_name(static_cast<Index>(a));
-}
-
 LinkFlows read_flows(const Comm& comm, const std::string& path, const Network& network,
                      std::span<const VehicleClass> classes) {
   LinkFlows flows = {std::vector<double>(network.links.size()), {}};

@@ -11,8 +11,7 @@ namespace minty::traffic {
 std::vector<double> checked_costs(const Comm& comm, const Network& network,
                                   const AggregateCosts& costs, std::span<const Fleet> fleets,
                                   std::span<const double> v) {
-  std::vector<double> cost(v.size());
-  std::vector<double> slope(v.size());
+  std::vector<double> cost;
   const auto refuse = [&](std::size_t a, const std::string& whom, double value) {
     throw Error(Error::Kind::evaluation,
                 fmt::format("link {}, from node {} to node {}, costs {}{} at a flow of {}",
@@ -21,7 +20,7 @@ std::vector<double> checked_costs(const Comm& comm, const Network& network,
                             network.node_name(network.links[a].head), whom, value, v[a]));
   };
   const auto evaluate = [&] {
-    costs.update_all(v, cost, slope);
+    cost = costs_at(costs, v);
     for (std::size_t a = 0; a < v.size(); ++a) {
       if (!(cost[a] >= 0 && cost[a] < kInfinity)) refuse(a, "", cost[a]);
     }
